@@ -1,0 +1,52 @@
+"""vrptw-bench: run vehicle-routing algorithms, check all that they claim, compare with the best known.
+
+What is listed here is the public API. Every other module may change between releases.
+"""
+
+from bench_core.api import load_dataset, read_records, run_algorithm
+from bench_core.errors import BenchError, InputError, Unsupported, UsageError
+from bench_core.formats.reading import Format
+from bench_core.formats.solutions import SolutionFile, read_solution
+from bench_core.model.checker import Verdict, check
+from bench_core.model.instance import Instance, VehicleType
+from bench_core.model.numbers import TOLERANCE
+from bench_core.model.problem import Problem, Rules
+from bench_core.model.reach import unservable
+from bench_core.model.solution import Route, Score
+from bench_core.paths import cache_folder
+from bench_core.plugin.hooks import Algorithm, Dataset, Download, Entry, hookimpl
+from bench_core.plugin.registry import read_instance
+from bench_core.plugin.run import Run
+from bench_core.runner.record import Record
+
+__all__ = [
+    "TOLERANCE",
+    "Algorithm",
+    "BenchError",
+    "Dataset",
+    "Download",
+    "Entry",
+    "Format",
+    "InputError",
+    "Instance",
+    "Problem",
+    "Record",
+    "Route",
+    "Rules",
+    "Run",
+    "Score",
+    "SolutionFile",
+    "Unsupported",
+    "UsageError",
+    "VehicleType",
+    "Verdict",
+    "cache_folder",
+    "check",
+    "hookimpl",
+    "load_dataset",
+    "read_instance",
+    "read_records",
+    "read_solution",
+    "run_algorithm",
+    "unservable",
+]

@@ -1,0 +1,1 @@
+"""Datasets, downloads and best-known values."""

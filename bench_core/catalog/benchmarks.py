@@ -1,0 +1,87 @@
+"""The standard benchmark sets, as listed in files.csv beside this module."""
+
+import csv
+import functools
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path, PurePosixPath
+from typing import ClassVar
+
+from bench_core.catalog.names import natural_order
+from bench_core.model.instance import Instance
+from bench_core.model.numbers import Convention
+from bench_core.paths import packaged
+from bench_core.plugin.hooks import Dataset, Download, Entry
+
+_RAW = "https://raw.githubusercontent.com"
+_URLS = {
+    "solomon": _RAW + "/VROOM-Project/vroom-scripts/0f5ee1eb625d287101686d11622d03e43ec0c969"
+    "/benchmarks/VRPTW/solomon/{file}",
+    "homberger": _RAW + "/laser-ufpb/VRPTWController/87de6d63eca1c8d4b5862c7a850fdc5a40595fe1"
+    "/Instances/Homberger/{file}",
+    "cvrp": _RAW + "/vidalt/CVRPLIB/34985dd200238b69b8eb18abb8e4b0f6fd8b9257/{folder}/Instances/{file}",
+}
+_CVRP_AUTHORS = {
+    "A": "Augerat et al. (1995)",
+    "B": "Augerat et al. (1995)",
+    "E": "Christofides and Eilon (1969)",
+    "F": "Fisher (1994)",
+    "M": "Christofides, Mingozzi and Toth (1979)",
+    "P": "Augerat et al. (1995)",
+    "X": "Uchoa et al. (2017)",
+}
+
+
+class Benchmark:
+    """The files of one folder of the listing: bundled where possible, else downloaded."""
+
+    name: ClassVar[str]
+    folder: ClassVar[str]
+    distances: ClassVar[Convention]
+    customers: ClassVar[int | None] = None
+
+    def instances(self) -> Iterator[Entry]:
+        for name, row in sorted(_listing().items(), key=lambda item: natural_order(item[0])):
+            path = PurePosixPath(row["path"])
+            if str(path.parent) == self.folder:
+                bundled = packaged("instances") / path
+                url = _URLS[path.parts[0]].format(folder=path.parent.name, file=path.name)
+                origin = bundled if bundled.is_file() else Download(str(path), url, row["sha256"])
+                yield Entry(name, origin, self.customers, self.distances)
+
+
+def benchmark_datasets() -> list[type[Dataset]]:
+    def dataset(name: str, folder: str, about: str, customers: int | None = None) -> type[Dataset]:
+        distances = "round0" if folder.startswith("cvrp") else "trunc1"
+        members = {"name": name, "folder": folder, "distances": distances, "customers": customers}
+        return type(name, (Benchmark,), {**members, "__doc__": about})
+
+    return [
+        *(dataset(f"solomon{n}", "solomon", f"Solomon (1987), the first {n} customers.", n) for n in (25, 50)),
+        dataset("solomon100", "solomon", "Solomon (1987), 100 customers."),
+        *(
+            dataset(f"homberger{n}", f"homberger/{n}", f"Gehring and Homberger (1999), {n} customers.")
+            for n in (200, 400, 600, 800, 1000)
+        ),
+        *(
+            dataset(f"cvrp_{letter.lower()}", f"cvrp/{letter}", f"CVRP set {letter}, by {authors}.")
+            for letter, authors in _CVRP_AUTHORS.items()
+        ),
+    ]
+
+
+def with_published_fleet(name: str, instance: Instance) -> Instance:
+    """Limit an instance of CVRP sets A to P to the k in its name. Name and content must both be the set's."""
+    row = _listing().get(name.rpartition("/")[2])
+    if row is None or not row["vehicles"] or row["fingerprint"] != instance.fingerprint:
+        return instance
+    (kind,) = instance.vehicle_types
+    if kind.count < instance.num_customers:  # the file has a number of its own
+        return instance
+    return replace(instance, vehicle_types=(replace(kind, count=int(row["vehicles"])),))
+
+
+@functools.cache
+def _listing() -> dict[str, dict[str, str]]:
+    with Path(__file__).with_name("files.csv").open(encoding="utf-8", newline="") as file:
+        return {PurePosixPath(row["path"]).stem: row for row in csv.DictReader(file)}

@@ -1,0 +1,18 @@
+"""The datasets and formats that ship with the framework, offered through the hooks like anyone's."""
+
+from bench_core.catalog.benchmarks import benchmark_datasets
+from bench_core.catalog.files import Files
+from bench_core.formats.reading import Format
+from bench_core.formats.solomon import Solomon
+from bench_core.formats.vrplib import Vrplib
+from bench_core.plugin.hooks import Dataset, hookimpl
+
+
+@hookimpl
+def bench_datasets() -> list[type[Dataset]]:
+    return [*benchmark_datasets(), Files]
+
+
+@hookimpl
+def bench_formats() -> list[type[Format]]:
+    return [Vrplib, Solomon]

@@ -1,0 +1,77 @@
+"""Finding a benchmark file in `BENCH_DATA` or the cache, and downloading it when it is in neither."""
+
+import hashlib
+import os
+from collections.abc import Callable, Iterable
+from pathlib import Path, PurePosixPath
+from urllib.parse import urlsplit
+
+from bench_core.errors import BenchError, InputError
+from bench_core.paths import cache_folder
+from bench_core.plugin.hooks import Download
+
+_TIMEOUT = 20
+
+
+def locate(download: Download) -> Path | None:
+    """The file's local copy, checked by hash; None if it has yet to be fetched."""
+    if folder := os.environ.get("BENCH_DATA"):
+        root = Path(folder).expanduser()
+        for path in (root / download.path, root / PurePosixPath(download.path).name):
+            if path.is_file():
+                if not _is_intact(path, download):
+                    advice = f"replace it from {download.url}, or read it with dataset=files"
+                    raise InputError(path, None, f"this is not the published file (its SHA-256 differs); {advice}")
+                return path
+    cached = _cached(download)
+    return cached if cached.is_file() and _is_intact(cached, download) else None
+
+
+def fetch(downloads: Iterable[Download], advance: Callable[[], None]) -> dict[Download, BenchError]:
+    """Download the files into the cache, calling `advance` after each. Return those that failed."""
+    import pooch  # it takes a fifth of a second to import, and most runs download nothing
+    import requests
+
+    pooch.get_logger().setLevel("ERROR")
+    failures: dict[Download, BenchError] = {}
+    unreachable: set[str] = set()
+    for download in downloads:
+        url, target = _url(download), _cached(download)
+        host, cause = urlsplit(url).netloc, ""
+        try:
+            if host in unreachable:
+                raise requests.ConnectionError
+            downloader = pooch.HTTPDownloader(timeout=_TIMEOUT)
+            pooch.retrieve(url, f"sha256:{download.sha256}", target.name, target.parent, downloader=downloader)
+        except (requests.ConnectionError, requests.Timeout):
+            unreachable.add(host)
+            cause = "no connection"
+        except requests.HTTPError as error:
+            cause = f"the server answered {error.response.status_code}"
+        except OSError as error:
+            cause = error.strerror or str(error)
+        except ValueError:
+            cause = "what arrived has the wrong SHA-256"
+        if cause:
+            failures[download] = BenchError(
+                f"{target.name} could not be downloaded ({cause}). Get it from {url} "
+                f"and put it in {target.parent}, or in a folder that BENCH_DATA names"
+            )
+        advance()
+    return failures
+
+
+def _url(download: Download) -> str:
+    mirror = os.environ.get("BENCH_MIRROR")
+    return f"{mirror.rstrip('/')}/{download.path}" if mirror else download.url
+
+
+def _cached(download: Download) -> Path:
+    return cache_folder() / "instances" / download.path
+
+
+def _is_intact(path: Path, download: Download) -> bool:
+    try:
+        return hashlib.sha256(path.read_bytes()).hexdigest() == download.sha256
+    except OSError as error:
+        raise InputError(path, None, f"cannot be read ({error.strerror})") from None

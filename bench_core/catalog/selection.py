@@ -1,0 +1,115 @@
+"""From a dataset to the instances of one run: choosing, fetching and loading."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from fnmatch import fnmatchcase
+from pathlib import Path
+
+from bench_core.catalog import downloads
+from bench_core.catalog.benchmarks import with_published_fleet
+from bench_core.catalog.names import names_for
+from bench_core.errors import BenchError, UsageError, describe, unknown
+from bench_core.model.instance import Instance
+from bench_core.plugin.hooks import Dataset, Download, Entry
+from bench_core.plugin.registry import read_instance
+from bench_core.progress import Progress
+
+
+@dataclass(frozen=True)
+class Filter:
+    """The settings that every dataset has."""
+
+    only: list[str] | None = None  # globs on instance names
+    customers: int | None = None  # keep only the first so many
+    shard: int = 0  # of `shards` equal parts, counted from 0
+    shards: int = 1
+
+    def __post_init__(self) -> None:
+        if self.customers is not None and self.customers < 0:
+            raise ValueError(f"dataset.customers cannot be negative ({self.customers})")
+        if self.shards < 1:
+            raise ValueError(f"dataset.shards must be at least 1, not {self.shards}")
+        if not 0 <= self.shard < self.shards:
+            raise ValueError(f"dataset.shard must be 0 to {self.shards - 1}, since dataset.shards={self.shards}")
+
+
+@dataclass
+class Selection:
+    """The chosen entries of a dataset. Instances are read one at a time, by `load`."""
+
+    entries: Sequence[Entry]
+    customers: int | None = None
+    unavailable: dict[Download, BenchError] = field(default_factory=dict)
+
+    def fetch(self, progress: Progress) -> None:
+        """Download what is missing. A file that cannot be had fails later, in `load`, unless all do."""
+        missing = [e.origin for e in self.entries if isinstance(e.origin, Download) and _is_missing(e.origin)]
+        if missing:
+            with progress.stage("Downloading", len(missing)) as advance:
+                self.unavailable = downloads.fetch(missing, advance)
+        if self.entries and len(self.unavailable) == len(self.entries):
+            others = f". So it is with {len(missing) - 1} more files" if len(missing) > 1 else ""
+            raise UsageError(f"{self.unavailable[missing[0]]}{others}.")
+
+    def load(self, entry: Entry) -> Instance:
+        origin = entry.origin
+        if isinstance(origin, Download):
+            if (path := downloads.locate(origin)) is None:
+                raise self.unavailable.get(origin) or BenchError(f"{origin.path} has not been downloaded")
+            origin = path
+        instance = with_published_fleet(entry.name, origin if isinstance(origin, Instance) else read_instance(origin))
+        for count in (entry.customers, self.customers):
+            instance = instance if count is None else instance.first_customers(count)
+        return replace(instance, distances=entry.distances) if entry.distances else instance
+
+    def has_time_windows(self) -> bool:
+        for entry in self.entries:
+            try:
+                if self.load(entry).has_time_windows:
+                    return True
+            except BenchError:
+                continue
+        return False
+
+
+def select(dataset: Dataset, chosen: Filter) -> Selection:
+    """The dataset's entries that pass the filter. A glob that matches nothing is a mistake."""
+    entries = _entries(dataset)
+    if not entries:
+        raise UsageError(f"nothing to run: the dataset {dataset.name} has no instances")
+    if chosen.only is not None:
+        if not chosen.only:
+            raise UsageError("nothing to run: dataset.only is empty")
+        for pattern in chosen.only:
+            if not any(_matches(entry.name, pattern) for entry in entries):
+                raise unknown(f"instance in {dataset.name} that matches", pattern, (e.name for e in entries))
+        entries = [entry for entry in entries if any(_matches(entry.name, glob) for glob in chosen.only)]
+    return Selection(entries[chosen.shard :: chosen.shards], chosen.customers)
+
+
+def _entries(dataset: Dataset) -> list[Entry]:
+    try:
+        items = list(dataset.instances())
+        names = iter(names_for([Path(item) for item in items if not isinstance(item, Entry)]))
+    except BenchError:
+        raise
+    except Exception as error:
+        raise UsageError(f"the dataset {dataset.name} failed with {describe(error)}") from error
+    entries = [item if isinstance(item, Entry) else Entry(next(names), Path(item)) for item in items]
+    for name, count in Counter(entry.name for entry in entries).items():
+        if count > 1:
+            raise UsageError(f"the dataset {dataset.name} has {count} instances named {name}")
+    return entries
+
+
+def _matches(name: str, pattern: str) -> bool:
+    name, pattern = name.lower(), pattern.lower()
+    return any(own == pattern or fnmatchcase(own, pattern) for own in (name, name.rpartition("/")[2]))
+
+
+def _is_missing(download: Download) -> bool:
+    try:
+        return downloads.locate(download) is None
+    except BenchError:
+        return False  # there, but damaged: `load` says so

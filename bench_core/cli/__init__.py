@@ -1,0 +1,1 @@
+"""The Hydra application and the sub-commands."""

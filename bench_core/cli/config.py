@@ -1,0 +1,49 @@
+"""Between Hydra's configuration and ours: each dataclass becomes a config, and a config becomes a job."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from hydra.core.config_store import ConfigStore
+from omegaconf import DictConfig, OmegaConf
+
+from bench_core.catalog.selection import Filter
+from bench_core.errors import UsageError
+from bench_core.model.objective import LEVELS
+from bench_core.model.problem import Rules
+from bench_core.plugin import settings
+from bench_core.plugin.registry import registry
+from bench_core.runner.job import Job, make_dataset
+from bench_core.runner.options import Options
+
+
+def groups() -> dict[str, dict[str, dict[str, Any]]]:
+    """For each config group, each choice's default settings."""
+    found, common = registry(), settings.defaults(Filter)
+    return {
+        "algorithm": {name: settings.defaults(cls) for name, cls in found.algorithms.items()},
+        "dataset": {name: settings.defaults(cls) | common for name, cls in found.datasets.items()},
+        "problem": {name: settings.defaults(Rules) for name in ("auto", *LEVELS)},
+    }
+
+
+def store_configs() -> None:
+    store = ConfigStore.instance()
+    store.store(name="options", node=settings.defaults(Options))
+    for group, choices in groups().items():
+        for name, defaults in choices.items():
+            store.store(group=group, name=name, node={"name": name, **defaults})
+
+
+def job_from(config: DictConfig) -> Job:
+    data: Any = OmegaConf.to_container(config, resolve=True)
+    if not isinstance(data.get("algorithm"), Mapping):
+        raise UsageError("choose an algorithm, as in algorithm=er_bppc; `python -m bench_core list` shows them")
+    algorithm, dataset, problem = (dict(data.pop(group)) for group in ("algorithm", "dataset", "problem"))
+    name = problem.pop("name")
+    return Job(
+        settings.configure(registry().algorithm(algorithm.pop("name")), algorithm, "algorithm."),
+        *make_dataset(dataset.pop("name"), dataset),
+        problem=None if name == "auto" else name,
+        rules=problem,
+        options=settings.configure(Options, data),
+    )

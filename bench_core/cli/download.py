@@ -1,0 +1,27 @@
+"""`download`: fetch datasets now, for a machine that will be offline later."""
+
+from collections.abc import Sequence
+
+from bench_core.catalog import downloads
+from bench_core.catalog.selection import select
+from bench_core.cli.progress import TerminalProgress
+from bench_core.errors import BenchError, UsageError
+from bench_core.plugin.hooks import Download
+from bench_core.report.text import count_of, make_console, say
+from bench_core.runner.job import make_dataset
+
+
+def main(arguments: Sequence[str]) -> int:
+    if not arguments:
+        raise UsageError("name a dataset, as in `download homberger400`; `list` shows them")
+    console = make_console()
+    for name in arguments:
+        selection = select(*make_dataset(name.removeprefix("dataset="), {}))
+        selection.fetch(TerminalProgress())
+        if selection.unavailable:
+            raise BenchError("; ".join(map(str, selection.unavailable.values())))
+        paths = [downloads.locate(entry.origin) for entry in selection.entries if isinstance(entry.origin, Download)]
+        where = " and ".join(sorted({str(path.parent) for path in paths if path}))
+        place = f"{len(paths)} of them in {where}" if paths else "all part of the package"
+        say(console, f"{name}: {count_of(len(selection.entries), 'instance')} ready, {place}")
+    return 0

@@ -1,0 +1,77 @@
+"""The command line: sub-commands are dispatched here, and everything else goes to Hydra."""
+
+import importlib
+import os
+import sys
+from collections.abc import Sequence
+
+from bench_core.errors import BenchError, InputError, UsageError, unknown
+from bench_core.report.text import make_console, printable
+
+HELP = """\
+vrptw-bench: run vehicle-routing algorithms, check all that they claim, and
+compare them with the best known.
+
+Usage:
+  python -m bench_core algorithm=NAME [dataset=NAME] [SETTING=VALUE ...]
+  python -m bench_core -m algorithm=A,B seed=1,2,3 ...   sweep over values
+  python -m bench_core list                 algorithms, problems and datasets
+  python -m bench_core download DATASET     fetch a dataset for use offline
+
+Examples:
+  python -m bench_core algorithm=er_bppc dataset=solomon100
+  python -m bench_core algorithm=er dataset=solomon25 'dataset.only=[R1*,C101]'
+  python -m bench_core algorithm=er_bppc dataset=files dataset.path=my/instances
+
+Settings:
+  algorithm.NAME=VALUE      an algorithm's own settings, as `list` shows them
+  dataset.only=GLOB         only instances with such a name; also a list
+  dataset.customers=N       only the first N customers
+  problem=NAME              by default, the algorithm's first that fits
+  problem.distances=RULE    exact, trunc1, trunc2 or round0
+  problem.vehicles=N        an upper limit on the fleet
+  problem.capacitated=false ignore capacities
+  time_limit=SECONDS        for each task; start-up is not counted
+  memory_limit=GIB          for each task
+  seed=N  workers=N         by default, one worker for each core
+  hydra.run.dir=FOLDER      where results go; an existing folder is resumed
+  hydra.sweep.dir=FOLDER    the same for a sweep
+  --cfg job                 print the settings in force, and run nothing
+
+Exit status: 0 if all went well; 1 if a task is invalid, failed or ran out of
+memory; 2 for a wrong command or nothing to run.
+"""
+
+_COMMANDS = {"list": "listing", "download": "download"}
+
+
+def main(arguments: Sequence[str]) -> int:
+    if not arguments or {"-h", "--help"} & set(arguments) or arguments[0] == "help":
+        print(HELP, end="")
+        return 0 if arguments else 2
+    try:
+        return _dispatch(arguments)
+    except BenchError as error:
+        make_console(stderr=True).print(f"Error: {printable(str(error))}", soft_wrap=True)
+        return 2 if isinstance(error, UsageError | InputError) else 1
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+
+
+def _dispatch(arguments: Sequence[str]) -> int:
+    first = arguments[0]
+    if first in _COMMANDS:
+        module, arguments = _COMMANDS[first], arguments[1:]
+    elif "=" in first or first.startswith(("-", "~")):
+        module = "app"
+    else:
+        from bench_core.plugin.registry import registry
+
+        if first in registry().algorithms:
+            raise UsageError(f"there is no command '{first}'. Did you mean algorithm={first}?")
+        raise unknown("command", first, _COMMANDS)
+    # Imported by name, so that each command pays only for its own libraries.
+    return int(importlib.import_module(f"bench_core.cli.{module}").main(arguments))

@@ -1,0 +1,99 @@
+"""Reading the command line before Hydra does, and putting its complaints into plain words."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.core.override_parser.types import Quote, QuotedString
+from hydra.errors import HydraException, MissingConfigException
+
+from bench_core.cli.config import groups
+from bench_core.errors import UsageError, unknown
+from bench_core.plugin import settings
+from bench_core.runner.options import Options
+
+_SWITCHES = ("-m", "--multirun", "--resolve", "--hydra-help", "--version", "-sc", "--shell-completion")
+_WITH_VALUE = ("-c", "--cfg", "-p", "--package", "-cd", "--config-dir", "-cn", "--config-name", "-i", "--info")
+_FOLDERS = ("hydra.run.dir", "hydra.sweep.dir")
+_ALL_CHOICES = ("algorithm", "dataset", "problem")
+
+
+@dataclass(frozen=True)
+class Command:
+    flags: list[str]
+    overrides: list[str]
+    swept: list[str]
+
+    @property
+    def is_sweep(self) -> bool:
+        return bool({"-m", "--multirun"} & set(self.flags)) or "hydra.mode=MULTIRUN" in self.overrides
+
+    def value(self, key: str) -> str | None:
+        return next((text.partition("=")[2] for text in self.overrides if text.partition("=")[0] == key), None)
+
+
+def parse(arguments: Sequence[str]) -> Command:
+    command, words, parser = Command([], [], []), iter(arguments), OverridesParser.create()
+    for word in words:
+        if word.startswith("-"):
+            if word.partition("=")[0] not in _SWITCHES + _WITH_VALUE:
+                if "=" in word:
+                    raise UsageError(f"settings are written without dashes: {word.lstrip('-').replace('-', '_', 1)}")
+                raise unknown("option", word, (flag for flag in _SWITCHES + _WITH_VALUE if flag.startswith("--")))
+            command.flags.extend([word, *filter(None, [next(words, "")])] if word in _WITH_VALUE else [word])
+            continue
+        key, equals, value = word.partition("=")
+        if not equals and not word.startswith("~"):
+            raise UsageError(f"'{word}' is not a setting; write NAME=VALUE, and quote a value that has spaces")
+        # Hydra's grammar knows neither accents nor brackets, and both are common in paths and globs.
+        quoted = f"{key}={QuotedString(value, Quote.single).with_quotes()}"
+        is_bare_folder = key in _FOLDERS and not value.startswith(("'", '"'))
+        for text in (quoted,) if is_bare_folder else (word, quoted):
+            try:
+                override = parser.parse_overrides([text])[0]
+            except HydraException:
+                continue
+            command.overrides.append(text)
+            if override.is_sweep_override():
+                command.swept.append(override.key_or_group)
+            break
+        else:
+            raise UsageError(f"'{word}' is not a setting; write NAME=VALUE")
+    return command
+
+
+def explain(error: HydraException, command: Command) -> UsageError:
+    """One line for Hydra's paragraphs."""
+    text = str(error)
+    if isinstance(error, MissingConfigException) and error.missing_cfg_file and error.options:
+        group, _, name = error.missing_cfg_file.rpartition("/")
+        return unknown(group, name, error.options)
+    if match := re.search(r"Ambiguous value for argument '(.*?)=(.*)'", text):
+        key, value = match.groups()
+        advice = f", or write a list: '{key}=[{value}]'" if key not in _ALL_CHOICES else ""
+        return UsageError(f"{key} has several values: add -m to sweep over them{advice}")
+    if match := re.search(r"Could not override '(.*?)'", text):
+        return _unknown_setting(match[1], command)
+    return UsageError(" ".join(text.strip().splitlines()[:2]))
+
+
+def _unknown_setting(key: str, command: Command) -> UsageError:
+    known = [*_ALL_CHOICES, *settings.defaults(Options), *_FOLDERS]
+    if key == "experiment":
+        return UsageError(f"a study is added with a plus: +experiment={command.value(key)}")
+    if key.startswith("algorithm.") and command.value("algorithm") is None:
+        return UsageError(f"{key} needs an algorithm: add algorithm=NAME")
+    for group, choices in groups().items():
+        chosen = (command.value(group) or {"dataset": "solomon100"}.get(group, "auto")).split(",")
+        own = key.removeprefix(f"{group}.")
+        owners = [name for name, defaults in choices.items() if own in defaults]
+        lacking = [name for name in chosen if name not in owners]
+        if own != key and owners and lacking:
+            return UsageError(f"{key} is no setting of {lacking[0]}; it belongs to {group}={' or '.join(owners)}")
+        if own == key and owners and not lacking:
+            return UsageError(f"there is no setting '{key}'. Did you mean {group}.{key}?")
+        known += [f"{group}.{setting}" for name in chosen for setting in choices.get(name, ())]
+    if (group := key.rpartition(".")[0]) in _ALL_CHOICES:
+        known = [name for name in known if name.startswith(f"{group}.")]
+    return unknown("setting", key, known)

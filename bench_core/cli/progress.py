@@ -1,0 +1,35 @@
+"""Progress and warnings on the terminal."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from rich import progress as bars
+
+from bench_core.progress import Progress
+from bench_core.report.text import make_console, say
+
+
+class TerminalProgress(Progress):
+    """Writes to standard error, and draws a bar only where that is a terminal."""
+
+    def __init__(self, *, bar: bool = True) -> None:
+        self._console = make_console(stderr=True)
+        self._bar = bar and self._console.is_terminal
+
+    @contextmanager
+    def stage(self, label: str, total: int) -> Iterator[Callable[[], None]]:
+        columns = (
+            bars.TextColumn("{task.description}", markup=False),
+            bars.BarColumn(),
+            bars.MofNCompleteColumn(),
+            bars.TimeElapsedColumn(),
+        )
+        if not self._bar:
+            yield lambda: None
+            return
+        with bars.Progress(*columns, console=self._console, transient=True, refresh_per_second=4) as display:
+            task = display.add_task(label, total=total)
+            yield lambda: display.advance(task)
+
+    def warn(self, message: str) -> None:
+        say(self._console, f"Warning: {message}", "yellow")

@@ -1,0 +1,71 @@
+"""Solution files: `Route #k:` lines as CVRPLIB writes them, or `Route k :` lines as SINTEF does."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from itertools import accumulate
+from os import PathLike
+from pathlib import Path
+
+from bench_core.errors import InputError
+from bench_core.formats.text import Line, lines, read_text
+from bench_core.model.checker import Verdict
+from bench_core.model.numbers import plain
+from bench_core.model.problem import Problem
+from bench_core.model.solution import Route
+
+_ROUTE = re.compile(r"route ?#? ?([0-9]{1,9}) ?:(.*)", re.IGNORECASE)
+_COST = re.compile(r"cost\b ?[:=]? ?(\S+).*", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class SolutionFile:
+    """The routes of a file, and the cost that it states, with as many digits as it prints."""
+
+    routes: tuple[Route, ...]
+    stated_cost: Decimal | None
+
+
+def read_solution(path: str | PathLike[str], problem: Problem) -> SolutionFile:
+    """Read routes for the problem. With several vehicle types, route k belongs to vehicle k."""
+    path = Path(path)
+    routes: list[Route] = []
+    cost = None
+    seen: dict[int, int] = {}
+    for line in lines(read_text(path), path):
+        if match := _ROUTE.fullmatch(line.text):
+            number = int(match[1])
+            if seen.setdefault(number, line.number) != line.number:
+                raise line.error(f"route {number} is listed twice, first on line {seen[number]}")
+            routes.append(Route([line.whole(word) for word in match[2].split()], _type_of(number, problem, line)))
+        elif match := _COST.fullmatch(line.text):
+            line.real(match[1])
+            cost = Decimal(match[1])
+        elif routes and (line.starts_with_number or re.match(r"route\b", line.text, re.IGNORECASE)):
+            raise line.error("expected a whole route on one line, such as 'Route #1: 4 7 2'")
+    if not routes and cost is None:
+        raise InputError(path, 1, "this is not a solution: it has no line such as 'Route #1: 4 7 2'")
+    return SolutionFile(tuple(routes), cost)
+
+
+def format_solution(problem: Problem, verdict: Verdict) -> str:
+    """The text of a checked solution in CVRPLIB's layout."""
+    routes = [schedule.route for schedule in verdict.schedules]
+    visits: list[Sequence[int]] = []
+    for index, kind in enumerate(problem.vehicle_types):
+        own = [route.visits for route in routes if route.vehicle_type == index]
+        visits += own + [()] * (kind.count - len(own) if len(problem.vehicle_types) > 1 else 0)
+    text = [" ".join([f"Route #{number}:", *map(str, route)]) for number, route in enumerate(visits, start=1)]
+    if verdict.unserved:
+        text.append(" ".join(["Unserved:", *map(str, verdict.unserved)]))
+    return "\n".join([*text, f"Cost {plain(verdict.score.distance, 6)}", ""])
+
+
+def _type_of(vehicle: int, problem: Problem, line: Line) -> int:
+    if len(problem.vehicle_types) == 1:
+        return 0
+    ends = list(accumulate(kind.count for kind in problem.vehicle_types))
+    if not 1 <= vehicle <= ends[-1]:
+        raise line.error(f"route {vehicle} belongs to vehicle {vehicle}, but the vehicles are 1 to {ends[-1]}")
+    return sum(vehicle > end for end in ends)

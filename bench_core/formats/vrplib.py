@@ -1,0 +1,212 @@
+"""VRPLIB files: TSPLIB's format with demands, windows, depots and vehicles."""
+
+import math
+import re
+from dataclasses import replace
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from bench_core.formats.text import Line
+from bench_core.formats.vrplib_layout import Layout
+from bench_core.model.instance import BadNode, Instance, VehicleType
+from bench_core.model.numbers import Convention, Floats
+
+_NODE_SECTIONS = {
+    "NODE_COORD_SECTION": ("x", "y"),
+    "DEMAND_SECTION": ("demand",),
+    "TIME_WINDOW_SECTION": ("ready", "due"),
+    "SERVICE_TIME_SECTION": ("service",),
+}
+# Each field of a vehicle is set for all by a key, or one by one by the section of the same name.
+_VEHICLE_KEYS = {
+    "capacity": "CAPACITY",
+    "fixed_cost": "VEHICLES_FIXED_COST",
+    "distance_cost": "VEHICLES_UNIT_DISTANCE_COST",
+    "max_duration": "VEHICLES_MAX_DURATION",
+    "depot": "VEHICLES_DEPOT",
+}
+_SECTIONS = {
+    *_NODE_SECTIONS,
+    *(f"{key}_SECTION" for key in _VEHICLE_KEYS.values()),
+    *("EDGE_WEIGHT_SECTION", "DEPOT_SECTION", "DISPLAY_DATA_SECTION"),
+}
+_TYPES = {"VRP", "CVRP", "ACVRP", "DCVRP", "ADCVRP", "VRPTW", "CVRPTW", "HFVRP", "HFVRPTW", "MDVRP", "MDVRPTW"}
+_ROUNDING: dict[tuple[str, float], Convention] = {
+    ("EXPLICIT", 1): "exact",
+    ("EUC_2D", 1): "round0",
+    ("EXACT_2D", 1): "exact",
+    ("FLOOR_2D", 10): "trunc1",
+    ("FLOOR_2D", 100): "trunc2",
+}
+# Which triangle a layout lists row by row, and whether with the diagonal. Columns of one are rows of the other.
+_TRIANGLES = {
+    "LOWER_ROW": (True, False),
+    "UPPER_COL": (True, False),
+    "LOWER_DIAG_ROW": (True, True),
+    "UPPER_DIAG_COL": (True, True),
+    "UPPER_ROW": (False, False),
+    "LOWER_COL": (False, False),
+    "UPPER_DIAG_ROW": (False, True),
+    "LOWER_DIAG_COL": (False, True),
+}
+_SIGN = re.compile(r"^[^\S\n]*(dimension\s*:|node_coord_section|edge_weight_)", re.IGNORECASE | re.MULTILINE)
+
+
+class Vrplib:
+    """Keys and sections, with coordinates or an explicit matrix."""
+
+    name = "vrplib"
+
+    def recognises(self, text: str) -> bool:
+        return _SIGN.search(text) is not None
+
+    def read(self, text: str, path: Path) -> Instance:
+        layout = Layout(text, path)
+        _refuse_other_problems(layout)
+        size = layout.count("DIMENSION")
+        if size is None:
+            raise layout.missing("DIMENSION")
+        distances = _rounding(layout)
+        geometry = "EDGE_WEIGHT_SECTION" if layout.word("EDGE_WEIGHT_TYPE") == "EXPLICIT" else "NODE_COORD_SECTION"
+        if geometry not in layout.sections:
+            raise layout.missing(geometry)
+        matrix = _matrix(layout, size) if geometry == "EDGE_WEIGHT_SECTION" else None
+        arrays, origins = _node_data(layout, size)
+
+        depots = _depots(layout, size)
+        order = [depots[0], *sorted(set(range(size)) - set(depots)), *depots[1:]]
+        if "service" not in arrays and "SERVICE_TIME" in layout.keys:
+            arrays["service"] = np.full(size, layout.real("SERVICE_TIME", 0))
+            arrays["service"][depots] = 0
+            origins["service"] = [layout.keys["SERVICE_TIME"]] * size
+        try:
+            return Instance(
+                **{name: values[order] for name, values in arrays.items()},
+                distance=None if matrix is None else matrix[np.ix_(order, order)],
+                num_depots=len(depots),
+                vehicle_types=_fleet(layout, {node + 1: order.index(node) for node in depots}, size),
+                distances=distances,
+            )
+        except BadNode as error:
+            raise origins[error.field][order[error.node]].error(error.cause) from None
+
+
+def _refuse_other_problems(layout: Layout) -> None:
+    for name, section in layout.sections.items():
+        if name not in _SECTIONS:
+            raise section.heading.error(f"{name} is not supported, and to leave it out would change the problem")
+    for key, line in layout.keys.items():
+        if key.startswith("VEHICLES_") and key not in _VEHICLE_KEYS.values():
+            raise line.error(f"{key} is not supported, and to leave it out would change the problem")
+    if (kind := layout.word("TYPE")) and kind not in _TYPES:
+        raise layout.keys["TYPE"].error(f"TYPE {kind} is not supported; the types are {', '.join(sorted(_TYPES))}")
+
+
+def _rounding(layout: Layout) -> Convention:
+    kind, scale = layout.word("EDGE_WEIGHT_TYPE"), layout.real("SCALE", 1)
+    if kind != "EXPLICIT" and (weights := layout.sections.get("EDGE_WEIGHT_SECTION")):
+        raise weights.heading.error("EDGE_WEIGHT_SECTION needs EDGE_WEIGHT_TYPE : EXPLICIT")
+    if (convention := _ROUNDING.get((kind or "EXACT_2D", scale))) is None:
+        scaled = f" with SCALE {scale:g}" if scale != 1 else ""
+        raise layout.keys["EDGE_WEIGHT_TYPE" if kind else "SCALE"].error(
+            f"EDGE_WEIGHT_TYPE {kind}{scaled} is not supported; "
+            "use EUC_2D, EXACT_2D, EXPLICIT, or FLOOR_2D with SCALE 10 or 100"
+        )
+    return convention
+
+
+def _node_data(layout: Layout, size: int) -> tuple[dict[str, Any], dict[str, list[Line]]]:
+    """Arrays in the file's numbering, and for each value the line that gave it."""
+    arrays: dict[str, Any] = {}
+    origins: dict[str, list[Line]] = {}
+    for name, columns in _NODE_SECTIONS.items():
+        if name in layout.sections:
+            table, rows = layout.sections[name].by_number(size, "node", columns)
+            found = {"coordinates": table} if "x" in columns else dict(zip(columns, table.T, strict=True))
+            arrays.update(found)
+            origins.update(dict.fromkeys(found, rows))
+    if "demand" not in arrays and ("CAPACITY" in layout.keys or "due" not in arrays):
+        raise layout.missing("DEMAND_SECTION")
+    if "due" not in arrays and (layout.word("TYPE") or "").endswith("TW"):
+        raise layout.missing("TIME_WINDOW_SECTION")
+    return arrays, origins
+
+
+def _matrix(layout: Layout, size: int) -> Floats:
+    section, form = layout.sections["EDGE_WEIGHT_SECTION"], layout.word("EDGE_WEIGHT_FORMAT")
+    if form is None:
+        raise layout.missing("EDGE_WEIGHT_FORMAT")
+    if form != "FULL_MATRIX" and form not in _TRIANGLES:
+        raise layout.keys["EDGE_WEIGHT_FORMAT"].error(f"EDGE_WEIGHT_FORMAT {form} is not a matrix layout")
+    lower, diagonal = _TRIANGLES.get(form, (False, True))
+    expected = size * size if form == "FULL_MATRIX" else size * (size - 1) // 2 + size * diagonal
+    rows = [np.array(row.reals()) for row in section.rows]
+    if (found := sum(map(len, rows))) != expected:
+        last = section.rows[-1] if rows else section.heading
+        raise last.error(f"a {form} of DIMENSION {size} has {expected} numbers, but the section holds {found}")
+    for line, values in zip(section.rows, rows, strict=True):
+        if values.min() < 0:
+            raise line.error(f"the distance {values.min():g} is negative")
+    weights = np.concatenate([np.empty(0), *rows])
+    if form == "FULL_MATRIX":
+        return weights.reshape(size, size)
+    matrix = np.zeros((size, size))
+    offset = 0 if diagonal else 1
+    tails, heads = np.tril_indices(size, -offset) if lower else np.triu_indices(size, offset)
+    matrix[tails, heads] = matrix[heads, tails] = weights
+    return matrix
+
+
+def _depots(layout: Layout, size: int) -> list[int]:
+    """The depots, counted from 0. Without a DEPOT_SECTION the first node is the depot."""
+    if (section := layout.sections.get("DEPOT_SECTION")) is None:
+        return [0]
+    depots: list[int] = []
+    for row, word in [(line, word) for line in section.rows for word in line.text.split()]:
+        if (node := row.whole(word)) == -1:
+            break
+        if not 1 <= node <= size or node - 1 in depots:
+            raise row.error(f"depot {node} is listed twice, or is outside 1 to {size}, the file's DIMENSION")
+        depots.append(node - 1)
+    if not depots:
+        raise section.heading.error("DEPOT_SECTION names no depot")
+    return depots
+
+
+def _fleet(layout: Layout, depots: dict[int, int], size: int) -> list[VehicleType]:
+    """The vehicles in file order, with equal neighbours as one type. `depots` maps file numbers to nodes."""
+
+    def altered(vehicle: VehicleType, name: str, value: float, line: Line) -> VehicleType:
+        if name == "depot" and value not in depots:
+            raise line.error(f"node {value:g} is not in DEPOT_SECTION")
+        change: dict[str, Any] = {name: depots[int(value)] if name == "depot" else value}
+        try:
+            return replace(vehicle, **change)
+        except ValueError as error:
+            raise line.error(str(error)) from None
+
+    given = layout.keys.keys() | {name.removesuffix("_SECTION") for name in layout.sections}
+    if "DEMAND" in given and "CAPACITY" not in given:
+        raise layout.missing("CAPACITY")
+    count = layout.count("VEHICLES")
+    common = VehicleType(math.inf, count or max(size - len(depots), 1))
+    for name, key in (("max_duration", "DISTANCE"), *_VEHICLE_KEYS.items()):
+        if key in layout.keys:
+            common = altered(common, name, layout.real(key, 0), layout.keys[key])
+
+    if len(depots) > 1 and "VEHICLES_DEPOT" not in given and count is not None:
+        raise layout.missing("VEHICLES_DEPOT_SECTION, which says how the vehicles are spread over the depots")
+    vehicles: list[VehicleType] = []
+    for name, key in _VEHICLE_KEYS.items():
+        if section := layout.sections.get(f"{key}_SECTION"):
+            if count is None:
+                raise section.heading.error(f"{section.name} needs the key VEHICLES")
+            table, rows = section.by_number(count, "vehicle", [name])
+            listed = zip(vehicles or [common] * count, table[:, 0], rows, strict=True)
+            vehicles = [altered(vehicle, name, value, row) for vehicle, value, row in listed]
+    if vehicles:
+        return [replace(kind, count=len(list(run))) for kind, run in groupby(vehicles)]
+    return [common] if "VEHICLES_DEPOT" in given else [replace(common, depot=node) for node in depots.values()]

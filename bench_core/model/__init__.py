@@ -1,0 +1,1 @@
+"""Instances, problems, solutions and the checker. Depends on numpy alone."""

@@ -1,0 +1,195 @@
+"""What a file says: customers, depots and vehicles."""
+
+import hashlib
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from bench_core.model.numbers import Convention, Floats, plain_pair, read_only
+
+
+@dataclass(frozen=True)
+class VehicleType:
+    """Identical vehicles, which leave from one depot and return to it.
+
+    A route costs `fixed_cost + distance_cost * length`. Its duration is counted from the best moment to
+    leave, and includes service and the waiting that cannot be avoided.
+    """
+
+    capacity: float
+    count: int
+    depot: int = 0
+    fixed_cost: float = 0.0
+    distance_cost: float = 1.0
+    max_duration: float = math.inf
+
+    def __post_init__(self) -> None:
+        if self.count < 1:
+            raise ValueError(f"the number of vehicles must be at least 1, not {self.count}")
+        for name in ("capacity", "fixed_cost", "distance_cost", "max_duration"):
+            value = float(getattr(self, name))
+            if not value >= 0 or (name.endswith("cost") and math.isinf(value)):
+                raise ValueError(f"a vehicle's {name.replace('_', ' ')} cannot be {value:g}")
+            object.__setattr__(self, name, value)
+
+
+class BadNode(ValueError):
+    """A value that no instance can hold. A reader turns `node` and `field` into a line of its file."""
+
+    def __init__(self, node: int, field: str, cause: str) -> None:
+        super().__init__(f"node {node}: {cause}")
+        self.node, self.field, self.cause = node, field, cause
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class Instance:
+    """Nodes and vehicles. Node 0 is the first depot, 1 to n are the customers, and further depots follow.
+
+    Arc lengths come from the matrix `distance` if there is one, else from `coordinates`; travel times from
+    the matrix `travel`, else they equal the lengths. `distances` is the rounding that the file's format or
+    its benchmark prescribes. An instance has no name, so that no algorithm can branch on one.
+    """
+
+    demand: Floats
+    ready: Floats
+    due: Floats
+    service: Floats
+    coordinates: Floats | None
+    distance: Floats | None
+    travel: Floats | None
+    num_depots: int
+    vehicle_types: tuple[VehicleType, ...]
+    distances: Convention
+
+    def __init__(
+        self,
+        *,
+        coordinates: ArrayLike | None = None,
+        distance: ArrayLike | None = None,
+        travel: ArrayLike | None = None,
+        demand: ArrayLike | None = None,
+        ready: ArrayLike | None = None,
+        due: ArrayLike | None = None,
+        service: ArrayLike | None = None,
+        num_depots: int = 1,
+        vehicle_types: Sequence[VehicleType] = (),
+        distances: Convention = "exact",
+    ) -> None:
+        """Left out are: no demand, no service time, no windows, and one large vehicle for each customer."""
+        geometry = coordinates if distance is None else distance
+        if geometry is None:
+            raise ValueError("an instance needs coordinates or a distance matrix")
+        size = np.shape(geometry)[0]
+        if not 1 <= num_depots <= size:
+            raise ValueError(f"an instance of {size} nodes cannot have {num_depots} depots")
+        self.__dict__.update(
+            demand=_by_node("demand", demand, size, default=0),
+            ready=_by_node("ready", ready, size, default=0),
+            due=_by_node("due", due, size, default=math.inf),
+            service=_by_node("service", service, size, default=0),
+            coordinates=None if coordinates is None else _shaped("coordinates", coordinates, (size, 2)),
+            distance=_matrix("distance", distance, size),
+            travel=_matrix("travel", travel, size),
+            num_depots=num_depots,
+            vehicle_types=tuple(vehicle_types) or (VehicleType(math.inf, max(size - num_depots, 1)),),
+            distances=distances,
+        )
+        self._validate()
+
+    @property
+    def num_customers(self) -> int:
+        return len(self.demand) - self.num_depots
+
+    @property
+    def depots(self) -> tuple[int, ...]:
+        return (0, *range(self.num_customers + 1, len(self.demand)))
+
+    @property
+    def has_time_windows(self) -> bool:
+        return bool(np.isfinite(self.due).any() or self.ready.any())
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A hash of the numbers, the same in every file format.
+
+        The size of a fleet of one type and the rounding are left out: they are rules, which a problem sets.
+        """
+        several = len(self.vehicle_types) > 1
+        fleet = [
+            (kind.capacity, kind.count * several, kind.depot, kind.fixed_cost, kind.distance_cost, kind.max_duration)
+            for kind in self.vehicle_types
+        ]
+        coordinates = self.coordinates if self.distance is None else None
+        parts = (coordinates, self.distance, self.travel, self.demand, self.ready, self.due, self.service)
+        digest = hashlib.sha256()
+        for part in (*parts, fleet, [self.num_depots]):
+            numbers = np.array([] if part is None else part, dtype="<f8") + 0.0  # -0.0 becomes 0.0
+            digest.update(numbers.size.to_bytes(8, "little") + numbers.tobytes())
+        return digest.hexdigest()[:24]
+
+    def first_customers(self, count: int) -> Self:
+        """Return the instance with its depots and only its first `count` customers."""
+        dropped = self.num_customers - count
+        if dropped <= 0:
+            return self
+        kept = np.array([*range(count + 1), *self.depots[1:]])
+        changes: dict[str, Any] = {}
+        for name in ("demand", "ready", "due", "service", "coordinates", "distance", "travel"):
+            if (values := getattr(self, name)) is not None:
+                changes[name] = values[np.ix_(kept, kept) if name in ("distance", "travel") else kept]
+        fleet = tuple(replace(kind, depot=kind.depot and kind.depot - dropped) for kind in self.vehicle_types)
+        return replace(self, vehicle_types=fleet, **changes)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        for value in state.values():
+            if isinstance(value, np.ndarray):
+                value.flags.writeable = False  # pickling and copying forget the flag
+        self.__dict__.update(state)
+
+    def _validate(self) -> None:
+        for name in ("coordinates", "distance", "travel", "demand", "ready", "service"):
+            if (values := getattr(self, name)) is not None:
+                _refuse(~np.isfinite(values), name, f"{name} must be a finite number")
+                if name not in ("coordinates", "ready"):
+                    _refuse(values < 0, name, f"{name} is negative")
+        _refuse(np.isnan(self.due), "due", "due must be a number")
+        if (closed := np.flatnonzero(self.due < self.ready)).size:
+            due, ready = plain_pair(self.due[closed[0]], self.ready[closed[0]])
+            raise BadNode(int(closed[0]), "due", f"due ({due}) is before ready ({ready})")
+        for depot in self.depots:
+            if self.demand[depot]:
+                raise BadNode(depot, "demand", "a depot cannot have a demand")
+        for kind in self.vehicle_types:
+            if kind.depot not in self.depots:
+                raise ValueError(f"vehicles start from node {kind.depot}, which is not a depot")
+
+
+def _refuse(wrong: NDArray[np.bool_], field: str, cause: str) -> None:
+    if wrong.any():
+        raise BadNode(int(np.argwhere(wrong)[0, 0]), field, cause)
+
+
+def _shaped(name: str, values: ArrayLike, shape: tuple[int, ...]) -> Floats:
+    array = read_only(values)
+    if array.shape != shape:
+        raise ValueError(f"{name} has the shape {array.shape}, but {shape[0]} nodes need {shape}")
+    return array
+
+
+def _by_node(name: str, values: ArrayLike | None, size: int, default: float) -> Floats:
+    return _shaped(name, np.full(size, default) if values is None else values, (size,))
+
+
+def _matrix(name: str, values: ArrayLike | None, size: int) -> Floats | None:
+    if values is None:
+        return None
+    matrix = _shaped(name, values, (size, size))
+    matrix.flags.writeable = True
+    np.fill_diagonal(matrix, 0)  # files put a large number there to forbid loops
+    matrix.flags.writeable = False
+    return matrix

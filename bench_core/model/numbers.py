@@ -1,0 +1,49 @@
+"""The one tolerance, and the distance conventions."""
+
+from typing import Literal, get_args
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+
+TOLERANCE = 1e-6
+"""Two times, loads or costs that differ by no more than this are equal."""
+
+Convention = Literal["exact", "trunc1", "trunc2", "round0"]
+CONVENTIONS: tuple[Convention, ...] = get_args(Convention)
+
+# 1.15 * 100 is 114.99999999999999 in binary, and must still be cut to 115.
+_NUDGE = 1e-9
+
+
+def rounded(lengths: Floats, convention: Convention) -> Floats:
+    """Return arc lengths as the convention counts them. `round0` rounds halves up."""
+    match convention:
+        case "exact":
+            return lengths
+        case "trunc1":
+            return np.floor(lengths * 10 + _NUDGE) / 10
+        case "trunc2":
+            return np.floor(lengths * 100 + _NUDGE) / 100
+        case "round0":
+            return np.floor(lengths + (0.5 + _NUDGE))
+
+
+def read_only(values: ArrayLike) -> Floats:
+    """Return a copy as floats that cannot be written to."""
+    array = np.array(values, dtype=np.float64, order="C")
+    array.flags.writeable = False
+    return array
+
+
+def plain(value: float, digits: int = 2) -> str:
+    """Write a number for a sentence: 12 and 12.5, not 12.00 and 12.50."""
+    text = f"{value:.{digits}f}"
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def plain_pair(first: float, second: float) -> tuple[str, str]:
+    """Write two numbers that differ with enough digits to tell them apart."""
+    digits = next((d for d in range(2, 8) if plain(first, d) != plain(second, d)), 2)
+    return plain(first, digits), plain(second, digits)

@@ -1,0 +1,63 @@
+"""What can be told of a problem without solving it: who cannot be served at all."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bench_core.model.instance import VehicleType
+from bench_core.model.numbers import TOLERANCE, Floats, plain_pair
+from bench_core.model.problem import Problem
+
+
+def unservable(problem: Problem) -> dict[int, str]:
+    """Return the customers that no route can serve, each with the reason.
+
+    A detour may be quicker than the direct arc, so a customer counts only if the quickest paths fail too.
+    """
+    reasons: dict[int, str] | None = None
+    for kind in sorted(set(problem.vehicle_types), key=lambda kind: (-kind.capacity, kind.depot)):
+        found = _obstacles(problem, kind, detours=False)
+        if found and not problem.is_euclidean:
+            found = _obstacles(problem, kind, detours=True)
+        reasons = found if reasons is None else {c: why for c, why in reasons.items() if c in found}
+        if not reasons:
+            break
+    return dict(sorted((reasons or {}).items()))
+
+
+def _obstacles(problem: Problem, kind: VehicleType, detours: bool) -> dict[int, str]:
+    nodes, depot, service = np.arange(len(problem.demand)), kind.depot, problem.service
+
+    def leaving(node: int) -> Floats:
+        return np.asarray(service[node] + problem.arc_times(node, nodes))
+
+    def entering(node: int) -> Floats:
+        return service + problem.arc_times(nodes, node)
+
+    is_customer = (nodes >= 1) & (nodes <= len(problem.customers))
+    out = _quickest(leaving, depot, is_customer) if detours else leaving(depot)
+    home = _quickest(entering, depot, is_customer) if detours else entering(depot)
+    start = np.maximum(problem.ready[depot] + out, problem.ready)
+    reasons: dict[int, str] = {}
+    for value, limit, sentence in (
+        (problem.demand, kind.capacity, "its demand {} is more than the capacity {}"),
+        (start, math.inf if problem.allow_late else problem.due, "the earliest arrival is {}, after its due date {}"),
+        (start + home, problem.due[depot], "the earliest return is {}, after the depot closes at {}"),
+        (out + home, kind.max_duration, "the round trip takes {}, longer than the limit {}"),
+    ):
+        limits = np.broadcast_to(limit, value.shape)
+        for customer in np.flatnonzero(is_customer & (value > limits + TOLERANCE)).tolist():
+            reasons.setdefault(customer, sentence.format(*plain_pair(value[customer], limits[customer])))
+    return reasons
+
+
+def _quickest(arcs: Callable[[int], Floats], depot: int, is_customer: NDArray[np.bool_]) -> Floats:
+    """Dijkstra's algorithm from the depot through customers, holding one row of arcs at a time."""
+    time, pending = arcs(depot), is_customer.copy()
+    while pending.any():
+        node = int(np.where(pending, time, math.inf).argmin())
+        pending[node] = False
+        time = np.minimum(time, time[node] + arcs(node))
+    return time

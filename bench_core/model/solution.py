@@ -1,0 +1,43 @@
+"""Routes, and what a set of them comes to."""
+
+import operator
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Route:
+    """The customers that one vehicle visits, in order and without its depot."""
+
+    visits: Sequence[int]
+    vehicle_type: int = 0
+
+    def __post_init__(self) -> None:
+        try:
+            object.__setattr__(self, "visits", tuple(map(operator.index, self.visits)))
+            object.__setattr__(self, "vehicle_type", operator.index(self.vehicle_type))
+        except TypeError as error:
+            raise TypeError(f"a route is a list of whole customer numbers: {error}") from None
+
+
+RouteLike = Route | Iterable[int]
+
+
+def as_route(route: RouteLike) -> Route:
+    """A plain list of customers is a route of the first vehicle type."""
+    if isinstance(route, Route):
+        return route
+    if not isinstance(route, Iterable):
+        raise TypeError(f"a solution is a list of routes, and a route is a list of customers, not {route!r}")
+    return Route(tuple(route))
+
+
+@dataclass(frozen=True)
+class Score:
+    """Every level of every objective. `distance` includes the vehicles' fixed and per-distance costs."""
+
+    served: int
+    late: int
+    lateness: float
+    vehicles: int
+    distance: float

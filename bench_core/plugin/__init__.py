@@ -1,0 +1,1 @@
+"""Hook specifications, discovery, settings, and the Run that an algorithm talks to."""

@@ -1,0 +1,1 @@
+"""Views of records: terminal tables and results.csv."""

@@ -1,0 +1,48 @@
+"""results.csv: one row for each record."""
+
+import csv
+import io
+from collections.abc import Sequence
+from typing import Any
+
+from bench_core.model.numbers import plain
+from bench_core.report.variants import setting_text, settings_of
+from bench_core.runner.record import Record
+
+COLUMNS = (
+    *("algorithm", "problem", "instance", "customers", "seed", "status"),
+    *("vehicles", "distance", "served", "late", "lateness"),
+    *("vehicles_bound", "distance_bound", "served_bound", "best_vehicles", "best_distance", "gap_percent"),
+    *("seconds", "cpu_seconds", "peak_mb", "solution", "message"),
+)
+
+
+def results_csv(records: Sequence[Record], swept: Sequence[str]) -> str:
+    metrics = sorted({name for record in records for name in record.metrics})
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(map(_cell, [*COLUMNS, *swept, *(f"metric.{name}" for name in metrics)]))
+    for record in records:
+        row, settings = _row(record), settings_of(record)
+        cells = [_cell(row.get(column)) for column in COLUMNS]
+        cells += [_cell(settings.get(key), exact=True) for key in swept]
+        cells += [_cell(record.metrics.get(name), exact=True) for name in metrics]
+        writer.writerow(cells)
+    return text.getvalue()
+
+
+def _row(record: Record) -> dict[str, Any]:
+    row = {**vars(record), "problem": record.rules.name, **(vars(record.score) if record.score else {})}
+    row |= {f"{level}_bound": getattr(record.bounds, level) for level in ("vehicles", "distance", "served")}
+    if known := record.best_known:
+        row |= {"best_vehicles": known.vehicles, "best_distance": known.distance}
+    return row
+
+
+def _cell(value: Any, exact: bool = False) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, str):
+        # A spreadsheet would run these as formulas; an apostrophe keeps them text.
+        return f"'{value}" if value.startswith(("=", "+", "-", "@", "\t", "\r")) else value
+    return plain(value, 6) if isinstance(value, float) and not exact else setting_text(value)

@@ -1,0 +1,1 @@
+"""Tasks, worker processes, limits, and records on disk."""

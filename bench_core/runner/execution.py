@@ -1,0 +1,153 @@
+"""Running a job: for each instance, keep its record, settle it at once, or hand it to a worker."""
+
+import hashlib
+import json
+import sys
+from collections.abc import Callable
+from contextlib import closing
+from dataclasses import asdict, dataclass, field, replace
+from datetime import UTC, datetime
+from pathlib import Path
+
+from bench_core.catalog.selection import Selection, select
+from bench_core.errors import BenchError
+from bench_core.formats.solutions import format_solution
+from bench_core.model.instance import Instance
+from bench_core.model.problem import Problem
+from bench_core.plugin import settings
+from bench_core.plugin.hooks import Download, Entry
+from bench_core.progress import Progress
+from bench_core.runner import provenance
+from bench_core.runner.cores import Cores
+from bench_core.runner.job import Job
+from bench_core.runner.judge import Judge
+from bench_core.runner.pool import Findings, Pool
+from bench_core.runner.record import Record
+from bench_core.runner.resume import Resume
+from bench_core.runner.shortcuts import without_worker
+from bench_core.runner.store import Store, log_path, solution_path, task_name, writing
+
+_PATIENCE = 0.1  # seconds between tries for a core that another job of the sweep holds
+
+
+@dataclass
+class Tally:
+    """The tasks that a command asked for, as far as it got, and how many already had a record."""
+
+    tasks: list[str] = field(default_factory=list)
+    kept: int = 0
+
+
+def execute(job: Job, store: Store, progress: Progress, tally: Tally, cores: Cores) -> None:
+    """Run what is missing, failed or stale. Each record is saved as its task ends."""
+    selection = select(job.dataset, job.chosen)
+    selection.fetch(progress)
+    execution = _Execution(job, selection, store, progress)
+    store.create()
+    with progress.stage(job.algorithm.name, len(selection.entries)) as advance:
+        execution.run(tally, cores, advance)
+
+
+class _Execution:
+    def __init__(self, job: Job, selection: Selection, store: Store, progress: Progress) -> None:
+        self.job, self.selection, self.store = job, selection, store
+        self.rules = job.rules_for(selection)
+        cls = type(job.algorithm)
+        self.template = Record(
+            task="",
+            slot="",
+            algorithm=job.algorithm.name,
+            algorithm_version=provenance.algorithm_version(cls),
+            code=provenance.code_hash(cls),
+            instance="",
+            customers=None,
+            fingerprint=None,
+            location="",
+            rules=self.rules,
+            seed=job.options.seed,
+            settings=job.settings(),
+            status="no_result",
+            command=sys.orig_argv[1:],
+            versions=provenance.versions(cls),
+            machine=provenance.machine(),
+        )
+        self.resume = Resume(store, job.algorithm.name, self.template.code, progress)
+
+    def run(self, tally: Tally, cores: Cores, advance: Callable[[], None]) -> None:
+        running: dict[int, tuple[Record, Judge]] = {}
+
+        def collect() -> None:
+            for ticket, findings in pool.wait(_PATIENCE):
+                cores.release()
+                self._save(*running.pop(ticket), findings)
+                advance()
+
+        with closing(cores), closing(Pool(self.job.algorithm)) as pool:
+            for entry in self.selection.entries:
+                record, problem = self._task(entry)
+                tally.tasks.append(record.task)
+                if self.resume.keeps(record.task):
+                    tally.kept += 1
+                elif problem is None:
+                    self._save(record, None, {})
+                elif (findings := without_worker(self.job.algorithm, judge := Judge(problem))) is not None:
+                    self._save(record, judge, findings)
+                else:
+                    while not cores.acquire():
+                        collect()
+                    log = log_path(record.task)
+                    with writing(self.store.folder / log):
+                        ticket = pool.submit(judge, self.job.options, self.store.folder / log)
+                    running[ticket] = (replace(record, log=log), judge)
+                    continue
+                advance()
+            while running:
+                collect()
+        self.resume.warn_of_older_code()
+
+    def _task(self, entry: Entry) -> tuple[Record, Problem | None]:
+        """The task's record so far, and its problem. Without a problem, the record says what went wrong."""
+        job, options, location = self.job, self.job.options, _location(entry)
+        record = replace(self.template, instance=entry.name, location=location)
+        problem = None
+        try:
+            problem = Problem(self.selection.load(entry), self.rules)
+        except BenchError as error:
+            record = replace(record, status="error", message=str(error))
+        if problem is not None:
+            customers, fleet = len(problem.customers), problem.vehicles
+            record = replace(
+                record,
+                customers=customers,
+                fingerprint=problem.instance.fingerprint,
+                rules=problem.rules,
+                fleet_limit=fleet if fleet < customers else None,
+            )
+        sizes = (entry.customers, job.chosen.customers)
+        slot = _digest(record.algorithm, asdict(self.rules), entry.name, location, sizes, record.seed)
+        identity = _digest(
+            (entry.name, record.fingerprint or slot),
+            (asdict(record.rules), record.fleet_limit),
+            (record.algorithm, record.algorithm_version, settings.values(job.algorithm)),
+            (options.seed, options.time_limit, options.memory_limit),
+        )
+        return replace(record, task=task_name(record.algorithm, entry.name, record.seed, identity), slot=slot), problem
+
+    def _save(self, record: Record, judge: Judge | None, findings: Findings) -> None:
+        finished = datetime.now(UTC).isoformat(timespec="seconds")
+        record = replace(record, finished=finished, mends=self.resume.mends, **findings)
+        solution = None
+        if judge is not None and judge.best is not None and record.score is not None:
+            record = replace(record, solution=solution_path(record.task))
+            solution = format_solution(judge.problem, judge.best)
+        self.store.save(record, solution)
+
+
+def _location(entry: Entry) -> str:
+    if isinstance(entry.origin, Download):
+        return entry.origin.url
+    return "" if isinstance(entry.origin, Instance) else str(Path(entry.origin).resolve())
+
+
+def _digest(*parts: object) -> str:
+    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:12]

@@ -1,0 +1,221 @@
+"""The parent's side of running tasks: start the fork server, hear each task, and sum it up."""
+
+import itertools
+import json
+import os
+import pickle
+import signal
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field
+from multiprocessing.connection import Connection, wait
+from multiprocessing.reduction import send_handle
+from pathlib import Path
+from typing import Any
+
+import cloudpickle
+
+from bench_core.errors import UsageError, describe
+from bench_core.plugin.hooks import Algorithm
+from bench_core.plugin.run import Event
+from bench_core.runner import processes
+from bench_core.runner.judge import Judge
+from bench_core.runner.messages import Ended, Start, Started, Stop
+from bench_core.runner.options import Options
+from bench_core.runner.record import Status
+
+GRACE = 0.5
+"""Seconds past the time limit in which an algorithm that watches the clock can report and return."""
+
+_WARM_UP_LIMIT = 900
+_THREAD_SETTINGS = ("OMP", "OPENBLAS", "MKL", "NUMBA", "NUMEXPR", "RAYON")
+_SERVE = "import sys; from bench_core.runner.server import main; main(int(sys.argv[1]))"
+
+Findings = dict[str, Any]
+
+
+@dataclass
+class _Running:
+    judge: Judge
+    options: Options
+    channel: socket.socket
+    pid: int | None = None
+    listening: bool = True
+    unread: bytearray = field(default_factory=bytearray)
+    end: Event | None = None
+
+
+class Pool:
+    """Runs tasks of one algorithm. `submit` returns a ticket, under which `wait` yields the findings."""
+
+    def __init__(self, algorithm: Algorithm) -> None:
+        self._algorithm = algorithm
+        self._server: tuple[subprocess.Popen[bytes], Connection] | None = None
+        self._broken: tuple[Status, str] | None = None
+        self._start_up_output = b""
+        self._tickets = itertools.count()
+        self._running: dict[int, _Running] = {}
+        self._done: list[tuple[int, Findings]] = []
+
+    def submit(self, judge: Judge, options: Options, log: Path, grace: float = GRACE) -> int:
+        ticket = next(self._tickets)
+        if self._server is None and self._broken is None:
+            self._start_server()
+        log.write_bytes(self._start_up_output)
+        if self._server is None:
+            self._done.append((ticket, judge.findings(self._broken)))
+            return ticket
+        process, control = self._server
+        ours, theirs = socket.socketpair()
+        ours.setblocking(False)
+        self._running[ticket] = _Running(judge, options, ours)
+        problem = pickle.dumps(judge.problem)
+        with theirs, suppress(ConnectionError):  # `wait` will find that the server is gone
+            control.send(
+                Start(ticket, problem, options.seed, options.time_limit, grace, options.memory_limit, str(log))
+            )
+            send_handle(control, theirs.fileno(), process.pid)
+        return ticket
+
+    def wait(self, timeout: float) -> Iterator[tuple[int, Findings]]:
+        """Hear the tasks until something happens or the time is up, and yield those that have ended."""
+        if self._server is None and not self._done:
+            time.sleep(timeout)
+        if self._server is not None and not self._done:
+            control = self._server[1]
+            ready = wait([control, *(task.channel for task in self._running.values() if task.listening)], timeout)
+            for ticket, task in self._running.items():
+                if task.channel in ready:
+                    accepted = task.judge.rejection is None
+                    self._listen(task)
+                    if accepted and task.judge.rejection:
+                        with suppress(ConnectionError):
+                            control.send(Stop(ticket))
+            if control in ready:
+                self._hear_server(control)
+        while self._done:
+            yield self._done.pop(0)
+
+    def close(self) -> None:
+        """Stop the server, and with it every task that is still running."""
+        if self._server is not None:
+            (process, control), self._server = self._server, None
+            control.close()
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(2)
+            if process.returncode is None:
+                processes.kill_tree(process.pid)
+                process.wait()
+            processes.kill_group(process.pid)
+        for task in self._running.values():
+            task.channel.close()
+
+    def _start_server(self) -> None:
+        try:
+            algorithm = cloudpickle.dumps(self._algorithm)
+        except Exception as error:
+            raise UsageError(f"{self._algorithm.name} cannot be sent to a worker: {describe(error)}") from error
+        environment = {**os.environ, **{f"{library}_NUM_THREADS": "1" for library in _THREAD_SETTINGS}}
+        environment["PYTHONPATH"] = os.pathsep.join(str(Path(entry).absolute()) for entry in sys.path)
+        ours, theirs = socket.socketpair()
+        with theirs, tempfile.TemporaryFile() as output:
+            process = subprocess.Popen(
+                [sys.executable, "-P", "-u", "-c", _SERVE, str(theirs.fileno())],
+                stdin=subprocess.DEVNULL,
+                stdout=output,
+                stderr=output,
+                env=environment,
+                pass_fds=[theirs.fileno()],
+                start_new_session=True,
+            )
+            theirs.close()
+            control = Connection(ours.detach())
+            self._server = (process, control)
+            try:
+                control.send_bytes(algorithm)
+                timed_out: tuple[Status, str] = ("error", f"warm_up() took more than {_WARM_UP_LIMIT} s")
+                self._broken = control.recv() if control.poll(_WARM_UP_LIMIT) else timed_out
+            except (EOFError, ConnectionError):
+                self._broken = ("error", f"the worker {_death(process.wait())} while it warmed up")
+            output.seek(0)
+            self._start_up_output = output.read(2**16)
+        if self._broken:
+            self.close()
+
+    def _hear_server(self, control: Connection) -> None:
+        try:
+            message = control.recv()
+        except (EOFError, ConnectionError):
+            for ticket, task in self._running.items():
+                if task.pid is not None:
+                    processes.kill_group(task.pid)
+                self._drain(task)
+                self._done.append((ticket, task.judge.findings(("error", "the process that ran the task was killed"))))
+            self.close()
+            self._running.clear()
+            return
+        if isinstance(message, Started):
+            self._running[message.ticket].pid = message.pid
+        else:
+            task = self._running.pop(message.ticket)
+            self._drain(task)
+            task.channel.close()
+            self._done.append((message.ticket, self._sum_up(task, message)))
+
+    def _listen(self, task: _Running) -> bool:
+        """Take what has arrived, and return whether there was anything. A line cut off by a kill is dropped."""
+        try:
+            data = task.channel.recv(2**16)
+        except BlockingIOError:
+            return False
+        task.listening = bool(data)
+        task.unread += data
+        if b"\n" in data:
+            *complete, task.unread = task.unread.split(b"\n")
+            for line in complete:
+                try:
+                    event = json.loads(line)
+                    task.judge.hear(event)
+                except (ValueError, KeyError, TypeError):
+                    task.judge.rejection = "a report arrived garbled; report from the task's own process alone"
+                    continue
+                task.end = event if event["kind"] == "end" else task.end
+        return task.listening
+
+    def _drain(self, task: _Running) -> None:
+        while self._listen(task):
+            pass
+
+    def _sum_up(self, task: _Running, ended: Ended) -> Findings:
+        options = task.options
+        ending: tuple[Status, str] | None = None
+        if ended.stopped_for == "memory":
+            ending = ("out_of_memory", f"it took {ended.peak_mb:.0f} MiB; memory_limit is {options.memory_limit:g} GiB")
+        elif task.end is not None:
+            ending = task.end["status"] and (task.end["status"], task.end["message"])
+        elif ended.stopped_for is None:
+            ending = ("error", f"the task's process {_death(ended.exit_code)}")
+        seconds = task.end["seconds"] if task.end else ended.seconds
+        findings = task.judge.findings(ending)
+        # An algorithm that watches the clock returns a little before the limit.
+        if reached := seconds >= options.time_limit * 0.98:
+            note = f"stopped at the time limit of {options.time_limit:g} s"
+            findings["message"] = "; ".join(filter(None, (findings["message"], note)))
+        return findings | {
+            "seconds": round(seconds, 6),
+            "cpu_seconds": round(ended.cpu_seconds, 6),
+            "peak_mb": round(ended.peak_mb, 1),
+            "reached_time_limit": reached,
+        }
+
+
+def _death(exit_code: int) -> str:
+    if exit_code >= 0:
+        return f"exited with status {exit_code}"
+    name = next((known.name for known in signal.Signals if known == -exit_code), f"signal {-exit_code}")
+    return f"was killed by {name} ({signal.strsignal(-exit_code)})"

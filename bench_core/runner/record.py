@@ -1,0 +1,119 @@
+"""What a task came to, after checking, and its form on disk. docs/results.md describes each field."""
+
+import json
+import math
+from dataclasses import dataclass, field, fields, is_dataclass
+from typing import Any, Literal, Self
+
+from bench_core.catalog.best_known import BestKnown
+from bench_core.errors import BenchError
+from bench_core.model.problem import Rules
+from bench_core.model.solution import Route, Score
+
+FORMAT_VERSION = 1
+
+Status = Literal[
+    "optimal",
+    "feasible",
+    "bound",
+    "measured",
+    "infeasible",
+    "no_result",
+    "unsupported",
+    "invalid",
+    "error",
+    "out_of_memory",
+]
+
+
+class NewerFormat(BenchError):
+    """A record that a later release wrote. It is neither read nor replaced."""
+
+
+@dataclass(frozen=True)
+class Bounds:
+    """The strongest bounds that a task reported, with the witness for the first level."""
+
+    vehicles: int | None = None
+    distance: float | None = None
+    served: int | None = None
+    reason: str = ""
+    certificate: dict[str, Any] | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Record:
+    """One algorithm on one problem with one seed."""
+
+    task: str
+    slot: str
+    algorithm: str
+    algorithm_version: str
+    code: str
+    mends: list[str] = field(default_factory=list)
+    instance: str
+    customers: int | None
+    fingerprint: str | None
+    location: str
+    rules: Rules
+    fleet_limit: int | None = None
+    seed: int
+    settings: dict[str, Any]
+
+    status: Status
+    message: str = ""
+    score: Score | None = None
+    routes: list[Route] = field(default_factory=list)
+    unserved: list[int] = field(default_factory=list)
+    bounds: Bounds = Bounds()
+    best_known: BestKnown | None = None
+    gap_percent: float | None = None
+    beats_best_known: bool = False
+    trace: list[dict[str, Any]] = field(default_factory=list)
+    metrics: dict[str, Any] = field(default_factory=dict)
+
+    seconds: float | None = None
+    cpu_seconds: float | None = None
+    peak_mb: float | None = None
+    reached_time_limit: bool = False
+    solution: str | None = None
+    log: str | None = None
+    finished: str = ""
+    command: list[str] = field(default_factory=list)
+    versions: dict[str, str] = field(default_factory=dict)
+    machine: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def failed(self) -> bool:
+        return self.status in ("invalid", "error", "out_of_memory")
+
+    def to_json(self) -> str:
+        """Strict JSON, one field a line. An infinite or undefined number is written as text."""
+        data = {"format_version": FORMAT_VERSION, **_as_data(self)}
+        return "{\n" + ",\n".join(f' "{key}": {json.dumps(value)}' for key, value in data.items()) + "\n}\n"
+
+    @classmethod
+    def from_json(cls, text: str) -> Self:
+        """Raises ValueError if the text is no whole record."""
+        try:
+            data = json.loads(text)
+            if (version := data.pop("format_version")) > FORMAT_VERSION:
+                raise NewerFormat(f"its format, version {version}, needs a newer release of vrptw-bench")
+            for name, kind in (("rules", Rules), ("score", Score), ("bounds", Bounds), ("best_known", BestKnown)):
+                data[name] = data[name] and kind(**data[name])
+            data["routes"] = [Route(**route) for route in data["routes"]]
+            return cls(**data)
+        except (KeyError, TypeError, AttributeError) as error:
+            raise ValueError(f"not a whole record: {error!r}") from None
+
+
+def _as_data(value: Any) -> Any:
+    if isinstance(value, float):
+        return value if math.isfinite(value) else str(value)
+    if isinstance(value, list | tuple):
+        return [_as_data(item) for item in value]
+    if isinstance(value, dict):
+        return {key: _as_data(item) for key, item in value.items()}
+    if is_dataclass(value):
+        return {entry.name: _as_data(getattr(value, entry.name)) for entry in fields(value)}
+    return value

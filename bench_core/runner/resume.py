@@ -1,0 +1,55 @@
+"""Which records of an earlier run still count."""
+
+from functools import cached_property
+
+from bench_core.progress import Progress
+from bench_core.runner.record import Record
+from bench_core.runner.store import Store
+
+
+class Resume:
+    """Keeps a record unless it failed or the algorithm's code has changed since.
+
+    One change of code is let through: the one that follows a failure. It is taken as the repair, so only the
+    failed tasks run again, and their new records name the code that they mend.
+    """
+
+    def __init__(self, store: Store, algorithm: str, code: str, progress: Progress) -> None:
+        self._store, self._algorithm, self._code, self._progress = store, algorithm, code, progress
+        self.mends: list[str] = []
+        self._kept_from_older_code = 0
+
+    def keeps(self, task: str) -> bool:
+        record = self._store.find(task)
+        if record is None:
+            return False
+        if record.code != self._code:
+            self.mends = sorted(self._mended)
+            if record.failed or record.code not in self._mended:
+                self._store.supersede(record, suffix=f".{record.code}")
+                return False
+            self._kept_from_older_code += 1
+        elif record.failed or record.status == "unsupported":  # a missing library may have been installed
+            self.mends = sorted({*self.mends, *record.mends})
+            return False
+        return True
+
+    def warn_of_older_code(self) -> None:
+        if self._kept_from_older_code:
+            self._progress.warn(
+                f"{self._kept_from_older_code} records of {self._algorithm} date from before its code was mended, "
+                "and were kept. To run them again, give it a new `version` or use a new folder"
+            )
+
+    @cached_property
+    def _mended(self) -> set[str]:
+        mended: set[str] = set()
+        for record in self._store.records():
+            if record.algorithm == self._algorithm and (record.code == self._code or _is_own_failure(record)):
+                mended |= {record.code, *record.mends}
+        return mended - {self._code}
+
+
+def _is_own_failure(record: Record) -> bool:
+    """A file that could not be read is not the algorithm's failure."""
+    return record.failed and record.fingerprint is not None

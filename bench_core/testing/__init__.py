@@ -1,0 +1,13 @@
+"""The conformance kit, for the tests of any algorithm.
+
+from bench_core.testing import assert_conforms
+
+def test_conforms():
+    assert_conforms(MyAlgorithm(iterations=100))
+"""
+
+from bench_core.testing.brute_force import brute_force
+from bench_core.testing.cases import awkward_problems, random_problem
+from bench_core.testing.conformance import assert_conforms
+
+__all__ = ["assert_conforms", "awkward_problems", "brute_force", "random_problem"]

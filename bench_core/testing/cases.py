@@ -1,0 +1,115 @@
+"""Small problems on which routing code tends to go wrong."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from bench_core.model.instance import Instance, VehicleType
+from bench_core.model.numbers import CONVENTIONS
+from bench_core.model.problem import Problem, Rules
+
+_NO = math.inf
+
+
+def awkward_problems(name: str) -> dict[str, Problem]:
+    """Hand-sized problems of one kind, such as `fleet`, each under a line that says what is special."""
+    rules = Rules(name, vehicles=2 if name == "limited_fleet" else None)
+    two = replace(rules, vehicles=2)
+    near = Instance(coordinates=[(0, 0), (2, 5)], due=[_NO, 5.3])
+    line = [(0, 0), (1, 0), (2, 0), (3, 0)]
+    heavy = Instance(coordinates=line, demand=[0, 6, 6, 6], vehicle_types=[VehicleType(10, 3)])
+    instances = {
+        "no customers": Instance(coordinates=[(0, 0)]),
+        "one customer": Instance(coordinates=[(0, 0), (2, 5)]),
+        "every arc 0.4": Instance(distance=np.full((4, 4), 0.4)),
+        "a diagonal of 9999": Instance(distance=np.where(np.eye(3), 9999, 1)),
+        "a depot that opens too late": Instance(coordinates=[(0, 0), (10, 0)], ready=[10, 0], due=[30, 15]),
+        "a customer heavier than any vehicle": replace(heavy, demand=np.array([0, 1, 11, 1])),
+        "demands that cannot be split": heavy,
+        "a detour quicker than the way home": Instance(distance=[[0, 5, 4], [6, 0, 2], [1, 9, 0]], due=[9, 9, 9]),
+        "0.1 + 0.2 against 0.3": Instance(distance=[[0, 0.1, 9], [9, 0, 0.2], [1.0, 9, 0]], due=[_NO, _NO, 0.3]),
+        "loads of 0.1 + 0.2 against 0.3": Instance(
+            coordinates=line[:3], demand=[0, 0.1, 0.2], vehicle_types=[VehicleType(0.3, 2)]
+        ),
+        "three customers at one point": Instance(coordinates=[(0, 0), *[(3, 4)] * 3], due=[100] * 4),
+        "everyone at the depot": Instance(coordinates=[(0, 0)] * 4, due=[0] * 4),
+        "a limit on duration": Instance(
+            coordinates=line,
+            ready=[0, 0, 20, 21],
+            due=[50, 2, 30, 30],
+            vehicle_types=[VehicleType(_NO, 3, max_duration=7)],
+        ),
+        "two depots": Instance(
+            coordinates=[(0, 0), (1, 0), (19, 0), (20, 0)],
+            due=[10] * 4,
+            num_depots=2,
+            vehicle_types=[VehicleType(_NO, 1), VehicleType(_NO, 1, depot=3)],
+        ),
+        "one large vehicle and two cheap ones": replace(
+            heavy, vehicle_types=(VehicleType(6, 2), VehicleType(12, 1, fixed_cost=5, distance_cost=2))
+        ),
+    }
+    return {
+        **{label: Problem(instance, rules) for label, instance in instances.items()},
+        **{f"a due date of 5.3 under {rule}": Problem(near, replace(rules, distances=rule)) for rule in CONVENTIONS},
+        "too few vehicles": Problem(heavy, two),
+        "capacities switched off": Problem(heavy, replace(two, capacitated=False)),
+    }
+
+
+def random_problem(name: str, seed: int, most_customers: int = 7) -> Problem:
+    """A seeded problem. Across seeds come every feature of the model, ties, and a few infeasible ones."""
+    random = np.random.default_rng(seed)
+
+    def chance(probability: float) -> bool:
+        return bool(random.random() < probability)
+
+    count = int(random.integers(max(most_customers - 3, 1), most_customers + 1))
+    depots = [0, *range(count + 1, count + 2 if chance(0.15) else 0)]
+    size = count + len(depots)
+    is_customer = np.isin(np.arange(size), depots, invert=True)
+    coordinates = random.integers(0, 3 if chance(0.15) else 20, (size, 2)) * (0.35 if chance(0.2) else 1)
+    distance = random.integers(0, 20, (size, size)) if chance(0.25) else None
+    if distance is not None and chance(0.4):
+        distance = np.triu(distance) + np.triu(distance).T
+    travel = random.integers(0, 200, (size, size)) / 10 if chance(0.12) else None
+    demand = random.integers(0, 8, size) * is_customer * chance(0.85)
+    service = random.integers(0, 15, size) * (is_customer | chance(0.08)) * chance(0.8)
+
+    ready, due = np.zeros(size), np.full(size, _NO)
+    if chance(0.8):
+        ready[:] = random.integers(0, 45, size)
+        due[:] = np.maximum(ready, 20) + random.integers(0, random.choice([4, 15, 40]), size)
+        due[random.random(size) < 0.12] = _NO
+        ready[depots] = random.integers(0, 4, len(depots)) * chance(0.3)
+        due[depots] = random.integers(75, 110, len(depots)) if chance(0.85) else _NO
+
+    homes = depots if len(depots) > 1 else [0] * (2 if chance(0.15) else 1)
+    fleet = [
+        VehicleType(
+            capacity=int(random.integers(7, 26)),
+            count=int(random.integers(2, count + 2)),
+            depot=home,
+            fixed_cost=int(random.integers(0, 30)) if len(homes) > 1 or chance(0.1) else 0,
+            distance_cost=int(random.integers(1, 4)) if len(homes) > 1 or chance(0.1) else 1,
+            max_duration=int(random.integers(45, 80)) if chance(0.2) else _NO,
+        )
+        for home in homes
+    ]
+    instance = Instance(
+        coordinates=coordinates,
+        distance=distance,
+        travel=travel,
+        demand=demand,
+        ready=ready,
+        due=due,
+        service=service,
+        num_depots=len(depots),
+        vehicle_types=fleet,
+    )
+    convention = CONVENTIONS[int(random.integers(4))]
+    limit = int(random.integers(2, 6)) if chance(0.15) else None
+    if name == "limited_fleet":
+        return Problem(instance, Rules(name, convention, int(random.integers(1, 4)), allow_late=chance(0.4)))
+    return Problem(instance, Rules(name, convention, limit))

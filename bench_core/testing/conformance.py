@@ -1,0 +1,145 @@
+"""Running an algorithm on the small problems, and holding all that it claims against brute force."""
+
+import functools
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+
+from bench_core.api import load_dataset, make_algorithm
+from bench_core.model.checker import Verdict
+from bench_core.model.objective import LEVELS, first_difference
+from bench_core.model.problem import Problem, Rules
+from bench_core.plugin.hooks import Algorithm
+from bench_core.runner.cores import usable_cores
+from bench_core.runner.judge import Judge
+from bench_core.runner.options import Options
+from bench_core.runner.pool import Findings, Pool
+from bench_core.runner.shortcuts import without_worker
+from bench_core.testing.brute_force import brute_force
+from bench_core.testing.cases import awkward_problems, random_problem
+
+_OVERRUN = 5.0  # seconds past the limit; ample, so that a busy machine fails no test
+_AMPLE = 20.0
+_ANSWERS = ("optimal", "feasible", "bound", "measured")
+_LISTED = 12
+
+
+@dataclass(frozen=True)
+class _Case:
+    label: str
+    problem: Problem
+    time_limit: float
+    is_small: bool = True
+
+
+def assert_conforms(
+    algorithm: str | Algorithm | type[Algorithm],
+    *,
+    exact: bool = False,
+    repeatable: bool = True,
+    random_problems: int = 20,
+    time_limit: float | None = None,
+) -> None:
+    """Fail, with a list of what went wrong, unless the algorithm keeps its side of the contract.
+
+    On awkward and on random problems of each kind that it names, its solutions must pass the checker, and
+    its bounds and claims of infeasibility must agree with brute force. It may answer `unsupported`, or find
+    nothing, though not everywhere. It must return by itself near its time limit.
+
+    `exact`: it must also prove the optimum of each small problem that it supports.
+    `repeatable`: it must end by itself on ten customers, and do the same again with the same seed.
+    `time_limit`: for each small problem; by default 0.5 s, or 20 s if `exact`.
+    """
+    __tracebackhide__ = True
+    algorithm = make_algorithm(algorithm, None)
+    limit = time_limit or (_AMPLE if exact else 0.5)
+    names = [name for name in algorithm.problems if name in LEVELS]
+    faults = [f"there is no problem '{name}'" for name in algorithm.problems if name not in LEVELS]
+    with closing(Pool(algorithm)) as pool, tempfile.TemporaryDirectory() as folder:
+        for name in names:
+            cases = [_Case(label, problem, limit) for label, problem in _small_problems(name, random_problems)]
+            cases.append(_Case("R101 in 0.2 s", _benchmark(name, "solomon100", "R101", 100), 0.2, is_small=False))
+            twice = [_Case("ten customers", _ten_customers(name), _AMPLE, is_small=False)] * (2 * repeatable)
+            results = _run(algorithm, pool, cases + twice, Path(folder))
+            for case, (judge, findings) in zip(cases + twice, results, strict=True):
+                faults += [f"{name}, {case.label}: {fault}" for fault in _faults(case, judge, findings, exact)]
+            if not any("seconds" in findings and findings["status"] in _ANSWERS for _, findings in results):
+                faults.append(f"{name}: it gave no answer on any problem")
+            if twice:
+                faults += [f"{name}: {fault}" for fault in _differences(results[-2][1], results[-1][1])]
+    if faults:
+        listed = [*faults[:_LISTED], *[f"and {len(faults) - _LISTED} more"] * (len(faults) > _LISTED)]
+        raise AssertionError("\n  ".join([f"{algorithm.name} does not conform:", *listed]))
+
+
+def _small_problems(name: str, count: int) -> list[tuple[str, Problem]]:
+    seeded = [(f"random_problem({name!r}, {seed})", _random(name, seed)) for seed in range(count)]
+    return [*awkward_problems(name).items(), *seeded]
+
+
+_random = functools.cache(random_problem)
+
+
+@functools.lru_cache(maxsize=2000)
+def _optimum(problem: Problem) -> Verdict | None:
+    return brute_force(problem)
+
+
+def _benchmark(name: str, dataset: str, instance: str, customers: int) -> Problem:
+    rules = Rules(name, vehicles=max(customers // 10, 2) if name == "limited_fleet" else None)
+    return Problem(load_dataset(dataset, only=instance, customers=customers)[instance], rules)
+
+
+def _ten_customers(name: str) -> Problem:
+    return _benchmark(name, "solomon25", "R105", 10)
+
+
+def _run(algorithm: Algorithm, pool: Pool, cases: Sequence[_Case], folder: Path) -> list[tuple[Judge, Findings]]:
+    judges = [Judge(case.problem) for case in cases]
+    results: dict[int, Findings] = {}
+    running: dict[int, int] = {}
+
+    def wait_until(room: int) -> None:
+        while len(running) > room:
+            results.update({running.pop(ticket): findings for ticket, findings in pool.wait(1)})
+
+    for index, (case, judge) in enumerate(zip(cases, judges, strict=True)):
+        if (findings := without_worker(algorithm, judge)) is not None:
+            results[index] = findings
+            continue
+        wait_until(usable_cores() - 1)
+        options = Options(time_limit=case.time_limit)
+        running[pool.submit(judge, options, folder / f"{index}.log", grace=_OVERRUN)] = index
+    wait_until(0)
+    return [(judge, results[index]) for index, judge in enumerate(judges)]
+
+
+def _faults(case: _Case, judge: Judge, findings: Findings, exact: bool) -> Iterator[str]:
+    status = findings["status"]
+    if status in ("invalid", "error", "out_of_memory"):
+        yield f"{status}: {findings['message']}"
+        return
+    if findings.get("seconds", 0) >= case.time_limit + _OVERRUN:
+        yield f"it was still running {_OVERRUN:g} s after its time limit; watch run.time_left()"
+    if not case.is_small or status == "unsupported":
+        return
+    optimum = _optimum(case.problem)
+    if optimum is not None and (fault := judge.contradiction(("the optimum by brute force", optimum.score))):
+        yield fault
+    elif exact and status != (expected := "optimal" if optimum else "infeasible"):
+        yield f"the status is {status}, not {expected}"
+    elif exact and optimum and first_difference(case.problem.levels, findings["score"], optimum.score):
+        yield f"it found {findings['score']}, but the optimum is {optimum.score}"
+
+
+def _differences(first: Findings, second: Findings) -> Iterator[str]:
+    def steps(findings: Findings) -> list[object]:
+        trace = [{**step, "seconds": 0} for step in findings.get("trace", ()) if step["kind"] == "solution"]
+        return [findings["status"], findings.get("routes"), findings.get("bounds"), trace]
+
+    if first.get("reached_time_limit"):
+        yield "it searches until the time limit, so no seed can fix its result; set its `iterations`"
+    elif steps(first) != steps(second):
+        yield "two runs with the same seed differ; draw all randomness from run.seed"
