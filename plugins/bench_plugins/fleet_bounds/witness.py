@@ -1,0 +1,47 @@
+"""A bound with its evidence: a sentence for a planner, and the same facts as data."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+from bench_core import Run
+
+_LISTED = 25
+
+
+@dataclass(frozen=True)
+class Witness:
+    vehicles: int
+    reason: str
+    certificate: dict[str, Any] = field(default_factory=dict)
+
+    def report(self, run: Run) -> None:
+        run.bound(vehicles=self.vehicles, reason=self.reason, certificate=self.certificate or None)
+
+
+ONE_VEHICLE = Witness(1, "there is a customer to serve")
+
+
+def strongest(*witnesses: Witness) -> Witness:
+    """Of equally strong witnesses, the first."""
+    return max(witnesses, key=lambda witness: witness.vehicles)
+
+
+def customers_at(indices: Iterable[int]) -> list[int]:
+    return sorted(int(index) + 1 for index in indices)
+
+
+def listing(customers: list[int]) -> str:
+    """As in "customers 3, 8 and 21". The certificate has all of a long list."""
+    words = [str(customer) for customer in customers[:_LISTED]]
+    if len(customers) > _LISTED:
+        words.append(f"{len(customers) - _LISTED} more")
+    return f"customers {', '.join(words[:-1])} and {words[-1]}" if len(words) > 1 else f"customer {words[0]}"
+
+
+def fleet(count: int) -> str:
+    return "1 vehicle" if count == 1 else f"{count} vehicles"
+
+
+def figure(value: float) -> str:
+    return f"{round(value, 2) + 0.0:.2f}".rstrip("0").rstrip(".")

@@ -1,0 +1,28 @@
+import os
+
+# numba reads this on import. Without it, an index out of range corrupts memory in silence.
+os.environ["NUMBA_BOUNDSCHECK"] = "1"
+# No test may download from the real addresses, or find the developer's own copies.
+os.environ["BENCH_MIRROR"] = "http://127.0.0.1:9"
+os.environ["no_proxy"] = "127.0.0.1"
+os.environ.pop("BENCH_DATA", None)
+
+import pytest
+from hypothesis import settings
+
+from tests.helpers import SHARED, Cli
+
+settings.register_profile("repeatable", deadline=None, derandomize=True, database=None)
+settings.load_profile("repeatable")
+
+
+@pytest.fixture
+def shared():
+    if not (SHARED / "data").is_dir():
+        pytest.skip("the public data in ../shared is absent")
+    return SHARED
+
+
+@pytest.fixture
+def cli(tmp_path):
+    return Cli(tmp_path)

@@ -1,0 +1,118 @@
+import csv
+import os
+import subprocess
+import sys
+import textwrap
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+import psutil
+
+from bench_core import Instance, Problem, Rules, Run, VehicleType, load_dataset
+from bench_core.runner.judge import Judge
+from bench_core.runner.shortcuts import without_worker
+
+ROOT = Path(__file__).resolve().parents[1]
+SHARED = ROOT.parent / "shared"
+
+SOLOMON = """\
+square
+
+VEHICLE
+NUMBER     CAPACITY
+  3          10
+
+CUSTOMER
+CUST NO.  XCOORD.   YCOORD.    DEMAND   READY TIME  DUE DATE   SERVICE TIME
+
+    0      0      0      0      0     100      0
+    1      3      0      4      0      50      1
+    2      3      4      4     10      60      1
+    3      0      4      4      0      70      1
+"""
+
+
+def square(**changes):
+    """Three customers on the corners of a 3 by 4 rectangle; a vehicle holds two of them."""
+    fields = {
+        "coordinates": [(0, 0), (3, 0), (3, 4), (0, 4)],
+        "demand": [0, 4, 4, 4],
+        "ready": [0, 0, 10, 0],
+        "due": [100, 50, 60, 70],
+        "service": [0, 1, 1, 1],
+        "vehicle_types": [VehicleType(10, 3)],
+    }
+    return Instance(**fields | changes)
+
+
+def benchmark(dataset, name, problem="fleet", **rules):
+    return Problem(load_dataset(dataset, only=name)[name], Rules(problem, **rules))
+
+
+def solve_here(algorithm, problem, seed=1, time_limit=60):
+    """Run an algorithm in this process, and return what its record would hold."""
+    judge = Judge(problem)
+    if (findings := without_worker(algorithm, judge)) is not None:
+        return findings
+    algorithm.solve(problem, Run(judge.hear, seed, time_limit))
+    return judge.findings()
+
+
+def eventually(condition, seconds=60):
+    """Wait for something that must happen. The limit is only there so that a fault cannot hang the tests."""
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.02)
+    return value
+
+
+def is_alive(pid):
+    try:
+        return psutil.Process(pid).status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
+@dataclass
+class Cli:
+    """`python -m bench_core` in a folder of its own."""
+
+    folder: Path
+
+    def __call__(self, *arguments, **environment):
+        process = self.start(*arguments, **environment)
+        out, err = process.communicate(timeout=240)
+        assert "Traceback" not in out + err, out + err
+        return subprocess.CompletedProcess(arguments, process.returncode, out, err)
+
+    def start(self, *arguments, **environment):
+        return subprocess.Popen(
+            [sys.executable, "-m", "bench_core", *map(str, arguments)],
+            cwd=self.folder,
+            env={**os.environ, "PYTHONPATH": str(self.folder / "site"), **environment},
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            text=True,
+        )
+
+    def write(self, name, text):
+        path = self.folder / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(text, encoding="utf-8")
+        return path
+
+    def install(self, package, source):
+        """Make a one-module plugin visible, as pip would."""
+        self.write(f"site/{package}.py", textwrap.dedent(source))
+        self.write(f"site/{package}-1.0.dist-info/METADATA", f"Metadata-Version: 2.1\nName: {package}\nVersion: 1.0\n")
+        self.write(f"site/{package}-1.0.dist-info/entry_points.txt", f"[bench_core]\n{package} = {package}\n")
+
+    def rows(self, folder="out"):
+        with (self.folder / folder / "results.csv").open(encoding="utf-8", newline="") as file:
+            return list(csv.DictReader(file))
+
+
+def flat(text):
+    return " ".join(text.split())

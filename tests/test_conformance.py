@@ -1,0 +1,62 @@
+import os
+import time
+from dataclasses import dataclass
+
+import pytest
+
+from bench_core.plugin.registry import DISTRIBUTION, registry
+from bench_core.testing import assert_conforms, brute_force, conformance
+
+BUILT_IN = [name for name, cls in registry().algorithms.items() if registry().packages[cls][0] == DISTRIBUTION]
+EXACT = {"fleet_mip"}
+
+
+@pytest.mark.parametrize("name", BUILT_IN)
+def test_every_built_in_algorithm_conforms(name):
+    assert_conforms(name, exact=name in EXACT)
+
+
+@dataclass
+class Flawed:
+    name = "flawed"
+    problems = ("fleet",)
+    flaw: str
+
+    def solve(self, problem, run):
+        count = len(problem.customers)
+        if self.flaw == "mute":
+            return
+        if self.flaw == "slow" and count == 100:
+            time.sleep(600)
+        if self.flaw == "endless" and count == 10:
+            time.sleep(run.time_left())
+        if self.flaw == "random" and count == 10:
+            run.bound(vehicles=1, reason=os.urandom(8).hex())
+        if count <= 7 and (optimum := brute_force(problem)):
+            if self.flaw == "high" and optimum.score.vehicles < count:
+                run.bound(vehicles=optimum.score.vehicles + 1)
+            elif self.flaw == "careless":
+                run.solution([[customer] for customer in problem.customers])
+            else:
+                run.solution(schedule.route for schedule in optimum.schedules)
+
+
+@pytest.mark.parametrize(
+    ("flaw", "message"),
+    [
+        ("mute", "it gave no answer on any problem"),
+        ("slow", "R101 in 0.2 s: it was still running"),
+        ("endless", "it searches until the time limit"),
+        ("random", "two runs with the same seed differ"),
+        ("high", "the bound vehicles=2 contradicts the optimum by brute force"),
+        ("careless", "a detour quicker than the way home: invalid: a solution fails the checker"),
+        ("unproven", "the status is feasible, not optimal"),
+    ],
+)
+def test_the_kit_catches(flaw, message, monkeypatch):
+    if flaw == "slow":
+        monkeypatch.setattr(conformance, "_OVERRUN", 1.0)
+    if flaw == "endless":
+        monkeypatch.setattr(conformance, "_AMPLE", 0.3)
+    with pytest.raises(AssertionError, match=message):
+        assert_conforms(Flawed(flaw), exact=flaw == "unproven", random_problems=0)
