@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 
@@ -30,3 +31,13 @@ def command(*arguments: str, **environment: str) -> tuple[list[dict[str, str]], 
 
 def numbers(rows: list[dict[str, str]], column: str) -> list[float]:
     return [float(row[column]) for row in rows]
+
+
+def run_parts(*parts: Callable[[], None]) -> None:
+    """Run the parts that the command line names, or else all."""
+    by_name = {part.__name__: part for part in parts}
+    if strangers := set(sys.argv[1:]) - set(by_name):
+        sys.exit(f"there is no part {strangers.pop()}; choose from {', '.join(by_name)}")
+    for name in sys.argv[1:] or by_name:
+        by_name[name]()
+        sys.stdout.flush()

@@ -15,7 +15,7 @@ from bench_core.catalog.published import published_table
 from bench_plugins.fleet_bounds.activities import activities_of
 from bench_plugins.fleet_bounds.network import network_of
 from bench_plugins.fleet_bounds.scan import fullest_intervals
-from benchmarks.common import command, numbers
+from benchmarks.common import command, numbers, run_parts
 from tests.fleet_bounds.reference import algorithm_1
 
 DATASETS = [*(f"solomon{n}" for n in (25, 50, 100)), *(f"homberger{n}" for n in (200, 400, 600, 800, 1000))]
@@ -63,6 +63,4 @@ def tables() -> None:
 
 
 if __name__ == "__main__":
-    main_command()
-    scan()
-    tables()
+    run_parts(main_command, scan, tables)

@@ -37,7 +37,6 @@ class Benchmark:
 
     name: ClassVar[str]
     folder: ClassVar[str]
-    distances: ClassVar[Convention]
     customers: ClassVar[int | None] = None
 
     def instances(self) -> Iterator[Entry]:
@@ -47,13 +46,12 @@ class Benchmark:
                 bundled = packaged("instances") / path
                 url = _URLS[path.parts[0]].format(folder=path.parent.name, file=path.name)
                 origin = bundled if bundled.is_file() else Download(str(path), url, row["sha256"])
-                yield Entry(name, origin, self.customers, self.distances)
+                yield Entry(name, origin, self.customers, _convention(self.folder))
 
 
 def benchmark_datasets() -> list[type[Dataset]]:
     def dataset(name: str, folder: str, about: str, customers: int | None = None) -> type[Dataset]:
-        distances = "round0" if folder.startswith("cvrp") else "trunc1"
-        members = {"name": name, "folder": folder, "distances": distances, "customers": customers}
+        members = {"name": name, "folder": folder, "customers": customers}
         return type(name, (Benchmark,), {**members, "__doc__": about})
 
     return [
@@ -68,6 +66,22 @@ def benchmark_datasets() -> list[type[Dataset]]:
             for letter, authors in _CVRP_AUTHORS.items()
         ),
     ]
+
+
+def benchmark_named(name: str) -> Entry | None:
+    """The whole benchmark instance of that name, in any letter case."""
+    entries = (entry for cls in benchmark_datasets() for entry in cls().instances() if isinstance(entry, Entry))
+    return next((entry for entry in entries if entry.name.lower() == name.lower() and not entry.customers), None)
+
+
+def published_distances(instance: Instance) -> Convention | None:
+    """The convention of the benchmark that has an instance of this content."""
+    paths = (row["path"] for row in _listing().values() if row["fingerprint"] == instance.fingerprint)
+    return next(map(_convention, paths), None)
+
+
+def _convention(path: str) -> Convention:
+    return "round0" if path.startswith("cvrp") else "trunc1"
 
 
 def with_published_fleet(name: str, instance: Instance) -> Instance:

@@ -16,6 +16,8 @@ Usage:
   python -m bench_core algorithm=NAME [dataset=NAME] [SETTING=VALUE ...]
   python -m bench_core -m algorithm=A,B seed=1,2,3 ...   sweep over values
   python -m bench_core list                 algorithms, problems and datasets
+  python -m bench_core check INSTANCE SOLUTION [problem=NAME ...]
+                                            schedules, violations and cost
   python -m bench_core download DATASET     fetch a dataset for use offline
 
 Examples:
@@ -39,10 +41,10 @@ Settings:
   --cfg job                 print the settings in force, and run nothing
 
 Exit status: 0 if all went well; 1 if a task is invalid, failed or ran out of
-memory; 2 for a wrong command or nothing to run.
+memory, or `check` rejects; 2 for a wrong command or nothing to run.
 """
 
-_COMMANDS = {"list": "listing", "download": "download"}
+_COMMANDS = {"list": "listing", "check": "check", "download": "download"}
 
 
 def main(arguments: Sequence[str]) -> int:

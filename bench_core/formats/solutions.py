@@ -16,6 +16,7 @@ from bench_core.model.problem import Problem
 from bench_core.model.solution import Route
 
 _ROUTE = re.compile(r"route ?#? ?([0-9]{1,9}) ?:(.*)", re.IGNORECASE)
+_UNSERVED = re.compile(r"unserved ?:(.*)", re.IGNORECASE)
 _COST = re.compile(r"cost\b ?[:=]? ?(\S+).*", re.IGNORECASE)
 
 
@@ -25,6 +26,7 @@ class SolutionFile:
 
     routes: tuple[Route, ...]
     stated_cost: Decimal | None
+    unserved: tuple[int, ...] = ()  # as the file lists them
 
 
 def read_solution(path: str | PathLike[str], problem: Problem) -> SolutionFile:
@@ -32,6 +34,7 @@ def read_solution(path: str | PathLike[str], problem: Problem) -> SolutionFile:
     path = Path(path)
     routes: list[Route] = []
     cost = None
+    unserved: list[int] = []
     seen: dict[int, int] = {}
     for line in lines(read_text(path), path):
         if match := _ROUTE.fullmatch(line.text):
@@ -42,11 +45,13 @@ def read_solution(path: str | PathLike[str], problem: Problem) -> SolutionFile:
         elif match := _COST.fullmatch(line.text):
             line.real(match[1])
             cost = Decimal(match[1])
+        elif match := _UNSERVED.fullmatch(line.text):
+            unserved += [line.whole(word) for word in match[1].split()]
         elif routes and (line.starts_with_number or re.match(r"route\b", line.text, re.IGNORECASE)):
             raise line.error("expected a whole route on one line, such as 'Route #1: 4 7 2'")
     if not routes and cost is None:
         raise InputError(path, 1, "this is not a solution: it has no line such as 'Route #1: 4 7 2'")
-    return SolutionFile(tuple(routes), cost)
+    return SolutionFile(tuple(routes), cost, tuple(unserved))
 
 
 def format_solution(problem: Problem, verdict: Verdict) -> str:

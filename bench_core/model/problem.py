@@ -106,6 +106,11 @@ class Problem:
         return min(total, self.rules.vehicles or total)
 
     @property
+    def fleet_limit(self) -> int | None:
+        """`vehicles`, or None if every customer could have a vehicle of its own."""
+        return self.vehicles if self.vehicles < len(self.customers) else None
+
+    @property
     def must_serve_all(self) -> bool:
         return "served" not in self.levels
 

@@ -9,15 +9,11 @@ from rich.text import Text
 
 from bench_core.catalog.names import instance_class
 from bench_core.report.columns import SECONDS, columns_for, proof, proves_best_known
+from bench_core.report.rules import rules_in_words
 from bench_core.report.text import count_of, fixed, print_table, say, short_path
 from bench_core.report.variants import setting_text, settings_of
 from bench_core.runner.record import Record
 
-_AIMS = {
-    "fleet": "fewest vehicles, then least distance",
-    "distance": "least distance",
-    "limited_fleet": "most customers served",
-}
 _ANSWERED = ("optimal", "feasible", "bound")
 _FEW = 5  # up to this many instances, each one's message is printed
 _MOST_NOTES = 20
@@ -39,20 +35,9 @@ def print_results(console: Console, records: Sequence[Record], swept: Sequence[s
         say(console, closing_line(records), "bold")
 
 
-def rules_in_words(records: Sequence[Record]) -> str:
-    rules = [record.rules for record in records]
-    conventions = " or ".join(sorted({rule.distances for rule in rules if rule.distances}))
-    limits = sorted({record.fleet_limit or 0 for record in records if record.customers is not None})
-    if limits in ([], [0]):
-        fleet = "no limit on the fleet"
-    elif len(limits) == 1:
-        fleet = f"at most {count_of(limits[0], 'vehicle')}"
-    else:
-        fleet = "a limit on the fleet that varies"
-    parts = [f"{conventions} distances" if conventions else "", fleet]
-    parts += ["capacities ignored"] * all(not rule.capacitated for rule in rules)
-    parts += ["lateness allowed"] * all(rule.allow_late for rule in rules)
-    return f"Problem {rules[0].name}: {_AIMS[rules[0].name]}; {'; '.join(filter(None, parts))}"
+def heading(records: Sequence[Record]) -> str:
+    limits = [record.fleet_limit for record in records if record.customers is not None]
+    return rules_in_words([record.rules for record in records], limits)
 
 
 def closing_line(records: Sequence[Record]) -> str:
@@ -91,7 +76,7 @@ def _print_instances(console: Console, records: Sequence[Record]) -> None:
     datasets = ", ".join(dict.fromkeys(record.settings["dataset"] for record in records))
     limit = setting_text(records[0].settings["time_limit"])
     say(console, f"{records[0].algorithm} on {datasets}, seed {records[0].seed}, up to {limit} s each", "bold")
-    say(console, rules_in_words(records))
+    say(console, heading(records))
     console.print()
     columns = columns_for(records)
     has_proofs = any(column.header == "Bound" for column in columns)
@@ -123,7 +108,7 @@ def _print_comparison(console: Console, records: Sequence[Record], swept: Sequen
     for record in records:
         variants[_label(record, swept)].append(record)
     say(console, f"Means over instances and seeds, for {count_of(len(variants), 'variant')}", "bold")
-    say(console, rules_in_words(records))
+    say(console, heading(records))
     console.print()
     columns = [column for column in columns_for(records) if column.header != "Best\nknown"]
     has_proofs = any(column.header == "Bound" for column in columns)

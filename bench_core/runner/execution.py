@@ -115,13 +115,12 @@ class _Execution:
         except BenchError as error:
             record = replace(record, status="error", message=str(error))
         if problem is not None:
-            customers, fleet = len(problem.customers), problem.vehicles
             record = replace(
                 record,
-                customers=customers,
+                customers=len(problem.customers),
                 fingerprint=problem.instance.fingerprint,
                 rules=problem.rules,
-                fleet_limit=fleet if fleet < customers else None,
+                fleet_limit=problem.fleet_limit,
             )
         sizes = (entry.customers, job.chosen.customers)
         slot = _digest(record.algorithm, asdict(self.rules), entry.name, location, sizes, record.seed)

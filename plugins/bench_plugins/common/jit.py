@@ -25,10 +25,19 @@ def kernel(function: Function) -> Function:
     numba notices an edit only in the function's own file, not in a kernel that it calls. So the cache
     folder is named by a hash of every source that the function's family can call.
     """
+    return _compile(function)
+
+
+def tight_kernel(function: Function) -> Function:
+    """A kernel that allocates nothing. It skips reference counting, which costs more than a small call does."""
+    return _compile(function, _nrt=False)
+
+
+def _compile(function: Function, **options: bool) -> Function:
     previous = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(_cache_for(Path(function.__code__.co_filename).parent))
     try:
-        return cast(Function, numba.njit(cache=True, error_model="numpy")(function))
+        return cast(Function, numba.njit(cache=True, error_model="numpy", **options)(function))
     finally:
         numba.config.CACHE_DIR = previous
 

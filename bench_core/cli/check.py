@@ -1,0 +1,59 @@
+"""`check INSTANCE SOLUTION`: hold a solution file to the rules."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from bench_core.catalog.benchmarks import benchmark_named, published_distances
+from bench_core.catalog.selection import Filter, Selection
+from bench_core.cli.progress import TerminalProgress
+from bench_core.cli.words import split_words
+from bench_core.errors import UsageError
+from bench_core.formats.solutions import read_solution
+from bench_core.model.checker import check
+from bench_core.model.instance import Instance
+from bench_core.model.problem import Problem, Rules
+from bench_core.plugin import settings
+from bench_core.plugin.hooks import Entry
+from bench_core.report.text import make_console
+from bench_core.report.verdict import print_verdict
+from bench_core.runner.job import make_rules
+
+_RULES = [f"problem.{name}" for name in settings.defaults(Rules)]
+
+
+def main(arguments: Sequence[str]) -> int:
+    paths, given = split_words(arguments, ["problem", *_RULES, "dataset.customers"])
+    if len(paths) != 2:
+        raise UsageError("name two files, as in `check C101.txt C101.sol problem=distance`")
+    chosen = settings.configure(Filter, _group(given, "dataset."), "dataset.")
+    instance = _load(paths[0], chosen.customers)
+    rules = _group(given, "problem.")
+    problem = Problem(instance, make_rules(given.get("problem") or _usual_problem(instance, rules), rules))
+    solution = read_solution(paths[1], problem)
+    if solution.unserved and "problem" not in given:
+        fleet = {"vehicles": rules.get("vehicles") or max(sum(bool(route.visits) for route in solution.routes), 1)}
+        problem = Problem(instance, make_rules("limited_fleet", rules | fleet))
+    verdict = check(problem, solution.routes)
+    print_verdict(make_console(), problem, solution, verdict)
+    return 0 if verdict.feasible else 1
+
+
+def _group(given: dict[str, Any], prefix: str) -> dict[str, Any]:
+    return {key.removeprefix(prefix): value for key, value in given.items() if key.startswith(prefix)}
+
+
+def _load(name: str, customers: int | None) -> Instance:
+    """Read a file, or else the benchmark instance of that name, with what its benchmark prescribes."""
+    path = Path(name)
+    entry = (None if path.exists() else benchmark_named(name)) or Entry(path.stem, path)
+    selection = Selection([entry])
+    selection.fetch(TerminalProgress())
+    instance = selection.load(entry)
+    instance = replace(instance, distances=published_distances(instance) or instance.distances)
+    return instance if customers is None else instance.first_customers(customers)
+
+
+def _usual_problem(instance: Instance, rules: dict[str, Any]) -> str:
+    return "limited_fleet" if rules.get("allow_late") else "fleet" if instance.has_time_windows else "distance"

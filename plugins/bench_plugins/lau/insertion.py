@@ -1,0 +1,80 @@
+"""The construction rules of Section 5: take the customers in some order, and put each where it costs least."""
+
+from typing import Literal
+
+import numpy as np
+
+from bench_core import Problem
+from bench_plugins.common.jit import Ints, tight_kernel
+from bench_plugins.lau.fleet import best_type, lacking_types
+from bench_plugins.lau.plan import (
+    HELD,
+    NONE,
+    Plan,
+    add_vehicle,
+    delays,
+    empty_plan,
+    fits,
+    growth,
+    held,
+    is_lower,
+    refresh,
+    splice,
+    with_lateness,
+)
+
+Rule = Literal["nearest", "earliest", "tightest"]
+
+
+def construct(problem: Problem, rule: Rule) -> Plan:
+    """Insert everyone who fits on time. Only then, where the rules allow it, insert the others late."""
+    plan, order = empty_plan(problem), insertion_order(problem, rule)
+    insert_all(plan, problem, order)
+    if problem.allow_late:
+        insert_all(plan := with_lateness(plan), problem, order)
+    return plan
+
+
+def insertion_order(problem: Problem, rule: Rule) -> Ints:
+    customers = np.array(problem.customers)
+    if rule != "nearest":
+        key = problem.ready if rule == "earliest" else problem.due - problem.ready
+        return customers[np.argsort(key[customers], kind="stable")]
+    gap, order = problem.distance[list(problem.depots)].min(axis=0), []  # from a depot or a customer already taken
+    while len(customers):
+        nearest = int(gap[customers].argmin())
+        order.append(customers[nearest])
+        gap, customers = np.minimum(gap, problem.distance[order[-1]]), np.delete(customers, nearest)
+    return np.array(order)
+
+
+def insert_all(plan: Plan, problem: Problem, order: Ints) -> None:
+    """Insert the held customers in that order. A vehicle is added for one that fits in no route."""
+    while len(waiting := order[np.isin(order, held(plan))]):
+        for customer in waiting.tolist():
+            if not insert(plan, customer) and (types := lacking_types(plan, problem)):
+                add_vehicle(plan, problem, best_type(problem, types, np.array([customer])))
+                insert(plan, customer)
+        # On a non-metric matrix, one customer may open the way to another that was passed over.
+        if len(held(plan)) == len(waiting):
+            return
+
+
+@tight_kernel
+def insert(plan: Plan, customer: int) -> bool:
+    """Move a held customer to its cheapest place, and return whether it has one."""
+    best, least = NONE, (1, 0, 0.0, 0, 0.0)
+    for vehicle in plan.vehicles:
+        place = vehicle.first
+        while vehicle.kind != NONE and place != vehicle.last:
+            after = plan.nodes[place].next
+            if fits(plan, place, customer, after):
+                late, lateness = delays(plan, place, customer, after) if plan.allow_late else (0, 0.0)
+                used, longer = growth(plan, place, customer, after)
+                if lateness < np.inf and is_lower((0, late, lateness, used, longer), least):
+                    best, least = place, (0, late, lateness, used, longer)
+            place = after
+    if best != NONE:
+        splice(plan, best, customer, plan.nodes[best].next)
+        refresh(plan, plan.nodes[best].route)
+    return bool(plan.nodes[customer].route != HELD)

@@ -1,0 +1,145 @@
+"""One iteration of tabu search (Sections 6.1 and 6.3): find the best move that is allowed, and make it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bench_plugins.common.jit import Floats, Ints, tight_kernel
+from bench_plugins.lau.plan import (
+    HELD,
+    NONE,
+    Cost,
+    Plan,
+    cost_of,
+    delays,
+    fits,
+    growth,
+    is_lower,
+    refresh,
+    splice,
+)
+
+Splice = tuple[int, int, int]  # before, middle, after
+NO_SPLICE = (NONE, NONE, NONE)
+
+
+class Memory(NamedTuple):
+    """What is tabu, and what it is worth to get each customer off the holding list."""
+
+    tabu_until: Ints  # by customer and route; the last column is the holding list's
+    price: Floats
+    swap_tails: bool
+
+
+class _Choice(NamedTuple):
+    """The best move so far: one or two routes spliced anew, and perhaps a customer dropped."""
+
+    change: Cost
+    one: Splice
+    other: Splice
+    dropped: int
+
+
+@tight_kernel
+def best_move(plan: Plan, memory: Memory, movers: Ints, places: Ints, iteration: int, record: Cost) -> _Choice:
+    """The best move of one of `movers` to just after, or in place of, one of `places`.
+
+    A tabu move is allowed if it leads to a solution better than `record`.
+    """
+    nodes, now = plan.nodes, cost_of(plan)
+    aspired = (record[0] - now[0], record[1] - now[1], record[2] - now[2], record[3] - now[3], record[4] - now[4])
+    best = _Choice((2, 0, 0.0, 0, 0.0), NO_SPLICE, NO_SPLICE, NONE)
+    tabu = memory.tabu_until
+    for mover in movers:
+        own = nodes[mover]
+        home, is_held = own.route, own.route == HELD
+        without = NO_SPLICE if is_held else (own.prev, NONE, own.next)
+        can_leave = is_held or fits(plan, own.prev, NONE, own.next)
+        if can_leave and not is_held:  # relocate to the holding list
+            best = _weigh(plan, best, 1, without, NO_SPLICE, mover, 0.0, tabu[mover, HELD] > iteration, aspired)
+        for place in places:
+            target = nodes[place]
+            if target.route == home or target.route == HELD:
+                continue
+            is_tabu = tabu[mover, target.route] > iteration
+            if can_leave and fits(plan, place, mover, target.next):  # relocate
+                worth = -memory.price[mover] if is_held else 0.0
+                into = (place, mover, target.next)
+                best = _weigh(plan, best, -int(is_held), into, without, NONE, worth, is_tabu, aspired)
+            if place > plan.customers:
+                continue
+            if (is_held or mover < place) and fits(plan, target.prev, mover, target.next):  # exchange
+                into, is_tabu = (target.prev, mover, target.next), is_tabu or tabu[place, home] > iteration
+                if is_held:
+                    worth = memory.price[place] - memory.price[mover]
+                    best = _weigh(plan, best, 0, into, NO_SPLICE, place, worth, is_tabu, aspired)
+                elif fits(plan, own.prev, place, own.next):
+                    best = _weigh(plan, best, 0, into, (own.prev, place, own.next), NONE, 0.0, is_tabu, aspired)
+            if memory.swap_tails and not is_held and mover < place and _can_swap_tails(plan, mover, place):
+                is_tabu = (own.next <= plan.customers and tabu[own.next, target.route] > iteration) or (
+                    target.next <= plan.customers and tabu[target.next, home] > iteration
+                )
+                one, other = (mover, NONE, target.next), (place, NONE, own.next)
+                best = _weigh(plan, best, 0, one, other, NONE, 0.0, is_tabu, aspired)
+    return best
+
+
+@tight_kernel
+def _can_swap_tails(plan: Plan, one: int, other: int) -> bool:
+    first, second = plan.nodes[one], plan.nodes[other]
+    return bool(
+        min(first.next, second.next) <= plan.customers
+        and plan.vehicles[first.route].kind == plan.vehicles[second.route].kind
+        and fits(plan, one, NONE, second.next)
+        and fits(plan, other, NONE, first.next)
+    )
+
+
+@tight_kernel
+def _weigh(
+    plan: Plan,
+    best: _Choice,
+    unserved: int,
+    one: Splice,
+    other: Splice,
+    dropped: int,
+    bias: float,
+    is_tabu: bool,
+    aspired: Cost,
+) -> _Choice:
+    if unserved > best.change[0]:
+        return best
+    late, lateness, vehicles, distance = 0, 0.0, 0, 0.0
+    for before, middle, after in (one, other):
+        if before != NONE:
+            used, longer = growth(plan, before, middle, after)
+            vehicles, distance = vehicles + used, distance + longer
+            if plan.allow_late:
+                more, later = delays(plan, before, middle, after)
+                late, lateness = late + more, lateness + later
+    biased = (unserved, late, lateness, vehicles, distance + bias)
+    if lateness == np.inf or not is_lower(biased, best.change):
+        return best
+    if is_tabu and not is_lower((unserved, late, lateness, vehicles, distance), aspired):
+        return best
+    return _Choice(biased, one, other, dropped)
+
+
+@tight_kernel
+def make_move(plan: Plan, memory: Memory, move: _Choice, until: int) -> tuple[int, int]:
+    """Apply the move, bar its customers from going back, and return the routes that changed, or HELD."""
+    nodes = plan.nodes
+    first, second = nodes[move.one[0]].route, HELD if move.other[0] == NONE else nodes[move.other[0]].route
+    for before, middle, after in (move.one, move.other):
+        if before != NONE:
+            arriving = after if middle == NONE else middle
+            if arriving <= plan.customers and nodes[arriving].route != nodes[before].route:
+                memory.tabu_until[arriving, nodes[arriving].route] = until
+            splice(plan, before, middle, after)
+    if move.dropped != NONE:
+        memory.tabu_until[move.dropped, first] = until
+        nodes[move.dropped].route = HELD
+    refresh(plan, first)
+    if second != HELD:
+        refresh(plan, second)
+    return first, second

@@ -1,0 +1,61 @@
+"""The integer program of Section 4: no fleet of this size serves more customers than it can assign."""
+
+import math
+
+import numpy as np
+import pulp
+
+from bench_core import TOLERANCE, Problem, Run, Unsupported, unservable
+from bench_plugins.common import mip
+from bench_plugins.common.jit import Floats
+from bench_plugins.common.paths import direct_legs
+
+_MOST_VARIABLES = 300_000
+
+
+def bound_served(problem: Problem, run: Run) -> None:
+    if len(problem.vehicle_types) > 1:
+        raise Unsupported("lau_upper_bound needs identical vehicles at one depot")
+    (kind,), lost = problem.vehicle_types, unservable(problem)
+    customers = [customer for customer in problem.customers if customer not in lost]
+    run.bound(served=len(customers), reason=f"no vehicle can serve {len(lost)} of the customers" if lost else "")
+    if problem.vehicles >= len(customers):
+        return
+    if problem.vehicles * len(customers) > _MOST_VARIABLES:
+        raise Unsupported(f"the model would have more than {_MOST_VARIABLES:,} variables")
+
+    nodes = [kind.depot, *customers]
+    legs = direct_legs(problem)[np.ix_(nodes, nodes)]
+    shortest_leg = np.where(np.eye(len(nodes), dtype=bool), np.inf, legs).min(axis=1)
+    limits = _working_times(problem, customers, legs[1:, 0]) - shortest_leg[0]
+
+    model = mip.new_model("served")
+    serves = np.array(
+        [[model.add_variable(f"x_{c}_{v}", 0, 1, pulp.LpInteger) for v in range(len(limits))] for c in customers]
+    )
+    model += -pulp.lpSum(serves.flat)
+    for row in serves:
+        model += pulp.lpSum(row) <= 1  # (1)
+    for column, limit in zip(serves.T, limits, strict=True):
+        for sizes, room in ((problem.demand[customers], kind.capacity), (shortest_leg[1:], limit)):  # (2) and (3)
+            if sizes.sum() > max(room, 0):  # a vehicle without room may still stay at home
+                load = pulp.LpAffineExpression(zip(column, sizes.tolist(), strict=True))
+                model += load <= max(float(room), 0) + 2 * TOLERANCE
+
+    def report(bound: float) -> None:
+        if math.isfinite(bound):
+            reason = "the vehicles' capacity and working time hold no more, even with the shortest trips"
+            run.bound(served=-mip.safely_below(bound), reason=reason)
+
+    report(mip.solve(model, run.time_left, run.seed, on_bound=report).bound)
+
+
+def _working_times(problem: Problem, customers: list[int], way_home: Floats) -> Floats:
+    """For each vehicle, the most time from the depot's opening to its return.
+
+    Each route ends with a customer of its own, so the k-th latest return is at most the k-th latest of these.
+    """
+    (kind,) = problem.vehicle_types
+    returns = np.minimum(np.inf if problem.allow_late else problem.due[customers] + way_home, problem.due[kind.depot])
+    latest = np.sort(np.broadcast_to(returns, len(customers)))[::-1][: problem.vehicles]
+    return np.asarray(np.minimum(latest - problem.ready[kind.depot], kind.max_duration))
