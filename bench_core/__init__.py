@@ -6,7 +6,8 @@ What is listed here is the public API. Every other module may change between rel
 from bench_core.api import load_dataset, read_records, run_algorithm
 from bench_core.errors import BenchError, InputError, Unsupported, UsageError
 from bench_core.formats.reading import Format
-from bench_core.formats.solutions import SolutionFile, read_solution
+from bench_core.formats.solutions import SolutionFile, parse_solution, read_solution
+from bench_core.formats.writing import format_instance
 from bench_core.model.checker import Verdict, check
 from bench_core.model.instance import Instance, VehicleType
 from bench_core.model.numbers import TOLERANCE
@@ -42,8 +43,10 @@ __all__ = [
     "Verdict",
     "cache_folder",
     "check",
+    "format_instance",
     "hookimpl",
     "load_dataset",
+    "parse_solution",
     "read_instance",
     "read_records",
     "read_solution",

@@ -1,13 +1,17 @@
 import csv
+import importlib.util
 import os
+import shutil
 import subprocess
 import sys
 import textwrap
 import time
+import tomllib
 from dataclasses import dataclass
 from pathlib import Path
 
 import psutil
+import pytest
 
 from bench_core import Instance, Problem, Rules, Run, VehicleType, load_dataset
 from bench_core.runner.judge import Judge
@@ -68,6 +72,11 @@ def eventually(condition, seconds=60):
     return value
 
 
+def skip_without(library):
+    if importlib.util.find_spec(library) is None:
+        pytest.skip(f"{library} is not installed; the extra `all` has it")
+
+
 def is_alive(pid):
     try:
         return psutil.Process(pid).status() != psutil.STATUS_ZOMBIE
@@ -106,6 +115,17 @@ class Cli:
     def install(self, package, source):
         """Make a one-module plugin visible, as pip would."""
         self.write(f"site/{package}.py", textwrap.dedent(source))
+        self._register(package)
+
+    def install_folder(self, folder):
+        """The same for a project with a pyproject.toml and one package in src/."""
+        (package,) = tomllib.loads((folder / "pyproject.toml").read_text())["project"]["entry-points"][
+            "bench_core"
+        ].values()
+        shutil.copytree(folder / "src" / package, self.folder / "site" / package)
+        self._register(package)
+
+    def _register(self, package):
         self.write(f"site/{package}-1.0.dist-info/METADATA", f"Metadata-Version: 2.1\nName: {package}\nVersion: 1.0\n")
         self.write(f"site/{package}-1.0.dist-info/entry_points.txt", f"[bench_core]\n{package} = {package}\n")
 

@@ -1,4 +1,5 @@
 import os
+import sys
 import time
 from dataclasses import dataclass
 
@@ -6,14 +7,26 @@ import pytest
 
 from bench_core.plugin.registry import DISTRIBUTION, registry
 from bench_core.testing import assert_conforms, brute_force, conformance
+from tests.helpers import ROOT, skip_without
 
 BUILT_IN = [name for name, cls in registry().algorithms.items() if registry().packages[cls][0] == DISTRIBUTION]
-EXACT = {"fleet_mip"}
+EXACT = {"fleet_mip", "vrpsolver"}
+SETTINGS = {
+    "pyvrp": {"iterations": 100},
+    "ortools": {"iterations": 20},
+    "vrpsolver": {"start_iterations": 1},
+    "external": {
+        "command": [sys.executable, str(ROOT / "examples" / "external" / "nearest.py"), "{instance}", "{distances}"],
+        "format": "solomon",
+    },
+}
 
 
 @pytest.mark.parametrize("name", BUILT_IN)
 def test_every_built_in_algorithm_conforms(name):
-    assert_conforms(name, exact=name in EXACT)
+    for library in getattr(registry().algorithms[name], "libraries", ()):
+        skip_without(library)
+    assert_conforms(name, settings=SETTINGS.get(name), exact=name in EXACT)
 
 
 @dataclass

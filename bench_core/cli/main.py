@@ -19,6 +19,7 @@ Usage:
   python -m bench_core check INSTANCE SOLUTION [problem=NAME ...]
                                             schedules, violations and cost
   python -m bench_core download DATASET     fetch a dataset for use offline
+  python -m bench_core new-plugin NAME      a package for your own algorithm
 
 Examples:
   python -m bench_core algorithm=er_bppc dataset=solomon100
@@ -44,7 +45,7 @@ Exit status: 0 if all went well; 1 if a task is invalid, failed or ran out of
 memory, or `check` rejects; 2 for a wrong command or nothing to run.
 """
 
-_COMMANDS = {"list": "listing", "check": "check", "download": "download"}
+_COMMANDS = {"list": "listing", "check": "check", "download": "download", "new-plugin": "new_plugin"}
 
 
 def main(arguments: Sequence[str]) -> int:

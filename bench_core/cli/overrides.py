@@ -16,6 +16,7 @@ from bench_core.runner.options import Options
 _SWITCHES = ("-m", "--multirun", "--resolve", "--hydra-help", "--version", "-sc", "--shell-completion")
 _WITH_VALUE = ("-c", "--cfg", "-p", "--package", "-cd", "--config-dir", "-cn", "--config-name", "-i", "--info")
 _FOLDERS = ("hydra.run.dir", "hydra.sweep.dir")
+_ITEM = re.compile(r"""(?:'[^']*'|"[^"]*"|[^,])+""")
 _ALL_CHOICES = ("algorithm", "dataset", "problem")
 
 
@@ -46,8 +47,10 @@ def parse(arguments: Sequence[str]) -> Command:
         key, equals, value = word.partition("=")
         if not equals and not word.startswith("~"):
             raise UsageError(f"'{word}' is not a setting; write NAME=VALUE, and quote a value that has spaces")
-        # Hydra's grammar knows neither accents nor brackets, and both are common in paths and globs.
-        quoted = f"{key}={QuotedString(value, Quote.single).with_quotes()}"
+        # Hydra's grammar knows no accents, brackets or braces, which paths, globs and placeholders have.
+        quoted = f"{key}={_quoted(value)}"
+        if value.startswith("[") and value.endswith("]"):
+            quoted = f"{key}=[{','.join(_quoted(_unquoted(item)) for item in _ITEM.findall(value[1:-1]))}]"
         is_bare_folder = key in _FOLDERS and not value.startswith(("'", '"'))
         for text in (quoted,) if is_bare_folder else (word, quoted):
             try:
@@ -61,6 +64,15 @@ def parse(arguments: Sequence[str]) -> Command:
         else:
             raise UsageError(f"'{word}' is not a setting; write NAME=VALUE")
     return command
+
+
+def _quoted(text: str) -> str:
+    return QuotedString(text, Quote.single).with_quotes()
+
+
+def _unquoted(item: str) -> str:
+    item = item.strip()
+    return item[1:-1] if len(item) > 1 and item[0] == item[-1] and item[0] in "'\"" else item
 
 
 def explain(error: HydraException, command: Command) -> UsageError:

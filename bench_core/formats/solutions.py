@@ -31,12 +31,17 @@ class SolutionFile:
 
 def read_solution(path: str | PathLike[str], problem: Problem) -> SolutionFile:
     """Read routes for the problem. With several vehicle types, route k belongs to vehicle k."""
-    path = Path(path)
+    return parse_solution(read_text(Path(path)), problem, path)
+
+
+def parse_solution(text: str, problem: Problem, origin: str | PathLike[str] = "the solution") -> SolutionFile:
+    """As `read_solution`, from text. Errors name the `origin`."""
+    path = Path(origin)
     routes: list[Route] = []
     cost = None
     unserved: list[int] = []
     seen: dict[int, int] = {}
-    for line in lines(read_text(path), path):
+    for line in lines(text, path):
         if match := _ROUTE.fullmatch(line.text):
             number = int(match[1])
             if seen.setdefault(number, line.number) != line.number:

@@ -15,6 +15,7 @@ import pluggy
 from bench_core.errors import UsageError, describe, unknown
 from bench_core.formats.reading import Format, read_with
 from bench_core.model.instance import Instance
+from bench_core.paths import packaged
 from bench_core.plugin import hooks, settings
 from bench_core.plugin.hooks import Algorithm, Dataset
 
@@ -65,6 +66,8 @@ class Registry:
         flaw = find_flaw(kind, cls)
         if flaw is None and cls.name in table:
             flaw = f"the name {cls.name} is taken by the package {self.packages[table[cls.name]][0]}"
+        if flaw is None and (packaged("conf") / kind / f"{cls.name}.yaml").exists():
+            flaw = f"the name {cls.name} is taken by a preset of {DISTRIBUTION}"
         if flaw is None:
             table[cls.name], self.packages[cls] = cls, package
         else:

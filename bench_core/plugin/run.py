@@ -17,8 +17,8 @@ class Run:
     """Takes an algorithm's claims. Each is timed and sent at once, so a stopped task keeps its best."""
 
     def __init__(self, send: Callable[[Event], None], seed: int, time_limit: float) -> None:
-        self.seed = seed
-        self._send, self._time_limit, self._start = send, time_limit, time.monotonic()
+        self.seed, self.time_limit = seed, time_limit
+        self._send, self._start = send, time.monotonic()
 
     def elapsed(self) -> float:
         """Seconds since the clock started."""
@@ -26,7 +26,7 @@ class Run:
 
     def time_left(self) -> float:
         """Seconds until the time limit; 0 once it has passed."""
-        return max(self._time_limit - self.elapsed(), 0.0)
+        return max(self.time_limit - self.elapsed(), 0.0)
 
     def solution(self, routes: Iterable[RouteLike]) -> None:
         """Report a solution. Each one is checked and the best is kept; one that fails makes the task invalid."""

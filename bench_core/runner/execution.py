@@ -57,7 +57,7 @@ class _Execution:
             task="",
             slot="",
             algorithm=job.algorithm.name,
-            algorithm_version=provenance.algorithm_version(cls),
+            algorithm_version=provenance.algorithm_version(job.algorithm),
             code=provenance.code_hash(cls),
             instance="",
             customers=None,

@@ -20,9 +20,9 @@ _LIBRARIES = (DISTRIBUTION, "numpy", "numba", "highspy", "pulp", "hydra-core", "
 _CODE_SUFFIXES = (".py", ".so", ".dylib")
 
 
-def algorithm_version(cls: type) -> str:
-    """The class's own `version`, else its package's."""
-    return str(getattr(cls, "version", registry().packages.get(cls, ("", ""))[1]))
+def algorithm_version(algorithm: object) -> str:
+    """The algorithm's own `version`, else its package's."""
+    return str(getattr(algorithm, "version", registry().packages.get(type(algorithm), ("", ""))[1]))
 
 
 def code_hash(cls: type) -> str:

@@ -2,10 +2,11 @@
 
 import functools
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from bench_core.api import load_dataset, make_algorithm
 from bench_core.model.checker import Verdict
@@ -37,6 +38,7 @@ class _Case:
 def assert_conforms(
     algorithm: str | Algorithm | type[Algorithm],
     *,
+    settings: Mapping[str, Any] | None = None,
     exact: bool = False,
     repeatable: bool = True,
     random_problems: int = 20,
@@ -48,12 +50,13 @@ def assert_conforms(
     its bounds and claims of infeasibility must agree with brute force. It may answer `unsupported`, or find
     nothing, though not everywhere. It must return by itself near its time limit.
 
+    `settings`: for an algorithm given by name or class.
     `exact`: it must also prove the optimum of each small problem that it supports.
     `repeatable`: it must end by itself on ten customers, and do the same again with the same seed.
     `time_limit`: for each small problem; by default 0.5 s, or 20 s if `exact`.
     """
     __tracebackhide__ = True
-    algorithm = make_algorithm(algorithm, None)
+    algorithm = make_algorithm(algorithm, settings)
     limit = time_limit or (_AMPLE if exact else 0.5)
     names = [name for name in algorithm.problems if name in LEVELS]
     faults = [f"there is no problem '{name}'" for name in algorithm.problems if name not in LEVELS]

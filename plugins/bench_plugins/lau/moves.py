@@ -49,7 +49,7 @@ def best_move(plan: Plan, memory: Memory, movers: Ints, places: Ints, iteration:
     nodes, now = plan.nodes, cost_of(plan)
     aspired = (record[0] - now[0], record[1] - now[1], record[2] - now[2], record[3] - now[3], record[4] - now[4])
     best = _Choice((2, 0, 0.0, 0, 0.0), NO_SPLICE, NO_SPLICE, NONE)
-    tabu = memory.tabu_until
+    tabu, distance = memory.tabu_until, plan.distance
     for mover in movers:
         own = nodes[mover]
         home, is_held = own.route, own.route == HELD
@@ -57,25 +57,50 @@ def best_move(plan: Plan, memory: Memory, movers: Ints, places: Ints, iteration:
         can_leave = is_held or fits(plan, own.prev, NONE, own.next)
         if can_leave and not is_held:  # relocate to the holding list
             best = _weigh(plan, best, 1, without, NO_SPLICE, mover, 0.0, tabu[mover, HELD] > iteration, aspired)
+        saving = own.way_in + own.way_out
         for place in places:
             target = nodes[place]
             if target.route == home or target.route == HELD:
                 continue
+            # Most moves are too long to beat the best so far, which is quicker to see than whether they fit.
+            relocation = exchange = tails = limit = 0.0
+            if not (is_held or plan.allow_late) and best.change[0] <= 0 and best.change[3] <= 0:
+                limit, onward = best.change[4], distance[mover, target.next_site]
+                if plan.vehicles[home].size > 1:
+                    shortcut = own.rate * (distance[own.prev_site, own.next_site] - saving)
+                    relocation = shortcut + target.rate * (distance[target.site, mover] + onward - target.way_out)
+                else:
+                    relocation = -np.inf
+                back = distance[target.site, own.next_site]
+                exchange = own.rate * (distance[own.prev_site, target.site] + back - saving) + target.rate * (
+                    distance[target.prev_site, mover] + onward - target.way_in - target.way_out
+                )
+                tails = own.rate * (onward + back - own.way_out - target.way_out)
+                if min(relocation, exchange, tails) > limit:
+                    continue
             is_tabu = tabu[mover, target.route] > iteration
-            if can_leave and fits(plan, place, mover, target.next):  # relocate
+            if relocation <= limit and can_leave and fits(plan, place, mover, target.next):  # relocate
                 worth = -memory.price[mover] if is_held else 0.0
                 into = (place, mover, target.next)
                 best = _weigh(plan, best, -int(is_held), into, without, NONE, worth, is_tabu, aspired)
             if place > plan.customers:
                 continue
-            if (is_held or mover < place) and fits(plan, target.prev, mover, target.next):  # exchange
+            if (
+                exchange <= limit and (is_held or mover < place) and fits(plan, target.prev, mover, target.next)
+            ):  # exchange
                 into, is_tabu = (target.prev, mover, target.next), is_tabu or tabu[place, home] > iteration
                 if is_held:
                     worth = memory.price[place] - memory.price[mover]
                     best = _weigh(plan, best, 0, into, NO_SPLICE, place, worth, is_tabu, aspired)
                 elif fits(plan, own.prev, place, own.next):
                     best = _weigh(plan, best, 0, into, (own.prev, place, own.next), NONE, 0.0, is_tabu, aspired)
-            if memory.swap_tails and not is_held and mover < place and _can_swap_tails(plan, mover, place):
+            if (
+                tails <= limit
+                and memory.swap_tails
+                and not is_held
+                and mover < place
+                and _can_swap_tails(plan, mover, place)
+            ):
                 is_tabu = (own.next <= plan.customers and tabu[own.next, target.route] > iteration) or (
                     target.next <= plan.customers and tabu[target.next, home] > iteration
                 )

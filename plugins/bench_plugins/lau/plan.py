@@ -19,8 +19,8 @@ Records = Any  # a numpy array of one of the record types below
 Cost = tuple[int, int, float, int, float]  # unserved, late, lateness, vehicles, distance
 
 NODE = np.dtype(
-    [(name, np.int64) for name in ("site", "route", "prev", "next", "late")]
-    + [(name, np.float64) for name in ("demand", "ready", "due", "service")]
+    [(name, np.int64) for name in ("site", "route", "prev", "next", "late", "prev_site", "next_site")]
+    + [(name, np.float64) for name in ("demand", "ready", "due", "service", "rate", "way_in", "way_out")]
     # Up to the node: earliest start, load, length, time without waiting, latest harmless departure, lateness.
     + [(name, np.float64) for name in ("time", "load", "length", "busy", "leave", "lateness")]
     # From the node on: latest start, load, length, time without waiting, earliest return however early we are.
@@ -124,7 +124,9 @@ def refresh(plan: Plan, route: int) -> None:
         index, there = here.next, nodes[here.next]
         leg = here.service + plan.travel[here.site, there.site]
         there.route, there.time, there.busy = route, max(here.time + leg, there.ready), here.busy + leg
-        there.load, there.length = here.load + there.demand, here.length + plan.distance[here.site, there.site]
+        here.next_site, there.prev_site, here.rate = there.site, here.site, vehicle.distance_cost
+        here.way_out = there.way_in = plan.distance[here.site, there.site]
+        there.load, there.length = here.load + there.demand, here.length + here.way_out
         there.leave = min(here.leave, max(there.due, there.time) - there.busy)
         is_late = index <= plan.customers and there.time > there.due + TOLERANCE
         there.late, there.lateness = here.late + is_late, here.lateness + (there.time - there.due if is_late else 0.0)
@@ -139,7 +141,7 @@ def refresh(plan: Plan, route: int) -> None:
         leg = here.service + plan.travel[here.site, there.site]
         here.latest = min(np.inf if plan.allow_late else here.due, there.latest - leg)
         here.tail_load, here.tail_busy = there.tail_load + here.demand, there.tail_busy + leg
-        here.tail_length = there.tail_length + plan.distance[here.site, there.site]
+        here.tail_length = there.tail_length + here.way_out
         here.tail_back = max(there.tail_back, here.ready + here.tail_busy)
 
 

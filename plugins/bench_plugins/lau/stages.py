@@ -136,5 +136,5 @@ class Stages:
 
     def _used(self) -> float:
         """The share of the time, or of the iterations, that is gone."""
-        elapsed, most = self._run.elapsed(), self._settings.iterations
-        return max(elapsed / (elapsed + self._run.time_left()), self._search.iteration / most if most else 0.0)
+        iterations = self._search.iteration / (self._settings.iterations or np.inf)
+        return max(self._run.elapsed() / self._run.time_limit, iterations)

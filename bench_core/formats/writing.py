@@ -1,0 +1,117 @@
+"""Writing a problem as an instance file, for programs that read one."""
+
+import math
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from bench_core.errors import Unsupported, unknown
+from bench_core.model.numbers import Floats
+from bench_core.model.problem import Problem
+
+_WEIGHTS = {
+    "exact": ["EDGE_WEIGHT_TYPE : EXACT_2D"],
+    "round0": ["EDGE_WEIGHT_TYPE : EUC_2D"],
+    "trunc1": ["EDGE_WEIGHT_TYPE : FLOOR_2D", "SCALE : 10"],
+    "trunc2": ["EDGE_WEIGHT_TYPE : FLOOR_2D", "SCALE : 100"],
+}
+_LAYOUTS = ("solomon", "vrplib", "vrplib_matrix")
+
+
+def format_instance(problem: Problem, layout: str) -> str:
+    """The text of a `solomon`, `vrplib` or `vrplib_matrix` file, with the fleet that the rules allow.
+
+    A limit that does not exist is written as one too large to matter. Raises `Unsupported` if the layout cannot
+    hold the problem. Solomon's has no place for the distance convention.
+    """
+    if layout not in _LAYOUTS:
+        raise unknown("layout", layout, _LAYOUTS)
+    if problem.instance.travel is not None:
+        raise Unsupported("an instance file has no place for travel times that differ from the distances")
+    return "\n".join([*(_solomon(problem) if layout == "solomon" else _vrplib(problem, layout != "vrplib")), ""])
+
+
+def _solomon(problem: Problem) -> Iterator[str]:
+    kind, points = problem.vehicle_types[0], problem.instance.coordinates
+    if points is None or problem.instance.distance is not None:
+        raise Unsupported("Solomon's layout has no place for a distance matrix")
+    if len(problem.vehicle_types) > 1 or len(problem.depots) > 1:
+        raise Unsupported("Solomon's layout has one depot and one type of vehicle")
+    if (kind.fixed_cost, kind.distance_cost, kind.max_duration) != (0, 1, math.inf):
+        raise Unsupported("Solomon's layout has no place for a vehicle's costs or a limit on duration")
+    yield from ("instance", "", "VEHICLE", "NUMBER     CAPACITY", _row([kind.count, *_capacities(problem)], 5))
+    yield from ("", "CUSTOMER", "CUST NO.  XCOORD.   YCOORD.    DEMAND   READY TIME  DUE DATE   SERVICE   TIME", "")
+    columns = (*points.T, problem.demand, problem.ready, _finite_due(problem), problem.service)
+    yield from (_row(row, 9) for row in zip(range(len(points)), *columns, strict=True))
+
+
+def _vrplib(problem: Problem, as_matrix: bool) -> Iterator[str]:
+    instance, fleet = problem.instance, problem.vehicle_types
+    if problem.vehicles < min(sum(kind.count for kind in fleet), len(problem.customers)):
+        raise Unsupported("a VRPLIB file limits the vehicles of each type, but not their total")
+    as_matrix |= instance.distance is not None
+    kind = "VRPTW" if instance.has_time_windows else "CVRP"
+    yield from ("NAME : instance", "COMMENT : written by vrptw-bench", f"TYPE : {kind}")
+    yield f"DIMENSION : {len(problem.demand)}"
+    explicit = ["EDGE_WEIGHT_TYPE : EXPLICIT", "EDGE_WEIGHT_FORMAT : FULL_MATRIX"]
+    yield from explicit if as_matrix else _WEIGHTS[problem.distances]
+    keys, sections = _fleet(problem)
+    yield from keys
+    if instance.coordinates is not None:
+        yield from _section("NODE_COORD", *instance.coordinates.T)
+    if as_matrix:
+        yield from ("EDGE_WEIGHT_SECTION", *map(_row, problem.distance))
+    yield from _section("DEMAND", problem.demand)
+    if instance.has_time_windows:
+        yield from _section("TIME_WINDOW", problem.ready, _finite_due(problem))
+    if problem.service.any():
+        yield from _section("SERVICE_TIME", problem.service)
+    yield from (*sections, "DEPOT_SECTION", *(str(depot + 1) for depot in problem.depots), "-1", "EOF")
+
+
+def _fleet(problem: Problem) -> tuple[list[str], list[str]]:
+    """Keys for what all vehicles share, and sections for the rest. Strict readers stop at a key they lack."""
+    fleet, counts = problem.vehicle_types, [kind.count for kind in problem.vehicle_types]
+    keys = [f"VEHICLES : {sum(counts)}"] * (len(fleet) > 1 or problem.fleet_limit is not None)
+    sections: list[str] = []
+    longest = _horizon(problem) - problem.ready.min()
+    for name, values, usual in (
+        ("CAPACITY", _capacities(problem), None),
+        ("VEHICLES_DEPOT", [kind.depot + 1 for kind in fleet], 1 if len(problem.depots) == 1 else None),
+        ("VEHICLES_FIXED_COST", [kind.fixed_cost for kind in fleet], 0),
+        ("VEHICLES_UNIT_DISTANCE_COST", [kind.distance_cost for kind in fleet], 1),
+        ("VEHICLES_MAX_DURATION", [longest if math.isinf(k.max_duration) else k.max_duration for k in fleet], longest),
+    ):
+        if len(set(values)) > 1:
+            sections += _section(name, np.repeat(values, counts))
+        elif values[0] != usual:
+            keys.append(f"{name} : {_row(values[:1])}")
+    return keys, sections
+
+
+def _capacities(problem: Problem) -> list[float]:
+    ample = max(math.ceil(problem.demand.sum()), 1)
+    return [ample if math.isinf(kind.capacity) else kind.capacity for kind in problem.vehicle_types]
+
+
+def _finite_due(problem: Problem) -> Floats:
+    return np.where(np.isinf(problem.due), _horizon(problem), problem.due)
+
+
+def _horizon(problem: Problem) -> float:
+    """A time that no route reaches."""
+    points = problem.instance.coordinates
+    if points is None or problem.instance.distance is not None:
+        longest = problem.distance.max()
+    else:
+        longest = np.ptp(points, axis=0).sum() + 1
+    return float(math.ceil(problem.ready.max() + problem.service.sum() + longest * len(problem.demand)))
+
+
+def _section(name: str, *columns: Floats) -> list[str]:
+    return [f"{name}_SECTION", *(_row([number, *row]) for number, row in enumerate(zip(*columns, strict=True), 1))]
+
+
+def _row(values: Iterable[float], width: int = 0) -> str:
+    """Whole numbers without a point, and others with every digit."""
+    return " ".join(np.format_float_positional(float(value) + 0.0, trim="-").rjust(width) for value in values)

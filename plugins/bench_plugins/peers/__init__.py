@@ -1,0 +1,138 @@
+"""Other people's solvers: three libraries, and any executable."""
+
+import hashlib
+import importlib
+import importlib.metadata
+import shlex
+import shutil
+from dataclasses import dataclass
+from pathlib import Path
+from typing import ClassVar, Literal
+
+from bench_core import Algorithm, Problem, Run, Unsupported, hookimpl
+
+_PROBLEMS = ("distance", "fleet", "limited_fleet")
+
+
+class _Library:
+    """A solver that comes with the extra `peers`. Its version is the library's, so an upgrade runs tasks again."""
+
+    libraries: ClassVar[tuple[str, ...]]
+    adapter: ClassVar[str]
+
+    @property
+    def version(self) -> str:
+        try:
+            return ", ".join(f"{name} {importlib.metadata.version(name)}" for name in self.libraries)
+        except importlib.metadata.PackageNotFoundError:
+            return "not installed"
+
+    def warm_up(self) -> None:
+        try:
+            importlib.import_module(f"{__name__}.{self.adapter}")
+        except ModuleNotFoundError as error:
+            missing = (error.name or "").partition(".")[0]
+            raise Unsupported(
+                f"{missing} is not installed: run `pip install '.[peers]'` in the vrptw-bench folder"
+            ) from None
+
+
+@dataclass
+class _Search(_Library):
+    problems = _PROBLEMS
+
+    iterations: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.iterations is not None and self.iterations < 1:
+            raise ValueError(f"algorithm.iterations must be at least 1, not {self.iterations}")
+
+
+@dataclass
+class PyVrp(_Search):
+    """PyVRP's iterated local search, with its default parameters."""
+
+    name = "pyvrp"
+    libraries, adapter = ("pyvrp",), "with_pyvrp"
+
+    def solve(self, problem: Problem, run: Run) -> None:
+        from bench_plugins.peers.with_pyvrp import PyVrpSearch
+
+        run.metric("iterations", PyVrpSearch(problem, run, self.iterations).solve())
+
+
+@dataclass
+class OrTools(_Search):
+    """OR-Tools' routing solver, with guided local search."""
+
+    name = "ortools"
+    libraries, adapter = ("ortools",), "with_ortools"
+
+    def solve(self, problem: Problem, run: Run) -> None:
+        from bench_plugins.peers.with_ortools import solve
+
+        solve(problem, run, self.iterations)
+
+
+@dataclass
+class VrpSolver(_Library):
+    """VRPSolverEasy's branch-cut-and-price: exact, started from a short run of PyVRP."""
+
+    name = "vrpsolver"
+    problems = ("distance",)
+    libraries, adapter = ("VRPSolverEasy", "pyvrp"), "with_vrpsolver"
+
+    start_iterations: int = 2000
+
+    def __post_init__(self) -> None:
+        if self.start_iterations < 0:
+            raise ValueError(f"algorithm.start_iterations cannot be negative ({self.start_iterations})")
+
+    def solve(self, problem: Problem, run: Run) -> None:
+        from bench_plugins.peers.with_vrpsolver import solve
+
+        solve(problem, run, self.start_iterations)
+
+
+@dataclass
+class External:
+    """Any program that reads an instance file and prints routes."""
+
+    name = "external"
+    problems = _PROBLEMS
+
+    command: list[str] | str
+    format: Literal["auto", "solomon", "vrplib", "vrplib_matrix"] = "auto"
+
+    def __post_init__(self) -> None:
+        if not any("{instance}" in word for word in self.arguments()):
+            raise ValueError("algorithm.command must pass on the file, as in 'algorithm.command=[./solver,{instance}]'")
+        if shutil.which(program := self.arguments()[0]) is None:
+            advice = f"; write ./{program}" if shutil.which(f"./{program}") else ""
+            raise ValueError(f"algorithm.command: there is no executable program '{program}'{advice}")
+
+    def arguments(self) -> list[str]:
+        """The command as words. One given as text is split at spaces, outside quotes; no shell sees it."""
+        return shlex.split(self.command) if isinstance(self.command, str) else list(self.command)
+
+    @property
+    def version(self) -> str:
+        """A hash of the program and of the files among its arguments, so that a rebuild runs tasks again."""
+        program, *others = self.arguments()
+        digest = hashlib.sha256()
+        for word in (shutil.which(program) or program, *others):
+            try:
+                digest.update(Path(word).read_bytes() if Path(word).is_file() else b"")
+            except (OSError, ValueError):  # too long for a path, or unreadable
+                continue
+        return digest.hexdigest()[:16]
+
+    def solve(self, problem: Problem, run: Run) -> None:
+        from bench_plugins.peers.external import run_program
+
+        run_program(self.arguments(), self.format, problem, run)
+
+
+@hookimpl
+def bench_algorithms() -> list[type[Algorithm]]:
+    return [PyVrp, OrTools, VrpSolver, External]
