@@ -60,8 +60,8 @@ def run_algorithm(
         progress, tally = Progress(), Tally()
         store = Store(Path(folder or stack.enter_context(tempfile.TemporaryDirectory())), progress.warn)
         execute(job, store, progress, tally, Cores(workers))
-        by_task = {record.task: record for record in write_table(store, set(tally.tasks))[0]}
-    records = [by_task[task] for task in tally.tasks]
+        write_table(store, set(tally.tasks))
+        records = [record for task in tally.tasks if (record := store.find(task))]
     return records if folder else [replace(record, solution=None, log=None) for record in records]
 
 

@@ -50,7 +50,7 @@ def late() -> None:
     def rank(row: dict[str, str]) -> list[float]:
         return [-int(row["served"]), *(float(row[level]) for level in ("late", "lateness", "vehicles", "distance"))]
 
-    for only, vehicles in (("R103", 13), ("[R1*,RC1*,C1*]", 9), ("[R2*,RC2*,C2*]", 2)):
+    for only, vehicles in (("R103", 13), ("[R1*,RC1*]", 9), ("*201", 2)):
         fleet = ("algorithm=lau_tabu", "problem=limited_fleet", f"problem.vehicles={vehicles}", f"dataset.only={only}")
         strict, relaxed = (command(*fleet, f"problem.allow_late={allowed}")[0] for allowed in (False, True))
         print(
@@ -61,13 +61,13 @@ def late() -> None:
 
 
 def large() -> None:
-    rows, _ = command("algorithm=lau_tabu", "dataset=homberger1000")
-    print(
-        f"homberger1000: {sum(row['served'] == '1000' for row in rows)} of {len(rows)} complete, "
-        f"{sum(numbers(rows, 'vehicles')):.0f} vehicles (best known {sum(numbers(rows, 'best_vehicles')):.0f}), "
-        f"median {median(numbers(rows, 'seconds')):.1f} s, slowest {max(numbers(rows, 'seconds')):.1f} s, "
-        f"peak {max(numbers(rows, 'peak_mb')):.0f} MiB"
-    )
+    for only, limit in (("*", 8), ("*_10_4", 60)):
+        rows, _ = command("algorithm=lau_tabu", "dataset=homberger1000", f"dataset.only={only}", f"time_limit={limit}")
+        print(
+            f"homberger1000 at {limit} s: {sum(row['served'] == '1000' for row in rows)} of {len(rows)} complete, "
+            f"{sum(numbers(rows, 'vehicles')):.0f} vehicles (best known {sum(numbers(rows, 'best_vehicles')):.0f}), "
+            f"slowest {max(numbers(rows, 'seconds')):.1f} s, peak {max(numbers(rows, 'peak_mb')):.0f} MiB"
+        )
 
 
 if __name__ == "__main__":

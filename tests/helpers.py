@@ -112,6 +112,10 @@ class Cli:
         path.write_text(text, encoding="utf-8")
         return path
 
+    def read(self, name):
+        path = self.folder / name
+        return path.read_text(encoding="utf-8") if path.exists() else ""
+
     def install(self, package, source):
         """Make a one-module plugin visible, as pip would."""
         self.write(f"site/{package}.py", textwrap.dedent(source))

@@ -35,7 +35,9 @@ def store_configs() -> None:
 
 
 def job_from(config: DictConfig) -> Job:
-    data: Any = OmegaConf.to_container(config, resolve=True)
+    data: Any = OmegaConf.to_container(
+        OmegaConf.masked_copy(config, [str(key) for key in config if key != "hydra"]), resolve=True
+    )
     if not isinstance(data.get("algorithm"), Mapping):
         raise UsageError("choose an algorithm, as in algorithm=er_bppc; `python -m bench_core list` shows them")
     algorithm, dataset, problem = (dict(data.pop(group)) for group in ("algorithm", "dataset", "problem"))

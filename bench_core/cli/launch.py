@@ -4,13 +4,14 @@ import functools
 import json
 import math
 import os
+import signal
 import threading
 import time
 import traceback
-from contextlib import suppress
-from dataclasses import asdict, dataclass, field
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
-from statistics import fmean
 from typing import Any, Self
 
 import psutil
@@ -28,6 +29,8 @@ from bench_core.runner.store import Store, write_atomically
 REPORT = "report.json"
 COMMAND_PID = "BENCH_COMMAND_PID"
 CORE_LOCKS = "BENCH_CORE_LOCKS"
+_KILLED = "it was killed"
+_LINGER = 3600  # seconds
 
 
 @dataclass
@@ -37,19 +40,41 @@ class JobReport(Tally):
     error: str | None = None
     is_mistake: bool = False  # the error is the user's
 
+    def write(self, folder: Path) -> None:
+        write_atomically(folder / REPORT, json.dumps(asdict(self)))
+
     @classmethod
     def read(cls, folder: Path) -> Self:
         try:
             return cls(**json.loads((folder / REPORT).read_text(encoding="utf-8")))
         except (OSError, ValueError):
-            return cls(error="it ended without a report, so it was killed")
+            return cls(error=_KILLED)
 
 
 class Refusal(BaseException):
     """Carries our own error past Hydra, which adds a line of its own to every Exception."""
 
-    def __init__(self, reason: BenchError) -> None:
+    def __init__(self, reason: Exception) -> None:
         self.reason = reason
+
+
+class Stopped(KeyboardInterrupt):
+    """A signal that asks us to stop."""
+
+
+@contextmanager
+def stopping_on(*numbers: int) -> Iterator[None]:
+    """Make these signals unwind the stack, which stops the workers."""
+
+    def stop(number: int, _frame: object) -> None:
+        raise Stopped(number)
+
+    handlers = {number: signal.signal(number, stop) for number in numbers}
+    try:
+        yield
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
 
 
 class _ReportedProgress(TerminalProgress):
@@ -76,8 +101,21 @@ def launch(config: DictConfig) -> float:
             return _run(config, Path(hydra.runtime.output_dir), single_run, "BasicLauncher")
         except BenchError as error:
             raise Refusal(error) from None
+    if not hydra.launcher._target_.endswith("SlurmLauncher"):
+        return _run_in_sweep(config, hydra)
+    try:
+        with stopping_on(signal.SIGTERM):
+            return _run_in_sweep(config, hydra)
+    except Stopped:
+        # Slurm is cancelling or pre-empting the job. One that ended by itself now might not be requeued.
+        time.sleep(_LINGER)
+        raise
+
+
+def _run_in_sweep(config: DictConfig, hydra: Any) -> float:
     report, own_folder = JobReport(overrides=list(hydra.overrides.task)), Path(hydra.runtime.output_dir)
     try:
+        replace(report, error=_KILLED).write(own_folder)  # it stands unless the job lives to replace it
         return _run(config, Path(hydra.sweep.dir), report, hydra.launcher._target_.rpartition(".")[2])
     except Exception as error:  # one job's failure must not cost the sweep its other jobs
         report.error, report.is_mistake = describe(error), isinstance(error, UsageError)
@@ -88,7 +126,7 @@ def launch(config: DictConfig) -> float:
         report.error = "it was stopped"
         raise
     finally:
-        write_atomically(own_folder / REPORT, json.dumps(asdict(report)))
+        report.write(own_folder)
 
 
 def _run(config: DictConfig, folder: Path, report: JobReport, launcher: str) -> float:
@@ -102,8 +140,7 @@ def _run(config: DictConfig, folder: Path, report: JobReport, launcher: str) -> 
         progress.warn(f"workers={job.options.workers} would falsify timings; it is cut to the {cores.workers} cores")
     store = Store(folder, progress.warn)
     execute(job, store, progress, report, cores)
-    gaps = [record.gap_percent if record else None for record in map(store.find, report.tasks)]
-    return fmean(math.inf if gap is None else gap for gap in gaps) if gaps else math.inf
+    return report.total_gap / len(report.tasks) if report.tasks else math.inf
 
 
 @functools.cache

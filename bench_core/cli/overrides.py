@@ -80,6 +80,11 @@ def explain(error: HydraException, command: Command) -> UsageError:
     text = str(error)
     if isinstance(error, MissingConfigException) and error.missing_cfg_file and error.options:
         group, _, name = error.missing_cfg_file.rpartition("/")
+        if name in ("joblib", "submitit_local", "submitit_slurm", "optuna", "tpe"):
+            extra = "cluster" if group == "hydra/launcher" else "tune"
+            return UsageError(
+                f"{group}={name} is not installed: run `pip install '.[{extra}]'` in the vrptw-bench folder"
+            )
         return unknown(group, name, error.options)
     if match := re.search(r"Ambiguous value for argument '(.*?)=(.*)'", text):
         key, value = match.groups()

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import math
 import sys
 from collections.abc import Callable
 from contextlib import closing
@@ -36,6 +37,10 @@ class Tally:
 
     tasks: list[str] = field(default_factory=list)
     kept: int = 0
+    total_gap: float = 0.0  # in percent; infinite if a task has none
+
+    def count_gap(self, record: Record) -> None:
+        self.total_gap += math.inf if record.gap_percent is None else record.gap_percent
 
 
 def execute(job: Job, store: Store, progress: Progress, tally: Tally, cores: Cores) -> None:
@@ -79,19 +84,19 @@ class _Execution:
         def collect() -> None:
             for ticket, findings in pool.wait(_PATIENCE):
                 cores.release()
-                self._save(*running.pop(ticket), findings)
+                tally.count_gap(self._save(*running.pop(ticket), findings))
                 advance()
 
         with closing(cores), closing(Pool(self.job.algorithm)) as pool:
             for entry in self.selection.entries:
                 record, problem = self._task(entry)
                 tally.tasks.append(record.task)
-                if self.resume.keeps(record.task):
+                if (done := self.resume.kept(record.task)) is not None:
                     tally.kept += 1
                 elif problem is None:
-                    self._save(record, None, {})
+                    done = self._save(record, None, {})
                 elif (findings := without_worker(self.job.algorithm, judge := Judge(problem))) is not None:
-                    self._save(record, judge, findings)
+                    done = self._save(record, judge, findings)
                 else:
                     while not cores.acquire():
                         collect()
@@ -100,6 +105,7 @@ class _Execution:
                         ticket = pool.submit(judge, self.job.options, self.store.folder / log)
                     running[ticket] = (replace(record, log=log), judge)
                     continue
+                tally.count_gap(done)
                 advance()
             while running:
                 collect()
@@ -132,7 +138,7 @@ class _Execution:
         )
         return replace(record, task=task_name(record.algorithm, entry.name, record.seed, identity), slot=slot), problem
 
-    def _save(self, record: Record, judge: Judge | None, findings: Findings) -> None:
+    def _save(self, record: Record, judge: Judge | None, findings: Findings) -> Record:
         finished = datetime.now(UTC).isoformat(timespec="seconds")
         record = replace(record, finished=finished, mends=self.resume.mends, **findings)
         solution = None
@@ -140,6 +146,7 @@ class _Execution:
             record = replace(record, solution=solution_path(record.task))
             solution = format_solution(judge.problem, judge.best)
         self.store.save(record, solution)
+        return record
 
 
 def _location(entry: Entry) -> str:

@@ -19,20 +19,20 @@ class Resume:
         self.mends: list[str] = []
         self._kept_from_older_code = 0
 
-    def keeps(self, task: str) -> bool:
+    def kept(self, task: str) -> Record | None:
         record = self._store.find(task)
         if record is None:
-            return False
+            return None
         if record.code != self._code:
             self.mends = sorted(self._mended)
             if record.failed or record.code not in self._mended:
                 self._store.supersede(record, suffix=f".{record.code}")
-                return False
+                return None
             self._kept_from_older_code += 1
         elif record.failed or record.status == "unsupported":  # a missing library may have been installed
             self.mends = sorted({*self.mends, *record.mends})
-            return False
-        return True
+            return None
+        return record
 
     def warn_of_older_code(self) -> None:
         if self._kept_from_older_code:

@@ -5,7 +5,9 @@ import re
 import secrets
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from bench_core.errors import BenchError, InputError
 from bench_core.runner.record import NewerFormat, Record
@@ -55,8 +57,27 @@ class Store:
             self._record_path(record.task).rename(target)
 
     def settle(self, asked: Collection[str]) -> list[Record]:
-        """Return the table's records, after those of the tasks just asked for have displaced their rivals."""
-        records = list(self.records())
+        """Return the table's records, after those of the tasks just asked for have displaced their rivals.
+
+        They come without the bulky fields that no table shows, so that a large study needs little memory.
+        """
+        shared: dict[str, Any] = {}
+
+        def one_copy(value: Any) -> Any:
+            return shared.setdefault(repr(value), value)
+
+        nothing: dict[str, Any] = {name: [] for name in ("routes", "unserved", "trace", "command", "mends")}
+        nothing |= {"versions": {}, "machine": {}, "location": ""}
+        records = [
+            replace(
+                record,
+                settings=one_copy(record.settings),
+                rules=one_copy(record.rules),
+                bounds=replace(record.bounds, certificate=None),
+                **nothing,
+            )
+            for record in self.records()
+        ]
         slots = {record.slot for record in records if record.task in asked}
         current = []
         for record in records:

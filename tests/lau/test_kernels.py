@@ -63,7 +63,7 @@ def test_a_splice_is_judged_as_the_checker_would():
                     continue
                 new = check(problem, [Route(head[1 : i + 1] + [middle] * int(middle != NONE) + tail[j:-1], kind)])
                 splice = (plan, head[i], middle, tail[j])
-                late, lateness = kernels.delays(*splice) if plan.allow_late else (0, 0.0)
+                late, lateness = kernels.delays(*splice, 99) if plan.allow_late else (0, 0.0)
                 assert (kernels.fits(*splice) and lateness < np.inf) == new.feasible
                 outcomes.add((new.feasible, plan.allow_late))
                 if new.feasible:

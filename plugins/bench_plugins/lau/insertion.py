@@ -69,7 +69,7 @@ def insert(plan: Plan, customer: int) -> bool:
         while vehicle.kind != NONE and place != vehicle.last:
             after = plan.nodes[place].next
             if fits(plan, place, customer, after):
-                late, lateness = delays(plan, place, customer, after) if plan.allow_late else (0, 0.0)
+                late, lateness = delays(plan, place, customer, after, plan.customers) if plan.allow_late else (0, 0.0)
                 used, longer = growth(plan, place, customer, after)
                 if lateness < np.inf and is_lower((0, late, lateness, used, longer), least):
                     best, least = place, (0, late, lateness, used, longer)

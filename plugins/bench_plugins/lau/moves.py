@@ -50,6 +50,7 @@ def best_move(plan: Plan, memory: Memory, movers: Ints, places: Ints, iteration:
     aspired = (record[0] - now[0], record[1] - now[1], record[2] - now[2], record[3] - now[3], record[4] - now[4])
     best = _Choice((2, 0, 0.0, 0, 0.0), NO_SPLICE, NO_SPLICE, NONE)
     tabu, distance = memory.tabu_until, plan.distance
+    routed = places[_sort(plan, places) :]
     for mover in movers:
         own = nodes[mover]
         home, is_held = own.route, own.route == HELD
@@ -58,9 +59,9 @@ def best_move(plan: Plan, memory: Memory, movers: Ints, places: Ints, iteration:
         if can_leave and not is_held:  # relocate to the holding list
             best = _weigh(plan, best, 1, without, NO_SPLICE, mover, 0.0, tabu[mover, HELD] > iteration, aspired)
         saving = own.way_in + own.way_out
-        for place in places:
+        for place in routed:
             target = nodes[place]
-            if target.route == home or target.route == HELD:
+            if target.route == home:
                 continue
             # Most moves are too long to beat the best so far, which is quicker to see than whether they fit.
             relocation = exchange = tails = limit = 0.0
@@ -110,6 +111,26 @@ def best_move(plan: Plan, memory: Memory, movers: Ints, places: Ints, iteration:
 
 
 @tight_kernel
+def _sort(plan: Plan, places: Ints) -> int:
+    """Order the places along the routes, where tests fail in runs that a processor predicts. Count the held ones.
+
+    They come first. Insertion sort suits, since a move leaves all but a few in order.
+    """
+    waiting = 0
+    for end, place in enumerate(places):
+        node, index = plan.nodes[place], end
+        waiting += node.route == HELD
+        while index and (plan.nodes[places[index - 1]].route, plan.nodes[places[index - 1]].length) > (
+            node.route,
+            node.length,
+        ):
+            places[index] = places[index - 1]
+            index -= 1
+        places[index] = place
+    return waiting
+
+
+@tight_kernel
 def _can_swap_tails(plan: Plan, one: int, other: int) -> bool:
     first, second = plan.nodes[one], plan.nodes[other]
     return bool(
@@ -135,15 +156,20 @@ def _weigh(
     if unserved > best.change[0]:
         return best
     late, lateness, vehicles, distance = 0, 0.0, 0, 0.0
+    most = plan.customers if unserved < best.change[0] else best.change[1]
     for before, middle, after in (one, other):
         if before != NONE:
             used, longer = growth(plan, before, middle, after)
             vehicles, distance = vehicles + used, distance + longer
             if plan.allow_late:
-                more, later = delays(plan, before, middle, after)
+                is_last = before == other[0] or other[0] == NONE
+                mendable = 0 if is_last else plan.nodes[plan.vehicles[plan.nodes[other[0]].route].last].late
+                more, later = delays(plan, before, middle, after, most - late + mendable)
+                if later == np.inf:
+                    return best
                 late, lateness = late + more, lateness + later
     biased = (unserved, late, lateness, vehicles, distance + bias)
-    if lateness == np.inf or not is_lower(biased, best.change):
+    if not is_lower(biased, best.change):
         return best
     if is_tabu and not is_lower((unserved, late, lateness, vehicles, distance), aspired):
         return best

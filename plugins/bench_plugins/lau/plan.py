@@ -172,8 +172,11 @@ def fits(plan: Plan, before: int, middle: int, after: int) -> bool:
 
 
 @tight_kernel
-def delays(plan: Plan, before: int, middle: int, after: int) -> tuple[int, float]:
-    """How that same change alters the number late and the lateness of `before`'s route; inf if it lasts too long."""
+def delays(plan: Plan, before: int, middle: int, after: int, most: int) -> tuple[int, float]:
+    """How that same change alters the number late and the lateness of `before`'s route.
+
+    The lateness is infinite if the route lasts too long, or if the number late grows by more than `most`.
+    """
     nodes, here = plan.nodes, plan.nodes[before]
     vehicle = plan.vehicles[here.route]
     late, lateness = here.late - nodes[vehicle.last].late, here.lateness - nodes[vehicle.last].lateness
@@ -190,6 +193,11 @@ def delays(plan: Plan, before: int, middle: int, after: int) -> tuple[int, float
             return late, lateness if max(busy, time - leave) <= vehicle.max_duration + SLACK else np.inf
         if time > there.due + TOLERANCE:
             late, lateness = late + 1, lateness + time - there.due
+        if late > most:
+            return late, np.inf
+        if index != middle and time == there.time and vehicle.max_duration == np.inf:  # the rest is as it was
+            end = nodes[plan.vehicles[there.route].last]
+            return late + end.late - there.late, lateness + end.lateness - there.lateness
         here, index = there, after if index == middle else there.next
 
 

@@ -63,6 +63,8 @@ def _adopt(plan: Plan, route: int, order: Ints, trial: Ints, low: int, high: int
             return False
         if time > there.due + TOLERANCE:
             late, lateness = late + 1, lateness + time - there.due
+            if late > end.late or (late == end.late and lateness > end.lateness + TOLERANCE):
+                return False
         here = there
     if max(busy, time - leave) > vehicle.max_duration + SLACK:
         return False

@@ -68,7 +68,7 @@ class Stages:
                     add_vehicle(plan, problem, best_type(problem, lacking_types(plan, problem) or types, held(plan)))
             self._stage()
             if 0 < self._held() <= _NEARLY_DONE and lacking_types(plan, problem):
-                self._kick(settings.kicks // 3, until=lambda: not self._held())
+                self._kick(settings.kicks // self._held(), until=lambda: not self._held())
         if self._used() >= 1:
             self._insert_the_rest()
         for _ in range(_PERSISTENCE if problem.must_serve_all else 1):
