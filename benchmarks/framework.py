@@ -6,7 +6,7 @@ import sys
 import tempfile
 import time
 from pathlib import Path
-from statistics import median
+from statistics import quantiles
 
 import psutil
 
@@ -65,7 +65,7 @@ def overhead() -> None:
     print(f"start-up {one:.2f} s; {(every - one) / 55 * 1000:.1f} ms for each further task of Solomon 100, on one core")
 
 
-def iterations(seconds: float = 5, pairs: int = 5) -> None:
+def iterations(seconds: float = 2, pairs: int = 30) -> None:
     import pyvrp
 
     from bench_plugins.peers.with_pyvrp import problem_data
@@ -76,7 +76,8 @@ def iterations(seconds: float = 5, pairs: int = 5) -> None:
         alone = pyvrp.solve(data, pyvrp.stop.MaxRuntime(seconds), seed, collect_stats=False).num_iterations
         (record,) = run_algorithm("pyvrp", instance, "distance", time_limit=seconds, seed=seed)
         ratios.append(100 * record.metrics["iterations"] / alone)
-    print(f"PyVRP's iterations through us: median {median(ratios):.1f}% of those alone;", [round(r, 1) for r in ratios])
+    low, middle, high = quantiles(ratios)
+    print(f"PyVRP's iterations through us: a median of {middle:.1f}% of those alone; quartiles {low:.1f} and {high:.1f}")
 
 
 def scale() -> None:

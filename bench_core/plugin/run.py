@@ -16,8 +16,8 @@ Event = dict[str, Any]
 class Run:
     """Takes an algorithm's claims. Each is timed and sent at once, so a stopped task keeps its best."""
 
-    def __init__(self, send: Callable[[Event], None], seed: int, time_limit: float) -> None:
-        self.seed, self.time_limit = seed, time_limit
+    def __init__(self, send: Callable[[Event], None], seed: int, time_limit: float, memory_limit: float = 4.0) -> None:
+        self.seed, self.time_limit, self.memory_limit = seed, time_limit, memory_limit  # seconds and GiB
         self._send, self._start = send, time.monotonic()
 
     def elapsed(self) -> float:

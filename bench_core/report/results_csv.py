@@ -32,7 +32,8 @@ def results_csv(records: Sequence[Record], swept: Sequence[str]) -> str:
 
 
 def _row(record: Record) -> dict[str, Any]:
-    row = {**vars(record), "problem": record.rules.name, **(vars(record.score) if record.score else {})}
+    row = {column: getattr(record, column, None) for column in COLUMNS}
+    row |= {"problem": record.rules.name, **(vars(record.score) if record.score else {})}
     row |= {f"{level}_bound": getattr(record.bounds, level) for level in ("vehicles", "distance", "served")}
     if known := record.best_known:
         row |= {"best_vehicles": known.vehicles, "best_distance": known.distance}

@@ -17,6 +17,7 @@ from bench_core.runner.record import Record
 _ANSWERED = ("optimal", "feasible", "bound")
 _FEW = 5  # up to this many instances, each one's message is printed
 _MOST_NOTES = 20
+_MOST_ROWS = 1000
 
 
 def print_results(console: Console, records: Sequence[Record], swept: Sequence[str], folder: Path) -> None:
@@ -78,6 +79,9 @@ def _print_instances(console: Console, records: Sequence[Record]) -> None:
     say(console, f"{records[0].algorithm} on {datasets}, seed {records[0].seed}, up to {limit} s each", "bold")
     say(console, heading(records))
     console.print()
+    if len(records) > _MOST_ROWS:
+        say(console, f"The {len(records)} rows are in results.csv.")
+        return
     columns = columns_for(records)
     has_proofs = any(column.header == "Bound" for column in columns)
     names = Counter(record.instance for record in records)

@@ -41,7 +41,7 @@ class Bounds:
     certificate: dict[str, Any] | None = None
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, slots=True)
 class Record:
     """One algorithm on one problem with one seed."""
 

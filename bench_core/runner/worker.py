@@ -59,7 +59,7 @@ def _solve(algorithm: Algorithm, start: Start, channel: int) -> None:
             stream.flush()
 
     problem = pickle.loads(start.problem)
-    run = Run(send, start.seed, start.time_limit)
+    run = Run(send, start.seed, start.time_limit, start.memory_limit)
     status, message = None, ""
     try:
         if algorithm.solve(problem, run) is not None:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bench_plugins.common.jit import Floats, Ints, tight_kernel
+from bench_plugins.common.jit import inner_kernel, Floats, Ints, tight_kernel
 from bench_plugins.lau.plan import (
     HELD,
     NONE,
@@ -110,7 +110,7 @@ def best_move(plan: Plan, memory: Memory, movers: Ints, places: Ints, iteration:
     return best
 
 
-@tight_kernel
+@inner_kernel
 def _sort(plan: Plan, places: Ints) -> int:
     """Order the places along the routes, where tests fail in runs that a processor predicts. Count the held ones.
 
@@ -130,7 +130,7 @@ def _sort(plan: Plan, places: Ints) -> int:
     return waiting
 
 
-@tight_kernel
+@inner_kernel
 def _can_swap_tails(plan: Plan, one: int, other: int) -> bool:
     first, second = plan.nodes[one], plan.nodes[other]
     return bool(
@@ -141,7 +141,7 @@ def _can_swap_tails(plan: Plan, one: int, other: int) -> bool:
     )
 
 
-@tight_kernel
+@inner_kernel
 def _weigh(
     plan: Plan,
     best: _Choice,

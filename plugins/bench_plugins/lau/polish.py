@@ -3,7 +3,7 @@
 import numpy as np
 
 from bench_core import TOLERANCE
-from bench_plugins.common.jit import Ints, tight_kernel
+from bench_plugins.common.jit import inner_kernel, Ints, tight_kernel
 from bench_plugins.lau.plan import NONE, SLACK, Plan, is_lower, refresh, splice
 
 _LONGEST_STRING = 3
@@ -48,7 +48,7 @@ def polish(plan: Plan, route: int, order: Ints, trial: Ints) -> None:
                     improved |= _adopt(plan, route, order, trial, first, last)
 
 
-@tight_kernel
+@inner_kernel
 def _adopt(plan: Plan, route: int, order: Ints, trial: Ints, low: int, high: int) -> bool:
     """Take the places `low` to `high` from `trial`, if the route stays feasible and gets better."""
     nodes, vehicle = plan.nodes, plan.vehicles[route]

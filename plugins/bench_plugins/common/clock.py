@@ -1,0 +1,64 @@
+"""The time limit, for kernels too."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numba
+from llvmlite import ir
+from numba.core import cgutils
+from numba.extending import overload
+
+from bench_core import Run
+
+
+class OutOfTime(Exception):
+    """Unwinds a search. What it has reported stands."""
+
+
+def now() -> float:
+    """Seconds on a steady clock. Kernels can call this too."""
+    return time.clock_gettime(time.CLOCK_MONOTONIC)
+
+
+def _read_clock(_typing: Any) -> Any:
+    def generate(_context: Any, builder: Any, _signature: Any, _arguments: Any) -> Any:
+        whole, real = ir.IntType(64), ir.DoubleType()
+        timespec = cgutils.alloca_once(builder, ir.LiteralStructType([whole, whole]))
+        kind = ir.FunctionType(ir.IntType(32), [ir.IntType(32), timespec.type])
+        function = cgutils.get_or_insert_function(builder.module, kind, "clock_gettime")
+        builder.call(function, [ir.IntType(32)(time.CLOCK_MONOTONIC), timespec])
+        seconds, nanoseconds = (builder.sitofp(builder.extract_value(builder.load(timespec), i), real) for i in (0, 1))
+        return builder.fadd(seconds, builder.fmul(nanoseconds, real(1e-9)))
+
+    return numba.float64(), generate
+
+
+_compiled_now = numba.extending.intrinsic(_read_clock)
+overload(now)(lambda: lambda: _compiled_now())
+
+
+class Clock:
+    """A task's deadline, and where its time and effort went."""
+
+    def __init__(self, run: Run) -> None:
+        self.deadline = now() + run.time_left()
+        self.seconds: dict[str, float] = {}
+        self.work = 0.0  # roughly seconds, but counted and not timed, so that a seed fixes what depends on it
+
+    def left(self) -> float:
+        return max(self.deadline - now(), 0.0)
+
+    def check(self) -> None:
+        if not self.left():
+            raise OutOfTime
+
+    @contextmanager
+    def timing(self, part: str) -> Iterator[None]:
+        self.check()
+        start = now()
+        try:
+            yield
+        finally:
+            self.seconds[part] = self.seconds.get(part, 0.0) + now() - start

@@ -1,0 +1,75 @@
+"""A problem with one type of vehicle, as the arrays that kernels take. Node 0 is its depot."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from bench_core import TOLERANCE, Problem, Unsupported
+from bench_plugins.common.jit import Floats, Ints, tight_kernel
+
+SLACK = TOLERANCE * 0.999  # sums in another order than the checker's must still pass it
+Solution = list[list[int]]
+
+
+class Routing(NamedTuple):
+    cost: Floats  # a vehicle's fixed cost lies on the depot's arcs, half each way
+    leg: Floats  # from the start of service at one node to the arrival at the next
+    demand: Floats
+    ready: Floats  # the depot opens at 0
+    due: Floats  # with the tolerance added, as the capacity has
+    capacity: float
+    vehicles: int
+
+    @property
+    def size(self) -> int:
+        return len(self.demand)
+
+    @property
+    def is_timed(self) -> bool:
+        return bool(np.isfinite(self.due).any())
+
+    @property
+    def least_vehicles(self) -> int:
+        return max(math.ceil(self.demand.sum() / self.capacity), 1)
+
+    def cost_of(self, routes: Sequence[Sequence[int]]) -> float:
+        return math.fsum(self.cost[[0, *route], [*route, 0]].sum() for route in routes)
+
+    def counting_vehicles(self) -> "Routing":
+        """The same routes, at a cost of 1 each."""
+        cost = np.zeros_like(self.cost)
+        cost[0, 1:] = cost[1:, 0] = 0.5
+        return self._replace(cost=cost)
+
+
+def routing_of(problem: Problem) -> Routing:
+    if len(problem.vehicle_types) > 1:
+        raise Unsupported("it needs identical vehicles at one depot")
+    (kind,) = problem.vehicle_types
+    nodes = [kind.depot, *problem.customers]
+    arcs, opening = np.ix_(nodes, nodes), problem.ready[kind.depot]
+    cost, leg = kind.distance_cost * problem.distance[arcs], problem.service[nodes, None] + problem.travel[arcs]
+    cost[0, 1:] += kind.fixed_cost / 2
+    cost[1:, 0] += kind.fixed_cost / 2
+    leg[0, 0] = 0
+    ready, due = np.maximum(problem.ready[nodes] - opening, 0), problem.due[nodes] - opening
+    if kind.max_duration < due[0]:
+        if ready.any():
+            raise Unsupported("it cannot limit the duration of a route that may have to wait")
+        due[0] = kind.max_duration
+    vehicles = min(problem.vehicles, len(problem.customers))
+    return Routing(cost, leg, problem.demand[nodes], ready, due + SLACK, kind.capacity + SLACK, vehicles)
+
+
+@tight_kernel
+def fits(routing: Routing, visits: Ints) -> bool:
+    """Whether one vehicle can serve these customers in this order."""
+    here, time, load = 0, 0.0, 0.0
+    for there in visits:
+        time, load = max(time + routing.leg[here, there], routing.ready[there]), load + routing.demand[there]
+        if time > routing.due[there]:
+            return False
+        here = there
+    return bool(load <= routing.capacity and time + routing.leg[here, 0] <= routing.due[0])

@@ -1,0 +1,88 @@
+"""From the problem's levels to searches: first the fewest vehicles where they count, then the least distance."""
+
+from collections import Counter
+from collections.abc import Callable
+
+from bench_core import Problem, Run
+from bench_plugins.common.clock import Clock, OutOfTime
+from bench_plugins.common.incumbent import Incumbent
+from bench_plugins.common.routing import Routing, Solution, routing_of
+from bench_plugins.common.ruin import RuinAndRecreate
+from bench_plugins.set_partitioning.generation import E
+from bench_plugins.set_partitioning.pricing import OutOfLabels
+from bench_plugins.set_partitioning.search import Search
+from bench_plugins.set_partitioning.settings import Settings
+
+_LABEL_SHARE = 0.5  # of the memory limit
+_REASON = "the set-partitioning relaxation"
+
+
+def solve(problem: Problem, run: Run, settings: Settings) -> None:
+    solver = _Solver(routing_of(problem), run, settings)
+    try:
+        solver.solve(counts_vehicles="vehicles" in problem.levels)
+    except OutOfTime:
+        pass
+    except OutOfLabels as error:
+        raise MemoryError(f"{error} in memory_limit; the best solution and bound so far are kept") from None
+    finally:
+        solver.report_metrics()
+
+
+class _Solver:
+    def __init__(self, routing: Routing, run: Run, settings: Settings) -> None:
+        self._routing, self._run, self._settings, self._clock = routing, run, settings, Clock(run)
+        self._searches: list[Search] = []
+
+    def solve(self, *, counts_vehicles: bool) -> None:
+        routing, run, routes = self._routing, self._run, None
+        if routing.least_vehicles > routing.vehicles:
+            run.infeasible(f"the demand needs {routing.least_vehicles} vehicles, but the limit is {routing.vehicles}")
+            return
+        ruin, effort = RuinAndRecreate(routing, self._clock, run.seed), min(routing.size, E("FIRST",100)) * routing.size
+        if (routes := ruin.shorten([], effort) or ruin.complete([], routing.vehicles, 10 * effort)) is not None:
+            run.solution(routes)
+        fleet: dict[str, float] = {}
+        if counts_vehicles:
+            run.bound(vehicles=routing.least_vehicles, reason="the total demand")
+            while routes and len(routes) > routing.least_vehicles and (fewer := ruin.complete(routes, len(routes) - 1, 3 * effort)):
+                run.solution(routes := fewer)
+            fewest = routing._replace(vehicles=len(routes)) if routes else routing
+            routes = self._minimise(fewest.counting_vehicles(), routes, ruin, lambda b: run.bound(vehicles=b, reason=_REASON))
+            if routes is None:
+                return
+            routing, fleet = routing._replace(vehicles=len(routes)), {"vehicles": len(routes)}
+            ruin = RuinAndRecreate(routing, self._clock, run.seed)
+            routes = ruin.shorten(routes, effort) or routes
+        self._minimise(routing, routes, ruin, lambda bound: run.bound(distance=bound, reason=_REASON, **fleet))
+
+    def _minimise(
+        self, routing: Routing, start: Solution | None, ruin: RuinAndRecreate, on_bound: Callable[[float], None]
+    ) -> Solution | None:
+        """Return a proven optimum, if there is one."""
+        incumbent, memory = Incumbent(routing, self._run.solution), _LABEL_SHARE * self._run.memory_limit * 2**30
+        incumbent.offer(start)
+        self._searches.append(search := Search(routing, incumbent, ruin, self._settings, self._clock, memory, on_bound))
+        if not search.run():
+            return None
+        if incumbent.routes is None:
+            self._run.infeasible(f"no set of at most {routing.vehicles} routes serves every customer")
+        else:
+            on_bound(incumbent.cost)
+        return incumbent.routes
+
+    def report_metrics(self) -> None:
+        """Root bounds are those of the first level of the objective; counts and times are totals."""
+        run, searches = self._run, self._searches
+        if searches and (before := searches[0].bound_before_cuts) is not None:
+            run.metric("root_bound_before_cuts", round(before, 6))
+            run.metric("root_bound", round(searches[0].root_bound, 6))
+        cuts = sum((search.cuts for search in searches), Counter[str]())
+        run.metric("nodes", sum(search.tree.visited for search in searches))
+        run.metric("columns", sum(search.generation.columns for search in searches))
+        run.metric("enumerated", max((search.largest_pool for search in searches), default=0))
+        run.metric("cuts", cuts.total())
+        for kind, count in cuts.items():
+            run.metric(f"cuts_{kind}", count)
+        for part, seconds in (dict.fromkeys(("pricing", "lp", "separation"), 0.0) | self._clock.seconds).items():
+            run.metric(f"{part}_seconds", round(seconds, 3))

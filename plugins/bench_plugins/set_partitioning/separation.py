@@ -1,0 +1,73 @@
+"""Which cuts to look for, and in which order."""
+
+from functools import cached_property
+
+import numpy as np
+
+from bench_plugins.common import capacity_sets
+from bench_plugins.common.jit import Flags, Floats
+from bench_plugins.common.routing import Routing
+from bench_plugins.set_partitioning import cliques, subset_rows, two_paths
+from bench_plugins.set_partitioning.graph import quickest_paths
+from bench_plugins.set_partitioning.master import Master
+from bench_plugins.set_partitioning.routes import Routes
+from bench_plugins.set_partitioning.rows import Row, Rows, arc_row, border
+from bench_plugins.set_partitioning.settings import Settings
+
+_MOST_SETS = 30
+_MOST_CLIQUES = 15
+
+
+class Separator:
+    def __init__(self, routing: Routing, settings: Settings) -> None:
+        self._routing, self._settings = routing, settings
+
+    @cached_property
+    def _quickest(self) -> Floats:
+        return quickest_paths(self._routing)
+
+    def on_sets(self, master: Master, *, is_pool: bool) -> list[Row]:
+        """Cuts which say that a set of customers needs so many vehicles."""
+        routing, settings, (routes, values) = self._routing, self._settings, master.support()
+        flow = routes.flow(values, routing.size)
+        flow, cuts = flow + flow.T, list[Row]()
+        if (settings.capacity_cuts or settings.strengthened_capacity_cuts) and routing.least_vehicles > 1:
+            sets = capacity_sets.violated_sets(flow, routing.demand, routing.capacity, _MOST_SETS)
+            for inside, need in zip(sets, capacity_sets.needs(routing.demand, routing.capacity, sets), strict=True):
+                lifted = settings.strengthened_capacity_cuts
+                cuts.append(_set_row("strengthened_capacity" if lifted else "capacity", inside, need, lifted))
+        if (settings.two_path_cuts or settings.k_path_cuts) and routing.is_timed:
+            for inside in two_paths.violated_sets(routing, self._quickest, flow, _MOST_SETS):
+                cuts.append(_set_row("k_path" if settings.k_path_cuts else "two_path", inside, 2, settings.k_path_cuts))
+        return _still_violated(cuts, routes, values, routing.size)
+
+    def on_routes(self, master: Master, most: int, *, is_pool: bool, is_symmetric: bool) -> list[Row]:
+        """Cuts that make pricing harder. In a pool of routes they cost nothing, so they have their total memory."""
+        settings, size, (routes, values) = self._settings, self._routing.size, master.support()
+        cuts: list[Row] = []
+        if settings.weak_subset_row_cuts:
+            cuts = subset_rows.violated(routes, values, size, master.rows.rows, "weak", is_symmetric, most)
+        if settings.subset_row_cuts and len(cuts) < most / 4:
+            memory: subset_rows.Memory = "limited" if settings.limited_memory and not is_pool else "total"
+            cuts += subset_rows.violated(routes, values, size, master.rows.rows, memory, is_symmetric, most)
+        if settings.clique_cuts and is_pool and len(cuts) < most / 4:
+            cuts += cliques.violated(routes, values, size, _MOST_CLIQUES)
+        return _still_violated(cuts, routes, values, size)
+
+
+def _set_row(kind: str, inside: Flags, need: float, lifted: bool) -> Row:
+    """It counts the entries into the set or, lifted as in (14), the routes that visit it: the visits less repeats."""
+    key = (kind, inside.tobytes())
+    if not lifted:
+        return arc_row(kind, key, border(inside), need)
+    visits = arc_row(kind, key, (inside[:, None] + 1.0 * inside) / 2 * (1 - np.eye(len(inside))))
+    return Row(kind, key, need, np.inf, visits.arcs, visits.weights, np.flatnonzero(inside), sticky=True)
+
+
+def _still_violated(cuts: list[Row], routes: Routes, values: Floats, size: int) -> list[Row]:
+    if not cuts:
+        return []
+    rows = Rows(cuts, size)
+    sides = values @ rows.coefficients(routes)
+    violations = np.maximum(rows.lower - sides, sides - rows.upper)
+    return [cut for cut, violation in zip(cuts, violations, strict=True) if violation > 0.01]

@@ -1,0 +1,45 @@
+"""Compiling every kernel of the family before a clock starts."""
+
+import numpy as np
+
+from bench_core import Instance, Problem, Rules, Run, VehicleType
+from bench_plugins.common.capacity_sets import violated_sets
+from bench_plugins.common.clock import Clock
+from bench_plugins.common.routing import routing_of
+from bench_plugins.set_partitioning import cliques, subset_rows, two_paths
+from bench_plugins.set_partitioning.dual_ascent import ascend
+from bench_plugins.set_partitioning.graph import graph_of
+from bench_plugins.set_partitioning.master import first_rows
+from bench_plugins.set_partitioning.objective import solve
+from bench_plugins.set_partitioning.pricing import EXACT, Pricer
+from bench_plugins.set_partitioning.relaxation import Relaxation
+from bench_plugins.set_partitioning.routes import feasible, routes_from
+from bench_plugins.set_partitioning.rows import Rows
+from bench_plugins.set_partitioning.settings import Settings
+from bench_plugins.set_partitioning.tabu import tabu_routes
+
+
+def compile_kernels() -> None:
+    """Three customers, of which a vehicle takes two: the LP is fractional, so every cut has work to do."""
+    points, run = [(0, 0), (9, 0), (9, 1), (10, 0)], Run(lambda _: None, seed=0, time_limit=1e6)
+    instance = Instance(coordinates=points, demand=[0, 1, 1, 1], due=[99] * 4, vehicle_types=[VehicleType(2, 3)])
+    problem = Problem(instance, Rules("distance"))
+    routing, routes, halves = routing_of(problem), routes_from([[1, 2], [2, 3], [3, 1]]), np.full(3, 0.5)
+    flow, relaxation = routes.flow(halves, 4), Relaxation(routing, "ng", 2, 2)
+    graph, pricer = graph_of(routing, time=True, load=True), Pricer(relaxation, Clock(run), 2**30)
+
+    violated_sets(flow + flow.T, routing.demand, routing.capacity, 1)
+    two_paths.violated_sets(routing, routing.leg, flow + flow.T, 1)
+    cuts = [*subset_rows.violated(routes, halves, 4, [], "limited", False, 1), *cliques.violated(routes, halves, 4, 1)]
+    rows = Rows([*first_rows(routing), *cuts], 4)
+    rows.coefficients(routes)
+    rows.reduced_costs(routing.cost, np.zeros(len(rows.rows)), routes)
+    duals = rows.prices(routing.cost, np.zeros(len(rows.rows)))
+    pricer.price(graph, duals, EXACT, 0.0, 1)
+    graph, behind = pricer.eliminate(graph, duals, 99.0)
+    pricer.enumerate(routing, graph, duals, behind, 99.0, 99, keep_ties=False)
+    tabu_routes(routing, duals.price, routes)
+    ascend(routes, routes.costs(routing.cost), np.ones(4), np.zeros(4), 99.0)
+    relaxation.allows(routes)
+    feasible(routing, routes)
+    solve(problem, run, Settings())
