@@ -77,7 +77,9 @@ def iterations(seconds: float = 2, pairs: int = 30) -> None:
         (record,) = run_algorithm("pyvrp", instance, "distance", time_limit=seconds, seed=seed)
         ratios.append(100 * record.metrics["iterations"] / alone)
     low, middle, high = quantiles(ratios)
-    print(f"PyVRP's iterations through us: a median of {middle:.1f}% of those alone; quartiles {low:.1f} and {high:.1f}")
+    print(
+        f"PyVRP's iterations through us: a median of {middle:.1f}% of those alone; quartiles {low:.1f} and {high:.1f}"
+    )
 
 
 def scale() -> None:

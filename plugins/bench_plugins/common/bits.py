@@ -4,7 +4,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
-from bench_plugins.common.jit import inner_kernel, Flags, tight_kernel
+from bench_plugins.common.jit import Flags, inner_kernel
 
 Bits = NDArray[np.uint64]
 ONE = np.uint64(1)

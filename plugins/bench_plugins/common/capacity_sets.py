@@ -10,6 +10,7 @@ from scipy.sparse import csgraph
 from bench_plugins.common.jit import Flags, Floats, kernel
 
 VIOLATION = 0.02
+_SEARCHED = 150_000  # over the square of the nodes: how many levels get a tabu search
 _RESOLUTION = 10**5  # scipy's maximum flow takes whole numbers
 
 
@@ -78,7 +79,9 @@ def grown_sets(flow: Floats, demand: Floats, capacity: float) -> Flags:
     found, degree = np.zeros((count * levels, count), dtype=np.bool_), flow.sum(axis=1)
     for seed in range(1, count):
         least = np.arange(levels) - VIOLATION
-        for level in range(levels - 1):  # 0 grows to the end; any other level stops there and searches
+        for level in range(
+            min(levels - 1, max(_SEARCHED // count**2, 2))
+        ):  # 0 grows to the end; any other level stops there and searches
             inside, link, free_at = np.zeros(count, dtype=np.bool_), np.zeros(count), np.zeros(count)
             node, load, border, size, wanted = seed, 0.0, 0.0, 0, level * capacity
             for step in range(count + 20 if level else count - 1):

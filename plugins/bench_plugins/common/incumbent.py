@@ -49,10 +49,10 @@ class Incumbent:
 def _grain(routing: Routing) -> float:
     """What every solution's cost is a multiple of; 0 if nothing is."""
     cost = routing.cost.copy()
-    shift = cost[0, 1] % 1  # every route has one arc of each kind, so the halves of a fixed cost may be joined
+    shift = cost[0, 1]  # every route has one arc of each kind, so the halves of a fixed cost may be joined
     cost[0, 1:] -= shift
     cost[1:, 0] += shift
-    for grain in (1.0, 0.1, 0.01):
-        if np.abs(cost / grain - np.rint(cost / grain)).max() < 1e-8:
+    for grain in (10.0**-digits for digits in range(-1, 7)):
+        if cost.max() < 1e7 * grain and np.abs(cost / grain - np.rint(cost / grain)).max() < 1e-8:
             return grain
     return 0.0

@@ -38,7 +38,7 @@ def tight_kernel(function: Function) -> Function:
 
 def inner_kernel(function: Function) -> Function:
     """A tight kernel that only other kernels may call. Without a way in from Python, it compiles much faster."""
-    options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    options = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
     return cast(Function, numba.njit(error_model="numpy", **options)(function))
 
 

@@ -21,6 +21,7 @@ class Routing(NamedTuple):
     due: Floats  # with the tolerance added, as the capacity has
     capacity: float
     vehicles: int
+    fewest: int = 1  # vehicles, as far as that is known
 
     @property
     def size(self) -> int:
@@ -32,10 +33,16 @@ class Routing(NamedTuple):
 
     @property
     def least_vehicles(self) -> int:
-        return max(math.ceil(self.demand.sum() / self.capacity), 1)
+        return max(math.ceil(self.demand.sum() / self.capacity), self.fewest)
 
     def cost_of(self, routes: Sequence[Sequence[int]]) -> float:
         return math.fsum(self.cost[[0, *route], [*route, 0]].sum() for route in routes)
+
+    @property
+    def unit(self) -> float:
+        """A power of ten that brings a typical cost to where the tolerances of an LP solver suit it."""
+        typical = float(np.median(self.cost[self.cost > 0])) if self.cost.any() else 1.0
+        return 1.0 if 0.1 <= typical <= 1000 else 10.0 ** (math.floor(math.log10(typical)) - 1)
 
     def counting_vehicles(self) -> "Routing":
         """The same routes, at a cost of 1 each."""

@@ -1,12 +1,12 @@
 """Ruin and recreate by string removals (Christiaens and Vanden Berghe, 2020): a quick source of good solutions."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from bench_plugins.common.clock import Clock, now
-from bench_plugins.common.jit import inner_kernel, Flags, Floats, Ints, kernel, tight_kernel
+from bench_plugins.common.jit import Flags, Floats, Ints, inner_kernel, kernel
 from bench_plugins.common.routing import Routing, Solution
 
 _ABSENT = -1
@@ -43,6 +43,23 @@ class RuinAndRecreate:
         self._nearest = np.argsort(np.where(np.eye(routing.size), -1, both_ways)[:, 1:], axis=1, kind="stable") + 1
         close = self._nearest[1:, min(5, routing.size - 2)]
         self._scale = float(both_ways[np.arange(1, routing.size), close].mean() / 2) or 1.0
+        self.effort = min(routing.size, 100) * routing.size  # iterations that give a decent solution
+
+    def first_solution(self, report: Callable[[Solution], None]) -> Solution | None:
+        """Report one at once, if it can, and then a better one."""
+        routes = self.shorten([], 1) or self.complete([], self._routing.vehicles, 10 * self.effort)
+        if routes is not None:
+            report(routes)
+            report(routes := self.shorten(routes, self.effort) or routes)
+        return routes
+
+    def fewer_vehicles(self, routes: Solution, report: Callable[[Solution], None]) -> Solution:
+        """Take away one route after another, for as long as a short search can place its customers."""
+        while len(routes) > self._routing.least_vehicles:
+            if (fewer := self.complete(routes, len(routes) - 1, 3 * self.effort)) is None:
+                break
+            report(routes := fewer)
+        return routes
 
     def shorten(self, routes: Sequence[Sequence[int]], iterations: int, heat: float = 1.0) -> Solution | None:
         """Anneal from routes that may leave customers out. Return the best complete solution met, if any."""
@@ -72,7 +89,9 @@ def _empty_plan(vehicles: int, nodes: int) -> _Plan:
 
 
 @kernel
-def _anneal(routing: Routing, nearest: Ints, plan: _Plan, kept: _Plan, best: _Plan, price: Floats, effort: _Effort) -> tuple[bool, int]:
+def _anneal(
+    routing: Routing, nearest: Ints, plan: _Plan, kept: _Plan, best: _Plan, price: Floats, effort: _Effort
+) -> tuple[bool, int]:
     """Leaving a customer out has a price. It adapts, so that the search crosses between complete solutions."""
     np.random.seed(effort.seed)
     count, fleet = len(routing.demand), len(plan.size)

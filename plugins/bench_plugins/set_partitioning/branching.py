@@ -30,7 +30,9 @@ def candidates(master: Master, is_symmetric: bool) -> list[Candidate[Key]]:
     return found
 
 
-def strongest(master: Master, shortlist: list[Candidate[Key]], chooser: StrongBranching[Key], gap: float) -> Candidate[Key]:
+def strongest(
+    master: Master, shortlist: list[Candidate[Key]], chooser: StrongBranching[Key], gap: float
+) -> Candidate[Key]:
     """Try each on the LP as it stands, without new routes."""
     if len(shortlist) == 1:
         return shortlist[0]
@@ -56,7 +58,10 @@ def strongest(master: Master, shortlist: list[Candidate[Key]], chooser: StrongBr
 def children(node: Node, master: Master, candidate: Candidate[Key]) -> list[Node]:
     key, value, _ = candidate
     weights, basis = _weights(key, len(master.cost)), master.lp.basis
-    down, up = arc_row("branch", key, weights, upper=math.floor(value)), arc_row("branch", key, weights, math.ceil(value))
+    down, up = (
+        arc_row("branch", key, weights, upper=math.floor(value)),
+        arc_row("branch", key, weights, math.ceil(value)),
+    )
     child = replace(node, routes=master.routes, basis=basis, depth=node.depth + 1)
     nodes = [replace(child, rows=[*master.rows.rows, row]) for row in (down, up)]
     if down.upper == 0:

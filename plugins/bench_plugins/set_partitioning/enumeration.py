@@ -6,7 +6,7 @@ import numpy as np
 
 from bench_plugins.common.bits import Bits, bit
 from bench_plugins.common.clock import now
-from bench_plugins.common.jit import inner_kernel, Flags, Floats, Ints, kernel, tight_kernel
+from bench_plugins.common.jit import Flags, Floats, Ints, inner_kernel, kernel, tight_kernel
 from bench_plugins.common.routing import Routing
 from bench_plugins.set_partitioning.graph import Side
 from bench_plugins.set_partitioning.labelling import Labels, Partial, Walks, carry_states, completion
@@ -61,7 +61,7 @@ def list_paths(
             if paths.bits[own, head >> 6] & bit(head) or time > outward.limit[index] or load > routing.capacity:
                 continue
             partial = Partial(tail, head, arc, reduced, time, paths.load[own])
-            if completion(walks, duals, partial, paths.bits[own], behind, task.gap, np.bool_(False))[0] < 0:
+            if completion(walks, duals, partial, paths.bits[own], behind, task.gap, False)[0] < 0:
                 continue
             if count == len(paths.node):
                 return -1

@@ -16,13 +16,14 @@ from bench_plugins.set_partitioning.pricing import EXACT, Effort, Pricer
 from bench_plugins.set_partitioning.routes import Routes, routes_in
 from bench_plugins.set_partitioning.settings import Settings
 from bench_plugins.set_partitioning.tabu import tabu_routes
-import os
-E=lambda k,d: type(d)(os.environ.get(k,d))
 
 _NEGATIVE = -1e-6
-_NEW_ROUTES = E("NEW",100)
-_MOST_ROUTES = E("MOST",1500)
-_ASCENTS = E("ASC",12)
+_NEW_ROUTES = 100
+_MOST_ROUTES = 1500
+_ASCENTS = 12
+_TABU_ROUNDS = 10
+_FEW = 10  # new routes; with fewer, the next stronger pricing takes over
+_CHEAP, _DEAR = 0.004, 0.03  # the work of an exact pass below which no heuristic pays, and above which one follows each
 
 
 class Generation:
@@ -38,7 +39,8 @@ class Generation:
         self._routing, self._pricer, self._incumbent, self._settings = routing, pricer, incumbent, settings
         self._clock, self._on_bound = clock, on_bound
         self._centre: Floats | None = None  # where the next smoothing starts
-        self.columns = self.iterations = 0
+        self.columns = 0
+        self.shortfall = 0.0  # what the last exact pass took off the value of its duals
 
     def start(self, graph: Graph, master: Master) -> None:
         """Find first routes and duals by dual ascent."""
@@ -47,7 +49,9 @@ class Generation:
         for _ in range(_ASCENTS):
             with self._clock.timing("dual_ascent"):
                 duals = ascend(routes, routes.costs(routing.cost), weight, penalty, self._incumbent.cutoff)
-            found, _ = self._pricer.price(graph, master.rows.prices(routing.cost, duals), self._efforts(master)[0], _NEGATIVE, 2 * _NEW_ROUTES)
+            found, _ = self._pricer.price(
+                graph, master.rows.prices(routing.cost, duals), self._efforts(master)[0], _NEGATIVE, 2 * _NEW_ROUTES
+            )
             routes, self._centre = routes.followed_by(found), duals
             if not found.size:
                 break
@@ -58,49 +62,58 @@ class Generation:
         """Add routes until none has a negative reduced cost, or the node's bound passes the cutoff."""
         while node.bound <= self._incumbent.cutoff:
             if node.pool is None:
-                self.improve(node.graph, master)
-            while self._price_exactly(node, master) and node.bound <= self._incumbent.cutoff:
-                if node.pool is None and self._pricer.last_work > E("BACK",0.03):
-                    self.improve(node.graph, master, first=1)
+                self._generate(node, master, [*self._efforts(master), EXACT])
+            else:
+                while self._price_pool(node, node.pool, master) and node.bound <= self._incumbent.cutoff:
+                    pass
             if not master.is_artificial:
                 return
             master.raise_artificial_cost()
 
-    def improve(self, graph: Graph, master: Master, first: int = 0, last: int = 1) -> None:
-        """Add routes until the heuristic passes find none. The LP's value is then no bound yet."""
+    def improve(self, graph: Graph, master: Master) -> None:
+        """Add routes until a quick heuristic finds none. The LP's value is then no bound."""
+        self._generate(Node(-np.inf, graph, [], master.routes), master, self._efforts(master)[:1])
+
+    def _generate(self, node: Node, master: Master, efforts: list[Effort]) -> None:
+        """Go from the quickest way of pricing to the last, each until it finds little."""
         master.solve()
-        if self._settings.tabu_pricing and not first:
-            while self._price_by_tabu(master) > 0.3:
-                master.solve()
+        for _ in range(_TABU_ROUNDS if self._settings.tabu_pricing and self._centre is not None else 0):
+            if self._price_by_tabu(master) < 0.3:
+                break
             master.solve()
-        for effort in self._efforts(master)[first : last + 1]:
-            smoothing = _Smoothing(self._centre if self._settings.stabilise else None, self._settings.stabilise)
-            self._centre = None
-            while self._price_smoothly(graph, master, effort, smoothing):
-                master.solve()
+        smoothing, level, self._centre = _Smoothing(self._centre, self._settings.stabilise), 0, None
+        if self._pricer.last_work < _CHEAP and self._pricer.last_work:
+            level = len(efforts) - 1
+        while node.bound <= self._incumbent.cutoff:
+            master.solve()
+            found = self._price(node, master, efforts[level], smoothing)
+            if level == len(efforts) - 1:
+                if not found:
+                    return
+                if level and self._pricer.last_work > _DEAR:
+                    level -= 1
+            elif found < _FEW:
+                level += 1
+                smoothing.doubt()
 
     def _efforts(self, master: Master) -> list[Effort]:
         typical = min(self._incumbent.cutoff, master.lp.objective) / self._routing.size
-        return [Effort(0.0, E("D0",12)), Effort(E("MARGIN",0.5) * typical, E("D1",30))]
+        return [Effort(0.0, 12), Effort(0.5 * typical, 30)]
 
-    def _price_exactly(self, node: Node, master: Master) -> bool:
-        """Only an exact pass gives a bound: the duals' value, and the least reduced cost for each vehicle."""
+    def _price_pool(self, node: Node, pool: Routes, master: Master) -> bool:
         master.solve()
-        rows, duals = master.rows, master.duals
-        if node.pool is None:
-            found, least = self._pricer.price(node.graph, rows.prices(master.cost, duals), EXACT, 0.0, _NEW_ROUTES)
-            found = found.take(np.flatnonzero(rows.reduced_costs(master.cost, duals, found) < _NEGATIVE))
-        else:
-            with self._clock.timing("pricing"):
-                reduced = rows.reduced_costs(master.cost, duals, node.pool)
-                self._clock.work += 1e-8 * len(node.pool.nodes)
-                negative = np.flatnonzero(reduced < _NEGATIVE)
-                found = node.pool.take(negative[np.argsort(reduced[negative], kind="stable")[: 2 * _NEW_ROUTES]])
-                least = reduced.min(initial=0.0)
-        self.shortfall = -least * rows.upper[0]
-        node.bound = max(node.bound, rows.value(duals) - self.shortfall)
+        with self._clock.timing("pricing"):
+            reduced = master.rows.reduced_costs(master.cost, master.duals, pool)
+            self._clock.work += 1e-8 * len(pool.nodes)
+            negative = np.flatnonzero(reduced < _NEGATIVE)
+        self._raise_bound(node, master, master.duals, reduced.min(initial=0.0))
+        return self._add(master, pool.take(negative[np.argsort(reduced[negative], kind="stable")[: 2 * _NEW_ROUTES]]))
+
+    def _raise_bound(self, node: Node, master: Master, duals: Floats, least: float) -> None:
+        """Any duals give a bound: their value, and the least reduced cost of all for each vehicle."""
+        self.shortfall = -least * master.rows.upper[0]
+        node.bound = max(node.bound, master.rows.value(duals) - self.shortfall)
         self._on_bound()
-        return self._add(master, found)
 
     def _price_by_tabu(self, master: Master) -> float:
         """Return the share of the routes in use that led to a new one."""
@@ -113,25 +126,28 @@ class Generation:
         self._add(master, found)
         return found.size / max(starts.size, 1)
 
-    def _price_smoothly(self, graph: Graph, master: Master, effort: Effort, smoothing: "_Smoothing") -> bool:
+    def _price(self, node: Node, master: Master, effort: Effort, smoothing: "_Smoothing") -> int:
+        """Return how many routes were added. If none, the last pass was at the LP's own duals."""
         rows = master.rows
         for duals in smoothing.points(master.duals):
-            found, least = self._pricer.price(graph, rows.prices(master.cost, duals), effort, _NEGATIVE, _NEW_ROUTES)
+            found, least = self._pricer.price(node.graph, rows.prices(master.cost, duals), effort, 0.0, _NEW_ROUTES)
+            if effort == EXACT:
+                self._raise_bound(node, master, duals, least)
             coefficients, vehicles = rows.coefficients(found), master.values.sum()
             slope = np.where(np.isinf(rows.lower), rows.upper, rows.lower) - vehicles * coefficients[:1].sum(axis=0)
             slope[0] = 0
             smoothing.learn(duals, rows.value(duals) + vehicles * least, slope @ (master.duals - duals))
             useful = np.flatnonzero(found.costs(master.cost) - coefficients @ master.duals < _NEGATIVE)
             if self._add(master, found.take(useful), coefficients[useful]):
-                return True
-        return False
+                return len(useful)
+        return 0
 
     def _add(self, master: Master, routes: Routes, coefficients: Floats | None = None) -> bool:
         if routes.size:
             if len(master.lp.values):
                 master.shed_routes(_MOST_ROUTES)
             master.add_routes(routes, coefficients)
-            self.columns, self.iterations = self.columns + routes.size, self.iterations + 1
+            self.columns += routes.size
         return routes.size > 0
 
 
@@ -139,7 +155,7 @@ class _Smoothing:
     """Prices between the LP's duals and the best seen, at a weight that adapts (Pessoa et al., 2018)."""
 
     def __init__(self, centre: Floats | None, is_on: bool) -> None:
-        self._centre, self._value, self._weight = centre, -np.inf, E("ALPHA",0.5) * is_on
+        self._centre, self._value, self._weight = centre, -np.inf, 0.5 * is_on
 
     def points(self, duals: Floats) -> list[Floats]:
         """Where to price; at each further point only if those before gave no route that the LP can use."""
@@ -147,9 +163,15 @@ class _Smoothing:
             return [duals]
         return [self._weight * self._centre + (1 - self._weight) * duals, duals]
 
+    def doubt(self) -> None:
+        """The values so far came from weaker pricing, and are too high."""
+        self._value = -np.inf
+
     def learn(self, duals: Floats, value: float, slope_to_lp: float) -> None:
         if value > self._value:
             self._centre, self._value = duals, value
+        if not self._weight:
+            return
         if slope_to_lp > 0:
             self._weight = max(self._weight - 0.1, 0.1)
         elif slope_to_lp < 0:

@@ -108,4 +108,6 @@ def quickest_paths(routing: Routing) -> Floats:
 def _side(step: Floats, limit: Floats, opens: Floats, places: Ints) -> Side:
     heads, tails = np.nonzero(limit.T >= 0)
     first = np.searchsorted(heads, np.arange(len(step) + 1))
-    return Side(first, np.ascontiguousarray(tails), places[tails, heads], step[tails, heads], limit[tails, heads], opens)
+    return Side(
+        first, np.ascontiguousarray(tails), places[tails, heads], step[tails, heads], limit[tails, heads], opens
+    )

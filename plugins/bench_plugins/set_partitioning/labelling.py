@@ -10,7 +10,7 @@ import numpy as np
 
 from bench_plugins.common.bits import ONE, Bits, bit, lowest
 from bench_plugins.common.clock import now
-from bench_plugins.common.jit import inner_kernel, Floats, Ints, kernel, tight_kernel
+from bench_plugins.common.jit import Floats, Ints, inner_kernel, kernel, tight_kernel
 from bench_plugins.common.sorting import sort_places
 from bench_plugins.set_partitioning.graph import Side
 from bench_plugins.set_partitioning.rows import Duals, advance, toll
@@ -72,7 +72,14 @@ def new_labels(nodes: int, room: int, words: int) -> Labels:
 
 @kernel
 def spread(
-    side: Side, walks: Walks, duals: Duals, labels: Labels, fresh: Labels, opposite: Labels, task: Pass, earliest: Floats
+    side: Side,
+    walks: Walks,
+    duals: Duals,
+    labels: Labels,
+    fresh: Labels,
+    opposite: Labels,
+    task: Pass,
+    earliest: Floats,
 ) -> int:
     """Fill `labels`; `fresh` is scratch space. By arc, `earliest` gets the least time of a label that passed a test."""
     nodes, cursor = len(side.opens), np.zeros(len(side.tail), dtype=np.int64)
@@ -141,7 +148,7 @@ def _gather(
             tried += 1
             if time >= task.test_from:
                 partial = Partial(tail, head, arc, cost, time, load)
-                if completion(walks, duals, partial, labels.bits[source], opposite, task.threshold, np.bool_(False))[0] < 0:
+                if completion(walks, duals, partial, labels.bits[source], opposite, task.threshold, False)[0] < 0:
                     continue
                 earliest[arc] = min(earliest[arc], labels.time[source])
                 if not head:
@@ -205,7 +212,9 @@ def _is_dominated(walks: Walks, duals: Duals, labels: Labels, begin: int, end: i
 
 
 @inner_kernel
-def _settle(walks: Walks, duals: Duals, labels: Labels, fresh: Labels, count: int, order: Ints, head: int, margin: float) -> bool:
+def _settle(
+    walks: Walks, duals: Duals, labels: Labels, fresh: Labels, count: int, order: Ints, head: int, margin: float
+) -> bool:
     """Append the fresh labels that do not dominate one another. Return False if there is no room."""
     base = head * labels.room
     begin = end = base + labels.filled[head]
@@ -272,8 +281,10 @@ class Joins(NamedTuple):
 
 @tight_kernel
 def join(side: Side, walks: Walks, duals: Duals, ahead: Labels, behind: Labels, task: Pass, joins: Joins) -> int:
-    """Join each route where it passes `task.stop`."""
+    """Join each route where it passes `task.stop`. Each node has an equal share of `joins`, so that routes differ."""
+    share = len(joins.cost) // len(side.opens)
     for head in range(len(side.opens)):
+        first, last = head * share, (head + 1) * share - 1
         if now() > task.deadline:
             return LATE
         if not behind.filled[head]:
@@ -282,22 +293,25 @@ def join(side: Side, walks: Walks, duals: Duals, ahead: Labels, behind: Labels, 
         for index in range(side.first[head], side.first[head + 1]):
             tail, arc = side.tail[index], side.arc[index]
             for source in range(tail * ahead.room + ahead.filled[tail] - 1, tail * ahead.room - 1, -1):
-                if ahead.least[source] + duals.price[arc] + cheapest >= joins.cost[-1]:
+                if ahead.least[source] + duals.price[arc] + cheapest >= joins.cost[last]:
                     break
                 time = max(ahead.time[source] + side.step[index], side.opens[head])
-                if (time <= task.stop and head) or time > side.limit[index] or ahead.bits[source, head >> 6] & bit(head):
+                if (
+                    (time <= task.stop and head)
+                    or time > side.limit[index]
+                    or ahead.bits[source, head >> 6] & bit(head)
+                ):
                     continue
                 partial = Partial(tail, head, arc, ahead.cost[source] + duals.price[arc], time, ahead.load[source])
-                other, cost = completion(walks, duals, partial, ahead.bits[source], behind, joins.cost[-1], np.bool_(True))
+                other, cost = completion(walks, duals, partial, ahead.bits[source], behind, joins.cost[last], True)
                 if other >= 0:
-                    _keep(joins, cost, source, other)
+                    _keep(joins, first, last, cost, source, other)
     return DONE
 
 
 @inner_kernel
-def _keep(joins: Joins, cost: float, source: int, other: int) -> None:
-    place = len(joins.cost) - 1
-    while place and joins.cost[place - 1] > cost:
+def _keep(joins: Joins, first: int, place: int, cost: float, source: int, other: int) -> None:
+    while place > first and joins.cost[place - 1] > cost:
         joins.cost[place] = joins.cost[place - 1]
         joins.ahead[place], joins.behind[place] = joins.ahead[place - 1], joins.behind[place - 1]
         place -= 1

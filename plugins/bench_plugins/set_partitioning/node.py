@@ -19,4 +19,3 @@ class Node:
     pool: Routes | None = None  # once listed: every route that a better solution can have
     depth: int = 0
     eliminated_at: float = math.inf  # the gap when arcs were last ruled out
-    enumerate_at: float = math.inf  # the gap below which listing the routes is worth a try

@@ -1,14 +1,15 @@
 """From the problem's levels to searches: first the fewest vehicles where they count, then the least distance."""
 
+import math
 from collections import Counter
 from collections.abc import Callable
+from typing import Any
 
 from bench_core import Problem, Run
 from bench_plugins.common.clock import Clock, OutOfTime
 from bench_plugins.common.incumbent import Incumbent
 from bench_plugins.common.routing import Routing, Solution, routing_of
 from bench_plugins.common.ruin import RuinAndRecreate
-from bench_plugins.set_partitioning.generation import E
 from bench_plugins.set_partitioning.pricing import OutOfLabels
 from bench_plugins.set_partitioning.search import Search
 from bench_plugins.set_partitioning.settings import Settings
@@ -33,28 +34,31 @@ class _Solver:
     def __init__(self, routing: Routing, run: Run, settings: Settings) -> None:
         self._routing, self._run, self._settings, self._clock = routing, run, settings, Clock(run)
         self._searches: list[Search] = []
+        self._unit = 1.0  # of the first search's costs
 
     def solve(self, *, counts_vehicles: bool) -> None:
-        routing, run, routes = self._routing, self._run, None
+        run, unit, fleet = self._run, self._routing.unit, dict[str, Any]()
+        routing = self._routing._replace(cost=self._routing.cost / unit)
         if routing.least_vehicles > routing.vehicles:
             run.infeasible(f"the demand needs {routing.least_vehicles} vehicles, but the limit is {routing.vehicles}")
             return
-        ruin, effort = RuinAndRecreate(routing, self._clock, run.seed), min(routing.size, E("FIRST",100)) * routing.size
-        if (routes := ruin.shorten([], effort) or ruin.complete([], routing.vehicles, 10 * effort)) is not None:
-            run.solution(routes)
-        fleet: dict[str, float] = {}
+        ruin = RuinAndRecreate(routing, self._clock, run.seed)
+        routes = ruin.first_solution(run.solution)
         if counts_vehicles:
             run.bound(vehicles=routing.least_vehicles, reason="the total demand")
-            while routes and len(routes) > routing.least_vehicles and (fewer := ruin.complete(routes, len(routes) - 1, 3 * effort)):
-                run.solution(routes := fewer)
-            fewest = routing._replace(vehicles=len(routes)) if routes else routing
-            routes = self._minimise(fewest.counting_vehicles(), routes, ruin, lambda b: run.bound(vehicles=b, reason=_REASON))
+            if routes is not None:
+                routes = ruin.fewer_vehicles(routes, run.solution)
+                routing = routing._replace(vehicles=len(routes))
+            routes = self._minimise(
+                routing.counting_vehicles(), routes, ruin, lambda bound: run.bound(vehicles=bound, reason=_REASON)
+            )
             if routes is None:
                 return
-            routing, fleet = routing._replace(vehicles=len(routes)), {"vehicles": len(routes)}
+            routing, fleet = routing._replace(vehicles=len(routes), fewest=len(routes)), {"vehicles": len(routes)}
             ruin = RuinAndRecreate(routing, self._clock, run.seed)
-            routes = ruin.shorten(routes, effort) or routes
-        self._minimise(routing, routes, ruin, lambda bound: run.bound(distance=bound, reason=_REASON, **fleet))
+            routes = ruin.shorten(routes, ruin.effort) or routes
+        self._unit = 1.0 if counts_vehicles else unit
+        self._minimise(routing, routes, ruin, lambda bound: run.bound(distance=bound * unit, reason=_REASON, **fleet))
 
     def _minimise(
         self, routing: Routing, start: Solution | None, ruin: RuinAndRecreate, on_bound: Callable[[float], None]
@@ -74,13 +78,13 @@ class _Solver:
     def report_metrics(self) -> None:
         """Root bounds are those of the first level of the objective; counts and times are totals."""
         run, searches = self._run, self._searches
-        if searches and (before := searches[0].bound_before_cuts) is not None:
-            run.metric("root_bound_before_cuts", round(before, 6))
-            run.metric("root_bound", round(searches[0].root_bound, 6))
+        if searches and 0 < (bound := searches[0].root_bound) < math.inf:
+            run.metric("root_bound_before_cuts", round((searches[0].bound_before_cuts or bound) * self._unit, 6))
+            run.metric("root_bound", round(bound * self._unit, 6))
         cuts = sum((search.cuts for search in searches), Counter[str]())
         run.metric("nodes", sum(search.tree.visited for search in searches))
         run.metric("columns", sum(search.generation.columns for search in searches))
-        run.metric("enumerated", max((search.largest_pool for search in searches), default=0))
+        run.metric("enumerated", max((search.reducer.largest_pool for search in searches), default=0))
         run.metric("cuts", cuts.total())
         for kind, count in cuts.items():
             run.metric(f"cuts_{kind}", count)

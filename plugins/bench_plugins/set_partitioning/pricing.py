@@ -50,10 +50,13 @@ class Pricer:
             ahead = behind = self._spread("ahead", forward, walks, duals, task)
             if not graph.is_symmetric:
                 behind = self._spread("behind", backward, walks, duals, task._replace(stop=graph.horizon - task.stop))
-            joins = labelling.Joins(np.full(most, threshold), np.full(most, -1), np.full(most, -1))
+            places = len(forward.opens) * (1 + 2 * most // len(forward.opens))
+            joins = labelling.Joins(np.full(places, threshold), np.full(places, -1), np.full(places, -1))
             if labelling.join(forward, walks, duals, ahead, behind, task, joins) == labelling.LATE:
                 raise OutOfTime
             self._charge(behind)
+            best = np.argsort(joins.cost, kind="stable")[:most]
+            joins = labelling.Joins(joins.cost[best], joins.ahead[best], joins.behind[best])
             parents = (ahead.parent, ahead.room, behind.parent, behind.room, joins)
             nodes = np.zeros(labelling.trace(*parents, np.zeros(1, dtype=np.int64)), dtype=np.int64)
             labelling.trace(*parents, nodes)
@@ -151,5 +154,5 @@ def _thinned(side: Side, price: Floats, degree: float) -> Side:
     table[heads, side.tail] = own = price[side.arc]
     dearest = np.partition(table, int(degree), axis=1)[:, int(degree)]
     kept = np.flatnonzero((own <= dearest[heads]) | (side.tail == 0) | (heads == 0))
-    arrays = (array[kept] for array in (side.tail, side.arc, side.step, side.limit))
-    return Side(np.searchsorted(kept, side.first), *arrays, side.opens)  # type: ignore[call-arg, arg-type]
+    first = np.searchsorted(kept, side.first)
+    return Side(first, side.tail[kept], side.arc[kept], side.step[kept], side.limit[kept], side.opens)

@@ -6,14 +6,15 @@ import numpy as np
 
 from bench_plugins.common.clock import Clock
 from bench_plugins.common.incumbent import Incumbent
+from bench_plugins.common.jit import Flags
 from bench_plugins.common.routing import Routing, Solution
 from bench_plugins.common.ruin import RuinAndRecreate
-from bench_plugins.set_partitioning.generation import Generation, E
+from bench_plugins.set_partitioning.generation import Generation
 from bench_plugins.set_partitioning.master import Master, first_rows
 from bench_plugins.set_partitioning.node import Node
 from bench_plugins.set_partitioning.routes import Routes, feasible, routes_from
 
-_SHARE = E("SHARE",0.2)  # of all work
+_SHARE = 0.2  # of all work
 _MIP_ROUTES = 600
 _MIP_NODES = 20
 
@@ -24,7 +25,11 @@ class Primal:
     ) -> None:
         self._routing, self._incumbent, self._generation = routing, incumbent, generation
         self._ruin, self._clock = ruin, clock
-        self._turns, self._work, self._failures = itertools.cycle(E("TURNS","rrdrrm")), 0.0, 0
+        self._turns, self._work, self._failures = (
+            itertools.cycle(("round", "round", "dive", "round", "round", "mip")),
+            0.0,
+            0,
+        )
         self._counts_vehicles = not routing.cost[1:, 1:].any()
 
     def take_turns(self, node: Node, master: Master) -> None:
@@ -32,13 +37,12 @@ class Primal:
         incumbent, clock = self._incumbent, self._clock
         while self._work < _SHARE * clock.work / (1 + self._failures / 12) and node.bound <= incumbent.cutoff:
             before, cost, turn = clock.work, incumbent.cost, next(self._turns)
-            if turn == "m":
+            if turn == "mip":
                 self._solve_mip(master)
             else:
-                self._mend(self._dive(node, master) if turn == "d" else self.rounded(master))
+                self._mend(self._dive(node, master) if turn == "dive" else self.rounded(master))
             self._work += clock.work - before + 1e-3
             self._failures = self._failures + 1 if incumbent.cost == cost else 0
-            if E("V",0): print("   primal", turn, incumbent.cost, round(clock.work-before,2))
 
     def rounded(self, master: Master) -> Solution:
         """The most used routes, without the customers that earlier ones serve."""
@@ -53,11 +57,13 @@ class Primal:
     def _mend(self, plan: Solution) -> None:
         incumbent = self._incumbent
         incumbent.offer(plan)
-        iterations = min(E("ITER",100) * (1 + self._failures // 3), self._routing.size * 5) * self._routing.size
+        iterations = min(100 * (1 + self._failures // 3), self._routing.size * 5) * self._routing.size
         if self._counts_vehicles:
-            incumbent.offer(self._ruin.complete(plan, int(min(incumbent.cutoff, self._routing.vehicles)), iterations))
+            incumbent.offer(
+                self._ruin.complete(plan, int(np.clip(incumbent.cutoff, 1, self._routing.vehicles)), iterations)
+            )
         else:
-            incumbent.offer(self._ruin.shorten(plan, iterations, heat=E("HEAT",0.3) * (1, 3)[self._failures % 2]))
+            incumbent.offer(self._ruin.shorten(plan, iterations, heat=(0.3, 1.0)[self._failures % 2]))
 
     def _dive(self, node: Node, master: Master) -> Solution:
         """Fix the most used route, solve the LP of the other customers by heuristic pricing, and repeat."""
@@ -79,7 +85,7 @@ class Primal:
             if not diver.lp.solve():
                 break
             diver.rows.lower[served] = diver.rows.upper[served] = 0
-            self._generation.improve(graph, diver, last=0)
+            self._generation.improve(graph, diver)
             routes, values = diver.support()
         return plan
 
@@ -89,7 +95,9 @@ class Primal:
         reduced = master.rows.reduced_costs(routing.cost, master.duals, master.routes)[real]
         routes = master.routes.take(real[np.argsort(reduced, kind="stable")[:_MIP_ROUTES]])
         routes = routes.followed_by(routes_from(self._incumbent.routes or []))
-        solve_in_integers(Master(routing.cost, first_rows(routing), routes, self._clock, 0), self._incumbent, _MIP_NODES)
+        solve_in_integers(
+            Master(routing.cost, first_rows(routing), routes, self._clock, 0), self._incumbent, _MIP_NODES
+        )
 
 
 def solve_in_integers(master: Master, incumbent: Incumbent, nodes: int = 2**31 - 1) -> bool:
@@ -97,9 +105,12 @@ def solve_in_integers(master: Master, incumbent: Incumbent, nodes: int = 2**31 -
     master.lp.bound_columns(np.arange(master.routes.size + 1), 0, np.arange(master.routes.size + 1) > 0)
     values, is_complete = master.lp.solve_in_integers(incumbent.cutoff, nodes)
     if values is not None:
-        return incumbent.offer([master.routes.visits(index) for index in np.flatnonzero(values[1:] > 0.5)]) and is_complete
+        return (
+            incumbent.offer([master.routes.visits(index) for index in np.flatnonzero(values[1:] > 0.5).tolist()])
+            and is_complete
+        )
     return is_complete
 
 
-def _is_real(routing: Routing, routes: Routes) -> np.ndarray:
+def _is_real(routing: Routing, routes: Routes) -> Flags:
     return np.asarray((routes.counts(routing.size).max(axis=1, initial=0) <= 1) & feasible(routing, routes))

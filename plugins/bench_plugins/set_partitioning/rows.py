@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from bench_plugins.common.bits import ONE, Bits, bit, lowest, packed
-from bench_plugins.common.jit import inner_kernel, Flags, Floats, Ints, kernel, tight_kernel
+from bench_plugins.common.jit import Flags, Floats, Ints, inner_kernel, kernel, tight_kernel
 from bench_plugins.set_partitioning.routes import Routes
 
 _NONE = np.zeros(0, dtype=np.int64)
@@ -66,7 +66,7 @@ class Rows:
         self._by_arc = sparse.csc_array((*entries, _starts([row.arcs for row in rows])), (size**2, len(rows))).tocsr()
         self._counting = np.flatnonzero([len(row.members) for row in rows])
         self._families = [(index, packed(row.family)) for index, row in enumerate(rows) if row.family is not None]
-        counting = [rows[index] for index in self._counting]
+        counting = [rows[index] for index in self._counting.tolist()]
         self._sticky = np.array([row.sticky for row in counting], dtype=bool)
         self._total = np.array([row.memory is None for row in counting], dtype=bool)
         self._members = np.zeros((size, len(counting)), dtype=bool)

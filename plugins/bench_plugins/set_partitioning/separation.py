@@ -26,7 +26,7 @@ class Separator:
     def _quickest(self) -> Floats:
         return quickest_paths(self._routing)
 
-    def on_sets(self, master: Master, *, is_pool: bool) -> list[Row]:
+    def on_sets(self, master: Master) -> list[Row]:
         """Cuts which say that a set of customers needs so many vehicles."""
         routing, settings, (routes, values) = self._routing, self._settings, master.support()
         flow = routes.flow(values, routing.size)

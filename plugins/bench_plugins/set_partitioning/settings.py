@@ -24,7 +24,7 @@ class Settings:
 
     eliminate_arcs: bool = True
     enumerate_routes: bool = True
-    mip_routes: int = 1000
+    mip_routes: int = 200
     strong_branching: int = 16
     root_only: bool = False
 

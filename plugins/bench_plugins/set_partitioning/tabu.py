@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bench_plugins.common.jit import inner_kernel, Floats, Ints, kernel, tight_kernel
+from bench_plugins.common.jit import Floats, Ints, inner_kernel, kernel
 from bench_plugins.common.routing import Routing, fits
 from bench_plugins.set_partitioning.routes import Routes
 
@@ -30,7 +30,11 @@ def tabu_routes(routing: Routing, price: Floats, starts: Routes) -> Ints:
             length = _apply(route[: length + 2], place, customer, trial)
             for index in range(length + 2):
                 route[index] = trial[index]
-            visits[moved], free_at[moved], total = visits[moved] + (1 if customer else -1), move + _TENURE, total + change
+            visits[moved], free_at[moved], total = (
+                visits[moved] + (1 if customer else -1),
+                move + _TENURE,
+                total + change,
+            )
             if total < least:
                 least, best_length, best = total, length, route.copy()
         for index in range(1, best_length + 2 if best_length else 0):
