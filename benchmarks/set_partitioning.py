@@ -14,6 +14,7 @@ PARTS = ("pricing", "lp", "separation", "heuristic", "elimination", "enumeration
 
 
 def summarise(title: str, rows: list[dict[str, str]], limit: float) -> None:
+    rows = [row for row in rows if row["best_distance"]]  # P-n55-k8 has no value under "at most 8 routes"
     proven = [row for row in rows if row["status"] == "optimal"]
     times = [float(row["seconds"]) if row in proven else limit for row in rows]
     shifted = {shift: math.exp(fmean(math.log(time + shift) for time in times)) - shift for shift in (1, 10)}

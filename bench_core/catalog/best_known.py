@@ -22,6 +22,7 @@ class BestKnown:
     checked: bool  # its routes were recomputed
     source: str
     caveat: str
+    infeasible: bool = False  # the source proves that there is no solution
 
 
 def best_known(problem: Problem) -> BestKnown | None:
@@ -30,7 +31,10 @@ def best_known(problem: Problem) -> BestKnown | None:
         return None
     most = len(problem.customers)
     limit = min(problem.vehicles, most)
-    for row in _table().get((problem.instance.fingerprint, problem.name, problem.distances), ()):
+    rules = problem.rules
+    # With trips, the two settings tell the problems apart, whichever name is used.
+    name = f"multi_trip:{rules.loading:.12g}:{rules.max_trip_duration:.12g}" if rules.has_trips else rules.name
+    for row in _table().get((problem.instance.fingerprint, name, problem.distances), ()):
         if int(row["least_fleet"]) <= limit <= int(row["most_fleet"] or most):
             return BestKnown(
                 vehicles=int(row["vehicles"]) if row["vehicles"] else None,
@@ -41,6 +45,7 @@ def best_known(problem: Problem) -> BestKnown | None:
                 checked=row["checked"] == "yes",
                 source=row["source"],
                 caveat=row["caveat"],
+                infeasible=not (row["distance"] or row["served"]),
             )
     return None
 

@@ -1,7 +1,8 @@
 """From a dataset to the instances of one run: choosing, fetching and loading."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 from pathlib import Path
@@ -63,14 +64,10 @@ class Selection:
             instance = instance if count is None else instance.first_customers(count)
         return replace(instance, distances=entry.distances) if entry.distances else instance
 
-    def has_time_windows(self) -> bool:
+    def readable(self) -> Iterator[Instance]:
         for entry in self.entries:
-            try:
-                if self.load(entry).has_time_windows:
-                    return True
-            except BenchError:
-                continue
-        return False
+            with suppress(BenchError):
+                yield self.load(entry)
 
 
 def select(dataset: Dataset, chosen: Filter) -> Selection:

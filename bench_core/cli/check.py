@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from bench_core.catalog.benchmarks import benchmark_named, published_distances
+from bench_core.catalog.benchmarks import benchmark_named, published_distances, with_published_trip_limit
 from bench_core.catalog.selection import Filter, Selection
 from bench_core.cli.progress import TerminalProgress
 from bench_core.cli.words import split_words
@@ -30,11 +30,12 @@ def main(arguments: Sequence[str]) -> int:
     chosen = settings.configure(Filter, _group(given, "dataset."), "dataset.")
     instance = _load(paths[0], chosen.customers)
     rules = _group(given, "problem.")
-    problem = Problem(instance, make_rules(given.get("problem") or _usual_problem(instance, rules), rules))
-    solution = read_solution(paths[1], problem)
-    if solution.unserved and "problem" not in given:
-        fleet = {"vehicles": rules.get("vehicles") or max(sum(bool(route.visits) for route in solution.routes), 1)}
-        problem = Problem(instance, make_rules("limited_fleet", rules | fleet))
+    name = given.get("problem") or _usual_problem(instance, rules)
+    solution = read_solution(paths[1], _problem(instance, name, rules))
+    if "problem" not in given and solution.unserved:
+        name, used = "limited_fleet", sum(bool(route.visits) for route in solution.routes)
+        rules = {"vehicles": max(used, 1)} | rules
+    problem = _problem(instance, name, rules)
     verdict = check(problem, solution.routes)
     print_verdict(make_console(), problem, solution, verdict)
     return 0 if verdict.feasible else 1
@@ -55,5 +56,11 @@ def _load(name: str, customers: int | None) -> Instance:
     return instance if customers is None else instance.first_customers(customers)
 
 
+def _problem(instance: Instance, name: str, rules: dict[str, Any]) -> Problem:
+    return Problem(instance, with_published_trip_limit(make_rules(name, rules), instance))
+
+
 def _usual_problem(instance: Instance, rules: dict[str, Any]) -> str:
+    if "max_trip_duration" in rules or "loading" in rules:
+        return "multi_trip"
     return "limited_fleet" if rules.get("allow_late") else "fleet" if instance.has_time_windows else "distance"

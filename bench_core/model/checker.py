@@ -23,9 +23,19 @@ class Stop(NamedTuple):
     lateness: float
 
 
+class Trip(NamedTuple):
+    """From the depot and back. It leaves once it is loaded, or as much later as keeps its ride within the limit."""
+
+    stops: tuple[Stop, ...]
+    departure: float
+    back: float
+    load: float
+    ride: float  # from leaving to the start of the last service, at the least
+
+
 @dataclass(frozen=True)
 class Schedule:
-    """A route as driven, leaving as soon as the depot opens. `duration` is the least over all departures."""
+    """A route as driven, starting as soon as the depot opens. `duration` is the least over all starts."""
 
     number: int
     route: Route
@@ -34,6 +44,7 @@ class Schedule:
     duration: float
     load: float
     cost: float
+    trips: tuple[Trip, ...]
 
 
 @dataclass(frozen=True)
@@ -58,14 +69,14 @@ def check(problem: Problem, routes: Iterable[RouteLike]) -> Verdict:
         if route.visits and not 0 <= route.vehicle_type < len(problem.vehicle_types):
             violations.append(f"route {number} uses vehicle type {route.vehicle_type}, which does not exist")
             continue
-        customers = problem.customers
+        customers = range(0 if problem.rules.has_trips else 1, problem.customers.stop)
         if strangers := [visit for visit in route.visits if visit not in customers]:
             violations += [f"route {number} visits {visit}, which is not a customer" for visit in strangers]
             route = Route([visit for visit in route.visits if visit in customers], route.vehicle_type)
-        if route.visits:
+        if route.trips:
             schedules.append(_drive(problem, number, route))
 
-    visits = Counter(customer for schedule in schedules for customer in schedule.route.visits)
+    visits = Counter(stop.customer for schedule in schedules for stop in schedule.stops)
     unserved = tuple(customer for customer in problem.customers if customer not in visits)
     violations += [f"customer {c} is visited {_times(n)}" for c, n in sorted(visits.items()) if n > 1]
     if problem.must_serve_all:
@@ -82,28 +93,53 @@ def check(problem: Problem, routes: Iterable[RouteLike]) -> Verdict:
 
 def _drive(problem: Problem, number: int, route: Route) -> Schedule:
     kind = problem.vehicle_types[route.vehicle_type]
-    tails, heads = [kind.depot, *route.visits], [*route.visits, kind.depot]
-    legs = (problem.service[tails] + problem.arc_times(tails, heads)).tolist()
     opening = time = float(problem.ready[kind.depot])
     waited, postponable = 0.0, math.inf
-    stops = []
-    windows = zip(problem.ready[heads].tolist(), problem.due[heads].tolist(), strict=True)
-    for node, leg, (ready, due) in zip(heads, legs, windows, strict=True):
-        arrival = time + leg
-        time = max(arrival, ready)
-        waited += time - arrival
-        postponable = min(postponable, waited + max(due - time, 0))
-        stops.append(Stop(node, arrival, time, time - due if time > due + TOLERANCE else 0.0))
-    length = math.fsum(problem.arc_distances(tails, heads).tolist())
+    trips, lengths = [], []
+    for visits in route.trips:
+        tails, heads = [kind.depot, *visits], [*visits, kind.depot]
+        loading = (problem.rules.loading or 0.0) * math.fsum(problem.service[list(visits)].tolist())
+        departure = time + loading + float(problem.service[kind.depot])
+        stops = _stops(problem, tails, heads, departure)
+        wait, slack = _leeway(problem, stops[:-1])
+        delay, ride = min(wait, slack), stops[-2].start - departure
+        postponable = min(postponable, waited + _leeway(problem, stops)[1])
+        waited, time = waited + wait, stops[-1].start
+        if ride > problem.max_trip_duration:
+            departure += min(delay, ride - problem.max_trip_duration)
+            stops = _stops(problem, tails, heads, departure)
+        trips.append(Trip(tuple(stops[:-1]), departure, time, math.fsum(problem.demand[heads].tolist()), ride - delay))
+        lengths += problem.arc_distances(tails, heads).tolist()
     return Schedule(
         number,
         route,
-        stops=tuple(stops[:-1]),
+        stops=tuple(stop for trip in trips for stop in trip.stops),
         back=time,
         duration=time - opening - min(waited, postponable),
-        load=math.fsum(problem.demand[heads].tolist()),
-        cost=kind.fixed_cost + kind.distance_cost * length,
+        load=max(trip.load for trip in trips),
+        cost=kind.fixed_cost + kind.distance_cost * math.fsum(lengths),
+        trips=tuple(trips),
     )
+
+
+def _stops(problem: Problem, tails: list[int], heads: list[int], time: float) -> list[Stop]:
+    """The earliest visits after leaving at that time; the last is the return."""
+    columns = (problem.arc_times(tails, heads), problem.ready[heads], problem.due[heads], problem.service[heads])
+    stops = []
+    for node, travel, ready, due, service in zip(heads, *(column.tolist() for column in columns), strict=True):
+        start = max(time + travel, ready)
+        stops.append(Stop(node, time + travel, start, start - due if start > due + TOLERANCE else 0.0))
+        time = start + service
+    return stops
+
+
+def _leeway(problem: Problem, stops: Sequence[Stop]) -> tuple[float, float]:
+    """The time spent waiting, and by how much the departure can be put off before anyone is later than allowed."""
+    waited, postponable = 0.0, math.inf
+    for stop, due in zip(stops, problem.due[[stop.customer for stop in stops]].tolist(), strict=True):
+        waited += stop.start - stop.arrival
+        postponable = min(postponable, waited + max(due - stop.start, 0))
+    return waited, postponable
 
 
 def _route_violations(problem: Problem, schedule: Schedule) -> Iterator[str]:
@@ -114,13 +150,18 @@ def _route_violations(problem: Problem, schedule: Schedule) -> Iterator[str]:
             if stop.lateness:
                 start, due = plain_pair(stop.start, problem.due[stop.customer])
                 yield f"{name} reaches customer {stop.customer} at {start}, after its due date {due}"
-    for value, limit, sentence in (
-        (schedule.load, kind.capacity, "{} carries {}, more than the capacity {}"),
-        (schedule.back, problem.due[kind.depot], "{} returns at {}, after the depot closes at {}"),
-        (schedule.duration, kind.max_duration, "{} lasts {}, longer than the limit {}"),
-    ):
+    limits = []
+    for number, trip in enumerate(schedule.trips, start=1):
+        who = f"trip {number} of {name}" if problem.rules.has_trips else name
+        limits.append((who, trip.load, kind.capacity, "carries {}, more than the capacity {}"))
+        limits.append(
+            (who, trip.ride, problem.max_trip_duration, "takes {} to its last service, longer than the limit {}")
+        )
+    limits.append((name, schedule.back, problem.due[kind.depot], "returns at {}, after the depot closes at {}"))
+    limits.append((name, schedule.duration, kind.max_duration, "lasts {}, longer than the limit {}"))
+    for who, value, limit, sentence in limits:
         if value > limit + TOLERANCE:
-            yield sentence.format(name, *plain_pair(value, limit))
+            yield f"{who} {sentence.format(*plain_pair(value, limit))}"
 
 
 def _fleet_violations(problem: Problem, schedules: Sequence[Schedule]) -> Iterator[str]:

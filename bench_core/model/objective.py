@@ -8,6 +8,8 @@ LEVELS: dict[str, tuple[str, ...]] = {
     "fleet": ("vehicles", "distance"),
     "distance": ("distance",),
     "limited_fleet": ("served", "late", "lateness", "vehicles", "distance"),
+    "multi_trip": ("distance",),
+    "multi_trip_long": ("distance",),
 }
 
 

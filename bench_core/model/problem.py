@@ -21,10 +21,12 @@ class Rules:
     """What counts as a solution, and which of two is better."""
 
     name: str = "fleet"
-    distances: Convention | None = None  # None: the instance's own under `distance`, else exact
+    distances: Convention | None = None  # None: the instance's own under `distance`, trunc2 with trips, else exact
     vehicles: int | None = None  # an upper limit, which replaces the file's number
     capacitated: bool = True
     allow_late: bool = False
+    loading: float | None = None  # before each trip, as a share of its customers' service times
+    max_trip_duration: float | None = None  # from leaving the depot to the start of the last service
 
     def __post_init__(self) -> None:
         if self.name not in LEVELS:
@@ -37,6 +39,20 @@ class Rules:
             raise ValueError("limited_fleet needs the size of the fleet: add problem.vehicles=N")
         if self.allow_late and self.name != "limited_fleet":
             raise ValueError(f"problem.allow_late belongs to problem=limited_fleet, not to {self.name}")
+        for name in ("loading", "max_trip_duration"):
+            if (value := getattr(self, name)) is not None and not self.has_trips:
+                raise ValueError(f"problem.{name} belongs to problem=multi_trip, not to {self.name}")
+            if value is not None and not 0 <= value < math.inf:
+                raise ValueError(f"problem.{name} must be a finite number that is not negative, not {value:g}")
+        if self.has_trips:
+            object.__setattr__(self, "vehicles", self.vehicles or 2)
+            object.__setattr__(self, "loading", 0.2 if self.loading is None else self.loading)
+            object.__setattr__(self, "distances", self.distances or "trunc2")
+
+    @property
+    def has_trips(self) -> bool:
+        """Whether a vehicle may return to reload."""
+        return self.name.startswith("multi_trip")
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +63,8 @@ class Problem:
     rules: Rules
 
     def __post_init__(self) -> None:
+        if self.rules.has_trips and self.rules.max_trip_duration is None:
+            raise ValueError(f"{self.name} needs a limit on how long goods may ride: add problem.max_trip_duration=N")
         if self.rules.distances is None:
             object.__setattr__(self, "rules", replace(self.rules, distances=self.distances))
 
@@ -120,6 +138,16 @@ class Problem:
         return self.rules.allow_late
 
     @property
+    def max_trip_duration(self) -> float:
+        """The longest that goods may ride; infinite unless the problem has trips."""
+        return math.inf if self.rules.max_trip_duration is None else self.rules.max_trip_duration
+
+    @property
+    def loading(self) -> Floats:
+        """By node, the time that loading its goods takes before the trip."""
+        return self.service * (self.rules.loading or 0.0)
+
+    @property
     def is_euclidean(self) -> bool:
         """Whether travel times are unrounded straight lines, so that no detour can be quicker."""
         return self.distances == "exact" and self.instance.distance is None and self.instance.travel is None
@@ -149,31 +177,36 @@ class Problem:
         return rounded(self.instance.travel[start, end], self.distances)
 
     def fits(self, route: RouteLike) -> bool:
-        """Whether one vehicle can drive the route: its load, windows and duration are within the rules."""
+        """Whether one vehicle can drive the route: its loads, windows and durations are within the rules."""
         route = as_route(route)
-        if not route.visits:
-            return True
-        kind = self.vehicle_types[route.vehicle_type]
-        if sum(self.demand[c] for c in route.visits) > kind.capacity + TOLERANCE:
+        kind, loading = self.vehicle_types[route.vehicle_type], self.rules.loading or 0.0
+        if len(trips := route.trips) > 1 and not self.rules.has_trips:
             return False
         time, busy, latest_departure = self.ready[kind.depot], 0.0, math.inf
-        for here, there in pairwise((kind.depot, *route.visits, kind.depot)):
-            leg = self.service[here] + self.travel[here, there]
-            time, busy = max(time + leg, self.ready[there]), busy + leg
-            if time > self.due[there] + TOLERANCE and (there == kind.depot or not self.allow_late):
+        for trip in trips:
+            if sum(self.demand[c] for c in trip) > kind.capacity + TOLERANCE:
                 return False
-            # A later departure may not make anyone late, or later than they already are.
-            latest_departure = min(latest_departure, max(self.due[there], time) - busy)
+            preparation = loading and loading * sum(self.service[c] for c in trip)
+            time, busy = time + preparation, busy + preparation
+            left, latest_start = busy + self.service[kind.depot], math.inf
+            for here, there in pairwise((kind.depot, *trip, kind.depot)):
+                if there == kind.depot and max(busy, time - latest_start) - left > self.max_trip_duration + TOLERANCE:
+                    return False
+                leg = self.service[here] + self.travel[here, there]
+                time, busy = max(time + leg, self.ready[there]), busy + leg
+                if time > self.due[there] + TOLERANCE and (there == kind.depot or not self.allow_late):
+                    return False
+                # A later departure may not make anyone late, or later than they already are.
+                latest_start = min(latest_start, max(self.due[there], time) - busy)
+            latest_departure = min(latest_departure, latest_start)
         return bool(max(busy, time - latest_departure) <= kind.max_duration + TOLERANCE)
 
     def cost(self, route: RouteLike) -> float:
         """The route's share of the objective `distance`. An empty route costs nothing."""
         route = as_route(route)
-        if not route.visits:
-            return 0.0
-        kind = self.vehicle_types[route.vehicle_type]
-        length = sum(self.distance[arc] for arc in pairwise((kind.depot, *route.visits, kind.depot)))
-        return float(kind.fixed_cost + kind.distance_cost * length)
+        kind, trips = self.vehicle_types[route.vehicle_type], route.trips
+        length = sum(self.distance[arc] for trip in trips for arc in pairwise((kind.depot, *trip, kind.depot)))
+        return float(kind.fixed_cost + kind.distance_cost * length) if trips else 0.0
 
     def __getstate__(self) -> dict[str, Any]:
         return {"instance": self.instance, "rules": self.rules}

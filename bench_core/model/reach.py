@@ -45,6 +45,7 @@ def _obstacles(problem: Problem, kind: VehicleType, detours: bool) -> dict[int, 
         (problem.demand, kind.capacity, "its demand {} is more than the capacity {}"),
         (start, math.inf if problem.allow_late else problem.due, "the earliest arrival is {}, after its due date {}"),
         (start + home, problem.due[depot], "the earliest return is {}, after the depot closes at {}"),
+        (out - service[depot], problem.max_trip_duration, "the way there takes {}, longer than a trip's limit {}"),
         (out + home, kind.max_duration, "the round trip takes {}, longer than the limit {}"),
     ):
         limits = np.broadcast_to(limit, value.shape)

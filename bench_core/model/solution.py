@@ -3,11 +3,12 @@
 import operator
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 
 
 @dataclass(frozen=True)
 class Route:
-    """The customers that one vehicle visits, in order and without its depot."""
+    """The customers that one vehicle visits, in order and without its depot. A 0 is a return to reload."""
 
     visits: Sequence[int]
     vehicle_type: int = 0
@@ -18,6 +19,12 @@ class Route:
             object.__setattr__(self, "vehicle_type", operator.index(self.vehicle_type))
         except TypeError as error:
             raise TypeError(f"a route is a list of whole customer numbers: {error}") from None
+
+    @property
+    def trips(self) -> list[Sequence[int]]:
+        if self.visits and 0 not in self.visits:
+            return [self.visits]
+        return [tuple(trip) for is_trip, trip in groupby(self.visits, bool) if is_trip]
 
 
 RouteLike = Route | Iterable[int]

@@ -64,10 +64,17 @@ SECONDS = Column("Time\n(s)", lambda record: record.seconds, 2)
 
 def proves_best_known(record: Record) -> bool:
     """Whether the bound meets the best known at the first level of the objective."""
-    if record.rules.name != "distance":
+    if record.rules.name in ("fleet", "limited_fleet"):
         return _count_gap(record) == 0
     known, bound = record.best_known, record.bounds.distance
-    return bool(known and known.distance and bound and bound >= known.distance - TOLERANCE)
+    if known and known.infeasible:
+        return record.status == "infeasible"
+    return bool(
+        known
+        and known.distance
+        and bound
+        and bound >= known.distance - known.precision * (record.status == "optimal") - TOLERANCE
+    )
 
 
 def proof(record: Record) -> str:

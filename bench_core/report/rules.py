@@ -9,6 +9,8 @@ _AIMS = {
     "fleet": "fewest vehicles, then least distance",
     "distance": "least distance",
     "limited_fleet": "most customers served",
+    "multi_trip": "least distance, with reloading",
+    "multi_trip_long": "least distance, with reloading",
 }
 
 
@@ -24,4 +26,7 @@ def rules_in_words(rules: Sequence[Rules], fleet_limits: Iterable[int | None]) -
     parts = [f"{conventions} distances" if conventions else "", fleet]
     parts += ["capacities ignored"] * all(not rule.capacitated for rule in rules)
     parts += ["lateness allowed"] * all(rule.allow_late for rule in rules)
+    for words, name in (("trips of at most {}", "max_trip_duration"), ("loading {} of service", "loading")):
+        if values := sorted({getattr(rule, name) for rule in rules} - {None}):
+            parts.append(words.format(" or ".join(f"{value:g}" for value in values)))
     return f"Problem {rules[0].name}: {_AIMS[rules[0].name]}; {'; '.join(filter(None, parts))}"

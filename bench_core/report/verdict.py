@@ -1,7 +1,7 @@
 """What `check` prints: each route's schedule, then the violations and the comparisons."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from itertools import accumulate
@@ -10,7 +10,7 @@ from rich.console import Console
 
 from bench_core.catalog.best_known import best_known, half_last_digit
 from bench_core.formats.solutions import SolutionFile
-from bench_core.model.checker import Schedule, Verdict, check
+from bench_core.model.checker import Schedule, Stop, Verdict, check
 from bench_core.model.numbers import CONVENTIONS, TOLERANCE, plain
 from bench_core.model.objective import is_better
 from bench_core.model.problem import Problem
@@ -44,10 +44,23 @@ def print_verdict(console: Console, problem: Problem, solution: SolutionFile, ve
 def _print_schedule(console: Console, problem: Problem, schedule: Schedule) -> None:
     kind = problem.vehicle_types[schedule.route.vehicle_type]
     parts = [f"vehicle type {schedule.route.vehicle_type}"] * (len(problem.vehicle_types) > 1)
-    parts += [f"load {plain(schedule.load)}" + f" of {plain(kind.capacity)}" * math.isfinite(kind.capacity)]
+    parts += [count_of(len(schedule.trips), "trip") if problem.rules.has_trips else _load(schedule.load, kind.capacity)]
     parts += [f"cost {plain(schedule.cost)}", f"back at {plain(schedule.back)}"]
     say(console, f"Route {schedule.number}: {', '.join(parts)}", "bold")
-    loads = accumulate(problem.demand[stop.customer] for stop in schedule.stops)
+    for number, trip in enumerate(schedule.trips, start=1):
+        if problem.rules.has_trips:
+            times = f"leaves at {plain(trip.departure)}, back at {plain(trip.back)}"
+            say(console, f"Trip {number}: {_load(trip.load, kind.capacity)}, {times}")
+        _print_stops(console, problem, trip.stops)
+    console.print()
+
+
+def _load(load: float, capacity: float) -> str:
+    return f"load {plain(load)}" + f" of {plain(capacity)}" * math.isfinite(capacity)
+
+
+def _print_stops(console: Console, problem: Problem, stops: Sequence[Stop]) -> None:
+    loads = accumulate(problem.demand[stop.customer] for stop in stops)
     rows = [
         [
             str(stop.customer),
@@ -58,12 +71,11 @@ def _print_schedule(console: Console, problem: Problem, schedule: Schedule) -> N
             plain(load),
             fixed(stop.lateness or None, 2),
         ]
-        for stop, load in zip(schedule.stops, loads, strict=True)
+        for stop, load in zip(stops, loads, strict=True)
     ]
-    shown = 7 if any(stop.lateness for stop in schedule.stops) else 6
+    shown = 7 if any(stop.lateness for stop in stops) else 6
     headers = ["Customer", "Ready", "Due", "Arrival", "Start", "Load", "Late by"]
     print_table(console, headers[:shown], [row[:shown] for row in rows])
-    console.print()
 
 
 def _score_in_words(problem: Problem, verdict: Verdict) -> str:
@@ -80,6 +92,8 @@ def _agrees(verdict: Verdict, stated: Decimal) -> bool:
 def _other_conventions(problem: Problem, solution: SolutionFile, verdict: Verdict) -> Iterator[str]:
     """A solution that fails, or costs something else than it states, may have been made for other distances."""
     stated = solution.stated_cost
+    if not problem.rules.has_trips and any(len(route.trips) > 1 for route in solution.routes):
+        yield "A 0 inside a route is a return to reload, which needs problem=multi_trip."
     if verdict.feasible and (stated is None or _agrees(verdict, stated)):
         return
     for convention in CONVENTIONS:
@@ -93,6 +107,9 @@ def _other_conventions(problem: Problem, solution: SolutionFile, verdict: Verdic
 def _against_best_known(problem: Problem, verdict: Verdict) -> Iterator[str]:
     if (known := best_known(problem)) is None:
         yield "There is no best-known value for this instance under these rules."
+        return
+    if known.infeasible:
+        yield f"According to {known.source}, this problem has no solution."
         return
     parts = [f"{known.served} served"] * (known.served is not None)
     if known.vehicles is not None and "vehicles" in problem.levels:

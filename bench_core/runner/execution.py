@@ -10,6 +10,7 @@ from dataclasses import asdict, dataclass, field, replace
 from datetime import UTC, datetime
 from pathlib import Path
 
+from bench_core.catalog.benchmarks import with_published_trip_limit
 from bench_core.catalog.selection import Selection, select
 from bench_core.errors import BenchError
 from bench_core.formats.solutions import format_solution
@@ -57,6 +58,9 @@ class _Execution:
     def __init__(self, job: Job, selection: Selection, store: Store, progress: Progress) -> None:
         self.job, self.selection, self.store = job, selection, store
         self.rules = job.rules_for(selection)
+        if self.rules.has_trips:
+            for instance in selection.readable():  # a limit that is missing is asked for before anything runs
+                with_published_trip_limit(self.rules, instance)
         cls = type(job.algorithm)
         self.template = Record(
             task="",
@@ -117,7 +121,8 @@ class _Execution:
         record = replace(self.template, instance=entry.name, location=location)
         problem = None
         try:
-            problem = Problem(self.selection.load(entry), self.rules)
+            instance = self.selection.load(entry)
+            problem = Problem(instance, with_published_trip_limit(self.rules, instance))
         except BenchError as error:
             record = replace(record, status="error", message=str(error))
         if problem is not None:

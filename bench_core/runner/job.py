@@ -35,7 +35,7 @@ class Job:
             raise unknown("problem", self.algorithm.problems[0], LEVELS)
         if self.rules.get("allow_late") and "limited_fleet" in candidates:
             candidates = ["limited_fleet"]
-        elif "distance" in candidates[1:] and not selection.has_time_windows():
+        elif "distance" in candidates[1:] and not any(instance.has_time_windows for instance in selection.readable()):
             candidates = ["distance"]
         elif self.rules.get("vehicles") is None:
             candidates.sort(key=lambda name: name == "limited_fleet")

@@ -55,7 +55,7 @@ class Judge:
                 "unserved": list(self.best.unserved),
                 "gap_percent": known and gap_percent(self.problem, score, known),
             }
-            if known and is_better(self.problem.levels, score, known, known.precision):
+            if known and (known.infeasible or is_better(self.problem.levels, score, known, known.precision)):
                 notes = ("better than the best known", known.caveat, message)
                 found |= {"beats_best_known": True, "message": "; ".join(filter(None, notes))}
         return found
@@ -101,7 +101,7 @@ class Judge:
         witnesses: list[tuple[str, Score | BestKnown, float]] = [(*other, 0.0) for other in others]
         if self.best is not None:
             witnesses.append(("a checked solution", self.best.score, 0.0))
-        if self.known is not None:
+        if self.known is not None and not self.known.infeasible:
             witnesses.append(("the best known solution", self.known, self.known.precision))
         if (trivial := self._trivial_solution()).feasible:
             witnesses.append(("a plain solution with one vehicle for each customer served", trivial.score, 0.0))

@@ -1,6 +1,8 @@
 """The optimum of a small problem, by trying every route and every way to combine them."""
 
 import math
+from collections import defaultdict
+from itertools import permutations
 
 from bench_core.model.checker import Verdict, check
 from bench_core.model.numbers import TOLERANCE
@@ -20,7 +22,7 @@ def brute_force(problem: Problem) -> Verdict | None:
         raise ValueError(f"brute force takes at most {_MOST_CUSTOMERS} customers, not {count}")
     plans: dict[tuple[int, int], Plan] = {(0, 0): ((0, 0.0, 0.0), ())}  # by customers served and vehicles used
     for index, kind in enumerate(problem.vehicle_types):
-        routes, latest = _best_routes(problem, index), plans
+        routes, latest = (_best_days if problem.rules.has_trips else _best_routes)(problem, index), plans
         for _ in range(min(kind.count, count)):
             latest = _with_one_more(latest, routes, problem.vehicles)
             plans = plans | {key: plan for key, plan in latest.items() if key not in plans or plan[0] < plans[key][0]}
@@ -50,6 +52,30 @@ def _with_one_more(
                 if key not in extended or total < extended[key][0]:
                     extended[key] = (total, plan + route)
     return extended
+
+
+def _best_days(problem: Problem, vehicle_type: int) -> dict[int, Plan]:
+    """The same for a vehicle that reloads. Of two days with the same customers, a later and dearer one is dropped."""
+    is_limited = math.isfinite(problem.vehicle_types[vehicle_type].max_duration)
+    trips: dict[int, list[tuple[int, ...]]] = defaultdict(list)
+    for size in problem.customers:
+        for visits in permutations(problem.customers, size):
+            if problem.fits(Route(visits, vehicle_type)):
+                trips[sum(1 << visit for visit in visits)].append(visits)
+    days: dict[int, list[tuple[float, float, Route]]] = defaultdict(list, {0: [(0, 0, Route(()))]})
+    best: dict[int, Plan] = {}
+    for served in range(0, 2 << len(problem.customers), 2):
+        earliest = math.inf
+        for cost, back, day in sorted(days.pop(served, ()), key=lambda own: own[:2]):
+            if served and served not in best:
+                best[served] = ((0, 0.0, cost), (day,))
+            if back < earliest or is_limited:
+                earliest = back
+                for more, visits in ((key, own) for key in trips if not key & served for own in trips[key]):
+                    if problem.fits(longer := Route((*day.visits, *(0,) * bool(served), *visits), vehicle_type)):
+                        (schedule,) = check(problem, [longer]).schedules
+                        days[served | more].append((schedule.cost, schedule.back, longer))
+    return best
 
 
 def _best_routes(problem: Problem, vehicle_type: int) -> dict[int, Plan]:

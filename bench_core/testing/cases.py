@@ -14,7 +14,8 @@ _NO = math.inf
 
 def awkward_problems(name: str) -> dict[str, Problem]:
     """Hand-sized problems of one kind, such as `fleet`, each under a line that says what is special."""
-    rules = Rules(name, vehicles=2 if name == "limited_fleet" else None)
+    trip_limit = 20 if name.startswith("multi_trip") else None
+    rules = Rules(name, vehicles=2 if name == "limited_fleet" else None, max_trip_duration=trip_limit)
     two = replace(rules, vehicles=2)
     near = Instance(coordinates=[(0, 0), (2, 5)], due=[_NO, 5.3])
     line = [(0, 0), (1, 0), (2, 0), (3, 0)]
@@ -65,6 +66,10 @@ def random_problem(name: str, seed: int, most_customers: int = 7) -> Problem:
     def chance(probability: float) -> bool:
         return bool(random.random() < probability)
 
+    if name.startswith("multi_trip"):
+        instance = random_problem("fleet", seed, max(most_customers - 2, 1)).instance  # reloads multiply the orders
+        settings = int(random.integers(1, 4)), True, False, int(random.integers(3)) / 5, int(random.integers(18, 40))
+        return Problem(instance, Rules(name, CONVENTIONS[seed % 4], *settings))
     count = int(random.integers(max(most_customers - 3, 1), most_customers + 1))
     depots = [0, *range(count + 1, count + 2 if chance(0.15) else 0)]
     size = count + len(depots)

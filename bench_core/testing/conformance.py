@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from bench_core.api import load_dataset, make_algorithm
+from bench_core.catalog.benchmarks import with_published_trip_limit
 from bench_core.model.checker import Verdict
 from bench_core.model.objective import LEVELS, first_difference
 from bench_core.model.problem import Problem, Rules
@@ -92,11 +93,12 @@ def _optimum(problem: Problem) -> Verdict | None:
 
 def _benchmark(name: str, dataset: str, instance: str, customers: int) -> Problem:
     rules = Rules(name, vehicles=max(customers // 10, 2) if name == "limited_fleet" else None)
-    return Problem(load_dataset(dataset, only=instance, customers=customers)[instance], rules)
+    loaded = load_dataset(dataset, only=instance, customers=customers)[instance]
+    return Problem(loaded, with_published_trip_limit(rules, loaded))
 
 
 def _ten_customers(name: str) -> Problem:
-    return _benchmark(name, "solomon25", "R105", 10)
+    return _benchmark(name, "solomon25", "R201" if name.startswith("multi_trip") else "R105", 10)
 
 
 def _run(algorithm: Algorithm, pool: Pool, cases: Sequence[_Case], folder: Path) -> list[tuple[Judge, Findings]]:

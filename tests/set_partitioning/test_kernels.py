@@ -1,14 +1,14 @@
 import numpy as np
 import pytest
 
+from bench_plugins.common.partition.master import first_rows
+from bench_plugins.common.partition.routes import routes_from, routes_in
+from bench_plugins.common.partition.rows import Row, Rows
 from bench_plugins.common.routing import routing_of
 from bench_plugins.set_partitioning.dual_ascent import ascend
 from bench_plugins.set_partitioning.graph import graph_of
-from bench_plugins.set_partitioning.master import first_rows
 from bench_plugins.set_partitioning.pricing import EXACT, Effort, Pricer
 from bench_plugins.set_partitioning.relaxation import Relaxation
-from bench_plugins.set_partitioning.routes import routes_from, routes_in
-from bench_plugins.set_partitioning.rows import Row, Rows
 from bench_plugins.set_partitioning.separation import _set_row
 from bench_plugins.set_partitioning.tabu import tabu_routes
 from tests.set_partitioning.plain import clock, coefficient, crowded, every_route

@@ -8,6 +8,7 @@ from bench_plugins.common.jit import Flags, inner_kernel
 
 Bits = NDArray[np.uint64]
 ONE = np.uint64(1)
+_MIX = np.uint64(0x9E3779B97F4A7C15)
 
 
 def packed(sets: Flags) -> Bits:
@@ -25,3 +26,12 @@ def bit(number: int) -> np.uint64:
 @inner_kernel
 def lowest(word: np.uint64) -> int:
     return int(np.int64(trailing_zeros(word)))
+
+
+@inner_kernel
+def hashed(bits: Bits, words: int, salt: int) -> int:
+    code = np.uint64(salt)
+    for word in range(words):
+        code = (code ^ (code >> np.uint64(29)) ^ bits[word]) * _MIX
+        code = (code ^ (code >> np.uint64(32))) * _MIX
+    return int(np.int64(code >> np.uint64(33)))

@@ -11,8 +11,10 @@ _NOISE = 1e-7
 
 
 class Incumbent:
-    def __init__(self, routing: Routing, report: Callable[[Solution], None]) -> None:
-        self._routing, self._report = routing, report
+    def __init__(
+        self, routing: Routing, on_solution: Callable[[Solution], None], on_bound: Callable[[float], None]
+    ) -> None:
+        self._routing, self._report, self._on_bound, self._bound = routing, on_solution, on_bound, -math.inf
         self.routes: Solution | None = None
         self.cost = math.inf
         self.grain = _grain(routing)
@@ -39,11 +41,15 @@ class Incumbent:
             self._report(self.routes)
         return True
 
-    def rounded(self, bound: float) -> float:
-        """A lower bound, raised to the next cost that a solution can have."""
-        if bound > self.cutoff:
-            return self.cost
-        return math.ceil(bound / self.grain - 1e-3) * self.grain if self.grain else bound
+    def bound(self, value: float) -> None:
+        """Report a lower bound if it is news, raised to the next cost that a solution can have."""
+        if value > self.cutoff:
+            value = self.cost
+        elif self.grain:
+            value = math.ceil(value / self.grain - 1e-3) * self.grain
+        if self._bound < value < math.inf:
+            self._bound = value
+            self._on_bound(value)
 
 
 def _grain(routing: Routing) -> float:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from bench_plugins.common.jit import Floats, kernel
-from bench_plugins.set_partitioning.routes import Routes
+from bench_plugins.common.partition.routes import Routes
 
 _STEPS = 60
 

@@ -4,15 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bench_plugins.common.bits import Bits, bit
+from bench_plugins.common.bits import Bits, bit, hashed
 from bench_plugins.common.clock import now
-from bench_plugins.common.jit import Flags, Floats, Ints, inner_kernel, kernel, tight_kernel
+from bench_plugins.common.jit import Flags, Floats, Ints, inner_kernel, tight_kernel
+from bench_plugins.common.partition.rows import Duals
 from bench_plugins.common.routing import Routing
 from bench_plugins.set_partitioning.graph import Side
 from bench_plugins.set_partitioning.labelling import Labels, Partial, Walks, carry_states, completion
-from bench_plugins.set_partitioning.rows import Duals
-
-_MIX = np.uint64(0x9E3779B97F4A7C15)
 
 
 class Paths(NamedTuple):
@@ -78,11 +76,7 @@ def list_paths(
 @inner_kernel
 def _enter(paths: Paths, own: int, words: int, lead: float) -> bool:
     """Add a path to the table, unless one through the same customers beats it. Mark those that it beats."""
-    code = np.uint64(paths.node[own])
-    for word in range(words):
-        code = (code ^ (code >> np.uint64(29)) ^ paths.bits[own, word]) * _MIX
-        code = (code ^ (code >> np.uint64(32))) * _MIX
-    slot = np.int64(code >> np.uint64(33)) & (len(paths.table) - 1)
+    slot = hashed(paths.bits[own], words, paths.node[own]) & (len(paths.table) - 1)
     while paths.table[slot]:
         other = paths.table[slot]
         is_same = paths.node[other] == paths.node[own]
@@ -95,18 +89,3 @@ def _enter(paths: Paths, own: int, words: int, lead: float) -> bool:
         slot = (slot + 1) & (len(paths.table) - 1)
     paths.table[slot] = own
     return True
-
-
-@kernel
-def trace(paths: Paths, ends: Ints) -> Ints:
-    """The nodes of the routes that end with these paths."""
-    count = 0
-    for end in ends:
-        while end:
-            count, end = count + 1, paths.parent[end]
-    nodes = np.empty(count, dtype=np.int64)
-    for end in ends:
-        while end:
-            count -= 1
-            nodes[count], end = paths.node[end], paths.parent[end]
-    return nodes

@@ -7,13 +7,13 @@ import numpy as np
 from bench_plugins.common.clock import Clock
 from bench_plugins.common.incumbent import Incumbent
 from bench_plugins.common.jit import Floats
+from bench_plugins.common.partition.master import Master
+from bench_plugins.common.partition.routes import Routes, routes_in
 from bench_plugins.common.routing import Routing
 from bench_plugins.set_partitioning.dual_ascent import ascend
 from bench_plugins.set_partitioning.graph import Graph
-from bench_plugins.set_partitioning.master import Master
 from bench_plugins.set_partitioning.node import Node
 from bench_plugins.set_partitioning.pricing import EXACT, Effort, Pricer
-from bench_plugins.set_partitioning.routes import Routes, routes_in
 from bench_plugins.set_partitioning.settings import Settings
 from bench_plugins.set_partitioning.tabu import tabu_routes
 

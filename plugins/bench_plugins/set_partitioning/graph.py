@@ -36,16 +36,16 @@ class Graph:
 
     @cached_property
     def forward(self) -> Side:
-        return _side(self.step, self.limits[0], self.opens[0], self._places)
+        return _side(self.step, self.limits[0], self.opens[0], self.places)
 
     @cached_property
     def backward(self) -> Side:
-        return _side(self.step.T, self.limits[1], self.opens[1], self._places.T)
+        return _side(self.step.T, self.limits[1], self.opens[1], self.places.T)
 
     @cached_property
     def outward(self) -> Side:
         """The forward arcs grouped by their tail, so that the field `tail` holds heads."""
-        return _side(self.step.T, self.limits[0].T, self.opens[0], self._places.T)
+        return _side(self.step.T, self.limits[0].T, self.opens[0], self.places.T)
 
     @property
     def arcs(self) -> Flags:
@@ -61,7 +61,7 @@ class Graph:
         return np.asarray(light)
 
     @property
-    def _places(self) -> Ints:
+    def places(self) -> Ints:
         return np.arange(self.step.size).reshape(self.step.shape)
 
     def narrowed(self, forward: Floats, backward: Floats) -> "Graph":

@@ -11,9 +11,9 @@ import numpy as np
 from bench_plugins.common.bits import ONE, Bits, bit, lowest
 from bench_plugins.common.clock import now
 from bench_plugins.common.jit import Floats, Ints, inner_kernel, kernel, tight_kernel
+from bench_plugins.common.partition.rows import Duals, advance, toll
 from bench_plugins.common.sorting import sort_places
 from bench_plugins.set_partitioning.graph import Side
-from bench_plugins.set_partitioning.rows import Duals, advance, toll
 
 DONE, FULL, LATE = range(3)
 

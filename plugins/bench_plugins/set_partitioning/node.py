@@ -4,9 +4,9 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+from bench_plugins.common.partition.routes import Routes
+from bench_plugins.common.partition.rows import Row
 from bench_plugins.set_partitioning.graph import Graph
-from bench_plugins.set_partitioning.routes import Routes
-from bench_plugins.set_partitioning.rows import Row
 
 
 @dataclass

@@ -64,15 +64,17 @@ class _Solver:
         self, routing: Routing, start: Solution | None, ruin: RuinAndRecreate, on_bound: Callable[[float], None]
     ) -> Solution | None:
         """Return a proven optimum, if there is one."""
-        incumbent, memory = Incumbent(routing, self._run.solution), _LABEL_SHARE * self._run.memory_limit * 2**30
+        incumbent, memory = (
+            Incumbent(routing, self._run.solution, on_bound),
+            _LABEL_SHARE * self._run.memory_limit * 2**30,
+        )
         incumbent.offer(start)
-        self._searches.append(search := Search(routing, incumbent, ruin, self._settings, self._clock, memory, on_bound))
+        self._searches.append(search := Search(routing, incumbent, ruin, self._settings, self._clock, memory))
         if not search.run():
             return None
         if incumbent.routes is None:
             self._run.infeasible(f"no set of at most {routing.vehicles} routes serves every customer")
-        else:
-            on_bound(incumbent.cost)
+        incumbent.bound(incumbent.cost)
         return incumbent.routes
 
     def report_metrics(self) -> None:

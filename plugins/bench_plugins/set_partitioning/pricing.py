@@ -7,13 +7,13 @@ import numpy as np
 
 from bench_plugins.common.clock import Clock, OutOfTime
 from bench_plugins.common.jit import Floats
+from bench_plugins.common.partition.routes import Routes, routes_in, traced
+from bench_plugins.common.partition.rows import Duals
 from bench_plugins.common.routing import Routing
 from bench_plugins.set_partitioning import enumeration, labelling
 from bench_plugins.set_partitioning.graph import Graph, Side
 from bench_plugins.set_partitioning.labelling import Labels, Pass, Walks
 from bench_plugins.set_partitioning.relaxation import Relaxation
-from bench_plugins.set_partitioning.routes import Routes, routes_in
-from bench_plugins.set_partitioning.rows import Duals
 
 _WORK = 4e-9  # for one comparison of labels
 _FIRST_ROOM = 500
@@ -97,7 +97,7 @@ class Pricer:
             if count < 0:
                 return None
             ends = np.flatnonzero((paths.node[:count] == 0) & ~paths.is_beaten[:count])[1:]
-            routes = routes_in(enumeration.trace(paths, ends))
+            routes = routes_in(traced(paths.node, paths.parent, ends))
         if keep_ties and graph.is_symmetric:
             return routes.take(np.flatnonzero(routes.nodes[routes.first[:-1]] <= routes.nodes[routes.first[1:] - 2]))
         return routes

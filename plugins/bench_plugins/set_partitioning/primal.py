@@ -7,12 +7,12 @@ import numpy as np
 from bench_plugins.common.clock import Clock
 from bench_plugins.common.incumbent import Incumbent
 from bench_plugins.common.jit import Flags
+from bench_plugins.common.partition.master import Master, first_rows
+from bench_plugins.common.partition.routes import Routes, feasible, routes_from
 from bench_plugins.common.routing import Routing, Solution
 from bench_plugins.common.ruin import RuinAndRecreate
 from bench_plugins.set_partitioning.generation import Generation
-from bench_plugins.set_partitioning.master import Master, first_rows
 from bench_plugins.set_partitioning.node import Node
-from bench_plugins.set_partitioning.routes import Routes, feasible, routes_from
 
 _SHARE = 0.2  # of all work
 _MIP_ROUTES = 600

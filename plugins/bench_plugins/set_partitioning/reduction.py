@@ -6,8 +6,8 @@ import numpy as np
 
 from bench_plugins.common.clock import Clock
 from bench_plugins.common.incumbent import Incumbent
+from bench_plugins.common.partition.master import Master
 from bench_plugins.common.routing import Routing
-from bench_plugins.set_partitioning.master import Master
 from bench_plugins.set_partitioning.node import Node
 from bench_plugins.set_partitioning.pricing import Pricer
 from bench_plugins.set_partitioning.settings import Settings

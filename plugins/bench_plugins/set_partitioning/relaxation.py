@@ -6,10 +6,10 @@ import numpy as np
 
 from bench_plugins.common.bits import packed
 from bench_plugins.common.jit import Flags, kernel
+from bench_plugins.common.partition.routes import Routes
 from bench_plugins.common.routing import Routing
 from bench_plugins.set_partitioning.graph import Graph
 from bench_plugins.set_partitioning.labelling import Walks
-from bench_plugins.set_partitioning.routes import Routes
 
 Kind = Literal["q", "t", "ng", "elementary"]
 

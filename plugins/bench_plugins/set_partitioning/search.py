@@ -3,27 +3,26 @@
 import itertools
 import math
 from collections import Counter
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from bench_plugins.common.clock import Clock
 from bench_plugins.common.incumbent import Incumbent
+from bench_plugins.common.partition import branching
+from bench_plugins.common.partition.master import Master, first_rows
+from bench_plugins.common.partition.routes import feasible, routes_from
+from bench_plugins.common.partition.rows import Row
 from bench_plugins.common.routing import Routing
 from bench_plugins.common.ruin import RuinAndRecreate
 from bench_plugins.common.tree import StrongBranching, Tree
-from bench_plugins.set_partitioning import branching
 from bench_plugins.set_partitioning.generation import Generation
 from bench_plugins.set_partitioning.graph import graph_of
-from bench_plugins.set_partitioning.master import Master, first_rows
 from bench_plugins.set_partitioning.node import Node
 from bench_plugins.set_partitioning.pricing import Pricer
 from bench_plugins.set_partitioning.primal import Primal, solve_in_integers
 from bench_plugins.set_partitioning.reduction import Reducer
 from bench_plugins.set_partitioning.relaxation import Relaxation
-from bench_plugins.set_partitioning.routes import feasible, routes_from
-from bench_plugins.set_partitioning.rows import Row
 from bench_plugins.set_partitioning.separation import Separator
 from bench_plugins.set_partitioning.settings import Settings
 
@@ -43,13 +42,13 @@ class Search:
         settings: Settings,
         clock: Clock,
         memory: float,
-        on_bound: Callable[[float], None],
     ) -> None:
         self._routing, self._incumbent, self._settings, self._clock = routing, incumbent, settings, clock
-        self._on_bound, self._reported = on_bound, -math.inf
         self._relaxation = Relaxation(routing, settings.routes, settings.ng_size, settings.ng_largest)
         self._pricer = Pricer(self._relaxation, clock, memory)
-        self.generation = Generation(routing, self._pricer, incumbent, settings, clock, self._report_bound)
+        self.generation = Generation(
+            routing, self._pricer, incumbent, settings, clock, lambda: incumbent.bound(self.tree.bound)
+        )
         self._primal = Primal(routing, incumbent, self.generation, ruin, clock)
         self._separator, self._chooser = Separator(routing, settings), StrongBranching[branching.Key]()
         self.reducer = Reducer(routing, self._pricer, incumbent, settings, clock)
@@ -171,7 +170,13 @@ class Search:
         found = branching.candidates(master, node.graph.is_symmetric)
         shortlist = self._chooser.shortlist(found, self._settings.strong_branching)
         chosen = branching.strongest(master, shortlist, self._chooser, self._incumbent.cutoff - node.bound)
-        return branching.children(node, master, chosen)
+        child = replace(node, routes=master.routes, basis=master.lp.basis, depth=node.depth + 1)
+        down, up = (
+            replace(child, rows=[*master.rows.rows, row]) for row in branching.two_sides(chosen, self._routing.size)
+        )
+        if down.rows[-1].upper == 0:
+            down.graph = node.graph.without(np.isin(node.graph.places, down.rows[-1].arcs))
+        return [down, up]
 
     def _first_node(self) -> Node:
         """With windows, labels ignore the capacity until a route in use exceeds it: often none ever does."""
@@ -189,11 +194,6 @@ class Search:
         rows = node.rows if node.basis is None else node.rows[:-1]
         master = Master(self._routing.cost, rows, node.routes, self._clock, 2 * self._incumbent.cutoff + 1)
         if node.basis is not None:
-            master.start_from(node.basis)
+            master.lp.basis = node.basis
             master.add_rows(node.rows[-1:])
         return master
-
-    def _report_bound(self) -> None:
-        if self._reported < (bound := self._incumbent.rounded(self.tree.bound)) < math.inf:
-            self._reported = bound
-            self._on_bound(bound)

@@ -6,12 +6,12 @@ import numpy as np
 
 from bench_plugins.common import capacity_sets
 from bench_plugins.common.jit import Flags, Floats
+from bench_plugins.common.partition import cliques, subset_rows
+from bench_plugins.common.partition.master import Master
+from bench_plugins.common.partition.rows import Row, arc_row, border
 from bench_plugins.common.routing import Routing
-from bench_plugins.set_partitioning import cliques, subset_rows, two_paths
+from bench_plugins.set_partitioning import two_paths
 from bench_plugins.set_partitioning.graph import quickest_paths
-from bench_plugins.set_partitioning.master import Master
-from bench_plugins.set_partitioning.routes import Routes
-from bench_plugins.set_partitioning.rows import Row, Rows, arc_row, border
 from bench_plugins.set_partitioning.settings import Settings
 
 _MOST_SETS = 30
@@ -39,7 +39,7 @@ class Separator:
         if (settings.two_path_cuts or settings.k_path_cuts) and routing.is_timed:
             for inside in two_paths.violated_sets(routing, self._quickest, flow, _MOST_SETS):
                 cuts.append(_set_row("k_path" if settings.k_path_cuts else "two_path", inside, 2, settings.k_path_cuts))
-        return _still_violated(cuts, routes, values, routing.size)
+        return master.violated(cuts)
 
     def on_routes(self, master: Master, most: int, *, is_pool: bool, is_symmetric: bool) -> list[Row]:
         """Cuts that make pricing harder. In a pool of routes they cost nothing, so they have their total memory."""
@@ -52,7 +52,7 @@ class Separator:
             cuts += subset_rows.violated(routes, values, size, master.rows.rows, memory, is_symmetric, most)
         if settings.clique_cuts and is_pool and len(cuts) < most / 4:
             cuts += cliques.violated(routes, values, size, _MOST_CLIQUES)
-        return _still_violated(cuts, routes, values, size)
+        return master.violated(cuts)
 
 
 def _set_row(kind: str, inside: Flags, need: float, lifted: bool) -> Row:
@@ -62,12 +62,3 @@ def _set_row(kind: str, inside: Flags, need: float, lifted: bool) -> Row:
         return arc_row(kind, key, border(inside), need)
     visits = arc_row(kind, key, (inside[:, None] + 1.0 * inside) / 2 * (1 - np.eye(len(inside))))
     return Row(kind, key, need, np.inf, visits.arcs, visits.weights, np.flatnonzero(inside), sticky=True)
-
-
-def _still_violated(cuts: list[Row], routes: Routes, values: Floats, size: int) -> list[Row]:
-    if not cuts:
-        return []
-    rows = Rows(cuts, size)
-    sides = values @ rows.coefficients(routes)
-    violations = np.maximum(rows.lower - sides, sides - rows.upper)
-    return [cut for cut, violation in zip(cuts, violations, strict=True) if violation > 0.01]

@@ -3,8 +3,8 @@
 import numpy as np
 
 from bench_plugins.common.jit import Floats, Ints, inner_kernel, kernel
+from bench_plugins.common.partition.routes import Routes
 from bench_plugins.common.routing import Routing, fits
-from bench_plugins.set_partitioning.routes import Routes
 
 _MOVES = 12
 _TENURE = 5

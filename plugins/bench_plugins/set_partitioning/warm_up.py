@@ -5,16 +5,17 @@ import numpy as np
 from bench_core import Instance, Problem, Rules, Run, VehicleType
 from bench_plugins.common.capacity_sets import violated_sets
 from bench_plugins.common.clock import Clock
+from bench_plugins.common.partition import cliques, subset_rows
+from bench_plugins.common.partition.master import first_rows
+from bench_plugins.common.partition.routes import feasible, routes_from
+from bench_plugins.common.partition.rows import Rows
 from bench_plugins.common.routing import routing_of
-from bench_plugins.set_partitioning import cliques, subset_rows, two_paths
+from bench_plugins.set_partitioning import two_paths
 from bench_plugins.set_partitioning.dual_ascent import ascend
 from bench_plugins.set_partitioning.graph import graph_of
-from bench_plugins.set_partitioning.master import first_rows
 from bench_plugins.set_partitioning.objective import solve
 from bench_plugins.set_partitioning.pricing import EXACT, Pricer
 from bench_plugins.set_partitioning.relaxation import Relaxation
-from bench_plugins.set_partitioning.routes import feasible, routes_from
-from bench_plugins.set_partitioning.rows import Rows
 from bench_plugins.set_partitioning.settings import Settings
 from bench_plugins.set_partitioning.tabu import tabu_routes
 

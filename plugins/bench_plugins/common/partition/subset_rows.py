@@ -7,8 +7,8 @@ from typing import Literal
 import numpy as np
 
 from bench_plugins.common.jit import Floats, Ints, kernel
-from bench_plugins.set_partitioning.routes import Routes
-from bench_plugins.set_partitioning.rows import Row
+from bench_plugins.common.partition.routes import Routes
+from bench_plugins.common.partition.rows import Row
 
 Memory = Literal["limited", "weak", "total"]
 

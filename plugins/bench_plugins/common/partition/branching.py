@@ -1,15 +1,13 @@
-"""Branching on the number of vehicles, on an edge, or on an arc."""
+"""Branching on the number of vehicles, an edge, an arc, or a pair of customers."""
 
 import math
 from dataclasses import replace
 
 import numpy as np
 
-from bench_plugins.common.jit import Floats
+from bench_plugins.common.partition.master import Master
+from bench_plugins.common.partition.rows import Row, Rows, arc_row, border
 from bench_plugins.common.tree import Candidate, StrongBranching
-from bench_plugins.set_partitioning.master import Master
-from bench_plugins.set_partitioning.node import Node
-from bench_plugins.set_partitioning.rows import Rows, arc_row, border
 
 Key = tuple[str, int, int]
 
@@ -37,7 +35,7 @@ def strongest(
     if len(shortlist) == 1:
         return shortlist[0]
     size, lp, first = len(master.cost), master.lp, len(master.rows.rows)
-    rows = Rows([arc_row("branch", key, _weights(key, size)) for key, _, _ in shortlist], size)
+    rows = Rows([row_of(key, size) for key, _, _ in shortlist], size)
     columns = master.columns_of(rows)
     columns[0] = [candidate.value for candidate in shortlist]
     lp.add_rows(rows.lower, rows.upper, columns.T)
@@ -55,24 +53,19 @@ def strongest(
     return shortlist[best]
 
 
-def children(node: Node, master: Master, candidate: Candidate[Key]) -> list[Node]:
-    key, value, _ = candidate
-    weights, basis = _weights(key, len(master.cost)), master.lp.basis
-    down, up = (
-        arc_row("branch", key, weights, upper=math.floor(value)),
-        arc_row("branch", key, weights, math.ceil(value)),
-    )
-    child = replace(node, routes=master.routes, basis=basis, depth=node.depth + 1)
-    nodes = [replace(child, rows=[*master.rows.rows, row]) for row in (down, up)]
-    if down.upper == 0:
-        nodes[0].graph = node.graph.without(weights > 0)
-    return nodes
+def two_sides(candidate: Candidate[Key], size: int) -> tuple[Row, Row]:
+    """The rows that round the candidate down and up."""
+    row = row_of(candidate.key, size)
+    return replace(row, upper=math.floor(candidate.value)), replace(row, lower=math.ceil(candidate.value))
 
 
-def _weights(key: Key, size: int) -> Floats:
+def row_of(key: Key, size: int) -> Row:
+    """A row without limits, which counts the vehicles, the use of an edge or arc, or the routes that serve a pair."""
     kind, tail, head = key
+    if kind == "pair":
+        return Row("branch", key, family=np.isin(np.arange(size), key[1:])[None])
     if kind == "vehicles":
-        return border(np.arange(size) == 0)
+        return arc_row("branch", key, border(np.arange(size) == 0))
     weights = np.zeros((size, size))
     weights[head, tail], weights[tail, head] = kind == "edge", 1
-    return weights
+    return arc_row("branch", key, weights)

@@ -1,19 +1,18 @@
 """The restricted master problem: constraints (8) and (9) of the survey and further rows, over some routes."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
 from bench_plugins.common.clock import Clock
 from bench_plugins.common.jit import Flags, Floats
 from bench_plugins.common.lp import Lp
+from bench_plugins.common.partition.routes import Routes
+from bench_plugins.common.partition.rows import Row, Rows, arc_row, border
 from bench_plugins.common.routing import Routing
-from bench_plugins.set_partitioning.routes import Routes
-from bench_plugins.set_partitioning.rows import Row, Rows, arc_row, border
 
 ZERO = 1e-6  # a smaller value of a route is none
-FIXED = ("vehicles", "customer", "branch")  # the kinds of row that are no cuts
+FIXED = ("vehicles", "customer", "branch", "time")  # the kinds of row that are no cuts
 
 
 def first_rows(routing: Routing) -> list[Row]:
@@ -83,12 +82,17 @@ class Master:
         slack = np.minimum(self.lp.activities - self.rows.lower, self.rows.upper - self.lp.activities)
         return np.asarray((slack > 1e-4) & [row.kind not in FIXED for row in self.rows.rows])
 
+    def violated(self, cuts: list[Row]) -> list[Row]:
+        if not cuts:
+            return []
+        rows, (routes, values) = Rows(cuts, len(self.cost)), self.support()
+        sides = values @ rows.coefficients(routes)
+        violations = np.maximum(rows.lower - sides, sides - rows.upper)
+        return [cut for cut, violation in zip(cuts, violations, strict=True) if violation > 0.01]
+
     def raise_artificial_cost(self) -> None:
         self.artificial_cost *= 10
         self.lp.set_cost(0, self.artificial_cost)
-
-    def start_from(self, basis: Any) -> None:
-        self.lp.basis = basis
 
 
 def _artificial(rows: Rows) -> Floats:

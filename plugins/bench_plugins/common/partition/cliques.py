@@ -6,8 +6,8 @@ A clique is kept as sets of customers that overlap pairwise, and holds every rou
 import numpy as np
 
 from bench_plugins.common.jit import Flags, Floats
-from bench_plugins.set_partitioning.routes import Routes
-from bench_plugins.set_partitioning.rows import Row
+from bench_plugins.common.partition.routes import Routes
+from bench_plugins.common.partition.rows import Row
 
 _VIOLATION = 0.1
 

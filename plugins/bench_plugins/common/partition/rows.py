@@ -10,7 +10,7 @@ from scipy import sparse
 
 from bench_plugins.common.bits import ONE, Bits, bit, lowest, packed
 from bench_plugins.common.jit import Flags, Floats, Ints, inner_kernel, kernel, tight_kernel
-from bench_plugins.set_partitioning.routes import Routes
+from bench_plugins.common.partition.routes import Routes
 
 _NONE = np.zeros(0, dtype=np.int64)
 

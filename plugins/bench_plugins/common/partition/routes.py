@@ -66,3 +66,19 @@ def feasible(routing: Routing, routes: Routes) -> Flags:
     for route in range(len(answers)):
         answers[route] = fits(routing, routes.nodes[routes.first[route] : routes.first[route + 1] - 1])
     return answers
+
+
+@kernel
+def traced(node: Ints, parent: Ints, ends: Ints) -> Ints:
+    """The nodes of the routes that end at these places, in a tree of paths whose root is at 0."""
+    count = 0
+    for end in ends:
+        while end:
+            count, end = count + 1, parent[end]
+    nodes = np.empty(count, dtype=np.int64)
+    for index in range(len(ends) - 1, -1, -1):
+        end = ends[index]
+        while end:
+            count -= 1
+            nodes[count], end = node[end], parent[end]
+    return nodes

@@ -1,0 +1,1 @@
+"""A set-partitioning master over routes, with its cuts and branching."""

@@ -1,0 +1,130 @@
+"""The master problem (26), (27) and (31) over timed trips, and the pricing of a structure's start."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from bench_plugins.common.clock import Clock
+from bench_plugins.common.jit import Flags, Floats, Ints, inner_kernel, tight_kernel
+from bench_plugins.common.partition.master import ZERO, Master
+from bench_plugins.common.partition.rows import Row, Rows
+from bench_plugins.multi_trip.day import Day
+from bench_plugins.multi_trip.structures import Structures
+
+
+class Trips(NamedTuple):
+    structures: Structures
+    start: Floats
+
+    def take(self, indices: Ints) -> "Trips":
+        return Trips(self.structures.take(indices), self.start[indices])
+
+
+def time_row(day: Day, start: float, end: float) -> Row:
+    """On average over the interval, no more vehicles are busy than there are."""
+    return Row("time", (start, end), upper=day.vehicles)
+
+
+def _intervals(rows: Rows) -> tuple[Ints, Floats, Floats]:
+    places = np.flatnonzero([row.kind == "time" for row in rows.rows])
+    start, end = np.array([rows.rows[place].key for place in places]).reshape(-1, 2).T
+    return places, start, end
+
+
+class TimedMaster(Master):
+    def __init__(self, day: Day, rows: Sequence[Row], trips: Trips, clock: Clock, artificial_cost: float) -> None:
+        self._day, self.trips = day, trips.take(np.arange(0))
+        super().__init__(day.trips.cost, rows, self.trips.structures.routes, clock, artificial_cost)
+        self.add_trips(trips)
+
+    def add_trips(self, trips: Trips) -> None:
+        routes = trips.structures.routes
+        self.add_routes(routes, self.rows.coefficients(routes) + _occupation(self.rows, trips))
+        self.trips = Trips(
+            self.trips.structures.followed_by(trips.structures), np.append(self.trips.start, trips.start)
+        )
+
+    def keep_routes(self, kept: Flags) -> None:
+        super().keep_routes(kept)
+        self.trips = self.trips.take(np.flatnonzero(kept))
+
+    def columns_of(self, rows: Rows) -> Floats:
+        columns = super().columns_of(rows)
+        columns[1:] += _occupation(rows, self.trips)
+        return columns
+
+    def structures_in_use(self) -> tuple[Structures, Floats]:
+        """The most used first, each once however many starts it has."""
+        first, totals = dict[tuple[int, ...], int](), dict[int, float]()
+        for index in np.flatnonzero(self.values > ZERO).tolist():
+            place = first.setdefault(tuple(self.routes.visits(index)), index)
+            totals[place] = totals.get(place, 0.0) + self.values[index]
+        order = sorted(totals, key=lambda place: -totals[place])
+        return self.trips.structures.take(np.array(order, dtype=np.int64)), np.array([totals[own] for own in order])
+
+    def overlaps(self, most: int) -> list[Row]:
+        """Rows for the stretches of time in which the LP keeps more vehicles busy than there are."""
+        used = np.flatnonzero(self.values > ZERO)
+        start, end = self.trips.start[used], self.trips.start[used] + self.trips.structures.duration[used]
+        times = np.unique(np.concatenate([start, end]))
+        middles = (times[:-1] + times[1:]) / 2
+        excess = ((start <= middles[:, None]) & (middles[:, None] < end)) @ self.values[used] - self._day.vehicles
+        edges = np.flatnonzero(np.diff(np.concatenate([[False], excess > 0.05, [False]]))).reshape(-1, 2)
+        work = np.array([excess[first:last] @ np.diff(times)[first:last] for first, last in edges])
+        worst = [
+            edges[place] for place in np.argsort(-work, kind="stable")[:most] if work[place] > 1e-4 * self._day.horizon
+        ]
+        return [time_row(self._day, times[first], times[last]) for first, last in worst]
+
+    def price(self, pool: Structures, below: float) -> tuple[Floats, Floats]:
+        """Each structure's least reduced cost, and the start that has it. Those not below the limit are not timed."""
+        reduced, start = self.rows.reduced_costs(self.cost, self.duals, pool.routes), pool.earliest.copy()
+        places, begin, end = _intervals(self.rows)
+        if (active := self.duals[places] != 0).any():
+            begin, end, rates = begin[active], end[active], -self.duals[places[active]]
+            times = np.unique(np.concatenate([[0.0], begin, end, [2 * self._day.horizon + 1]]))
+            paid = np.clip((times[:, None] - begin) / (end - begin), 0, 1) @ rates
+            time_structures(pool, times, paid, below, reduced, start)
+        return reduced, start
+
+
+def _occupation(rows: Rows, trips: Trips) -> Floats:
+    """The share of each row's interval that each trip takes up."""
+    places, begin, end = _intervals(rows)
+    start, back = trips.start[:, None], (trips.start + trips.structures.duration)[:, None]
+    shares = np.zeros((len(start), len(rows.rows)))
+    shares[:, places] = np.maximum(np.minimum(back, end) - np.maximum(start, begin), 0) / (end - begin)
+    return np.where(shares > 1e-9, shares, 0)
+
+
+@tight_kernel
+def time_structures(
+    pool: Structures, times: Floats, paid: Floats, below: float, reduced: Floats, start: Floats
+) -> None:
+    """Add the least price of a trip's time. `paid` is the price of all time up to each of `times`.
+
+    That price is piecewise linear in the start, so it is least where the trip starts or ends at a breakpoint.
+    """
+    for own in range(len(reduced)):
+        if reduced[own] >= below:
+            continue
+        time, duration, least, first, last = pool.earliest[own], pool.duration[own], np.inf, 0, 0
+        while True:
+            while times[first + 1] <= time:
+                first += 1
+            while times[last + 1] - duration <= time:
+                last += 1
+            price = _paid_by(times, paid, last, time + duration) - _paid_by(times, paid, first, time)
+            if price < least - 1e-10:
+                least, start[own] = price, time
+            if time >= pool.latest[own]:
+                break
+            time = min(times[first + 1], times[last + 1] - duration, pool.latest[own])
+        reduced[own] += least
+
+
+@inner_kernel
+def _paid_by(times: Floats, paid: Floats, piece: int, time: float) -> float:
+    share = (time - times[piece]) / (times[piece + 1] - times[piece])
+    return float(paid[piece] + share * (paid[piece + 1] - paid[piece]))
