@@ -104,9 +104,7 @@ def cp_sat(limit: float = 12) -> None:
     for title, cases in (("all rows", rows), ("the rows that CP-SAT closes", closed)):
         mine, other = (math.fsum(records[case].seconds or 0 for case in cases) for records in (ours, theirs))
         wins = sum((ours[case].seconds or 0) < (theirs[case].seconds or 0) for case in cases)
-        print(
-            f"{title}: ours {mine:.0f} s, CP-SAT {other:.0f} s, {limit} s at most; quicker on {wins} of {len(cases)}"
-        )
+        print(f"{title}: ours {mine:.0f} s, CP-SAT {other:.0f} s, {limit} s at most; quicker on {wins} of {len(cases)}")
     print(f"ours closes {sum(record.status in CLOSED for record in ours.values())} within that limit")
 
 

@@ -38,6 +38,7 @@ def solve(
 ) -> Outcome:
     """Solve until done or out of time. The callbacks hear of progress, in case HiGHS overruns and is killed."""
     names: list[str] = []
+    errors: list[Exception] = []
     best_bound = -math.inf
 
     def named(values: Sequence[float]) -> Values:
@@ -45,11 +46,15 @@ def solve(
 
     def hear(kind: int, _message: str, state: Any, _reply: Any, _data: object) -> None:
         nonlocal best_bound
-        if kind == int(_Callback.kCallbackMipImprovingSolution):
-            on_solution(named(state.mip_solution))
-        elif best_bound < state.mip_dual_bound < math.inf:
-            best_bound = state.mip_dual_bound
-            on_bound(best_bound)
+        try:
+            if kind == int(_Callback.kCallbackMipImprovingSolution):
+                on_solution(named(state.mip_solution))
+            elif best_bound < state.mip_dual_bound < math.inf:
+                best_bound = state.mip_dual_bound
+                on_bound(best_bound)
+        except Exception as error:  # it stops HiGHS, which then says only that something went wrong
+            errors.append(error)
+            raise
 
     class Solver(pulp.HiGHS):  # type: ignore[misc]
         def callSolver(self, lp: Any, **_: Any) -> None:  # noqa: N802
@@ -57,6 +62,8 @@ def solve(
             # Set last, since handing a large model over takes time too.
             lp.solverModel.setOptionValue("time_limit", max(time_left(), 1e-3))
             lp.solverModel.run()
+            if errors:
+                raise errors[0]
 
     model.solve(
         Solver(
