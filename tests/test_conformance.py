@@ -10,7 +10,15 @@ from bench_core.testing import assert_conforms, brute_force, conformance
 from tests.helpers import ROOT, skip_without
 
 BUILT_IN = [name for name, cls in registry().algorithms.items() if registry().packages[cls][0] == DISTRIBUTION]
-EXACT = {"branch_and_price", "fleet_mip", "multi_trip_mip", "set_partitioning", "vrpsolver"}
+EXACT = {
+    "branch_and_price",
+    "fleet_mip",
+    "multi_trip_mip",
+    "set_partitioning",
+    "two_commodity",
+    "two_index",
+    "vrpsolver",
+}
 SETTINGS = {
     "pyvrp": {"iterations": 100},
     "ortools": {"iterations": 20},

@@ -1,9 +1,14 @@
-# set_partitioning after Fukasawa et al.: q-routes, capacity cuts and branching.
+# set_partitioning after Fukasawa et al.: q-routes, the cuts of branch-and-cut, and branching.
 defaults:
   - set_partitioning
   - _self_
 
 routes: q
+framed_capacity_cuts: true
+multistar_cuts: true
+partial_multistar_cuts: true
+comb_cuts: true
+hypotour_cuts: true
 tabu_pricing: false
 two_path_cuts: false
 subset_row_cuts: false

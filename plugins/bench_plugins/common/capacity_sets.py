@@ -23,13 +23,13 @@ def needs(demand: Floats, capacity: float, sets: Flags) -> Floats:
     return np.asarray(np.maximum(np.ceil(sets @ demand / capacity), 1))
 
 
-def violated_sets(flow: Floats, demand: Floats, capacity: float, most: int) -> Flags:
+def violated_sets(flow: Floats, demand: Floats, capacity: float, most: int, *, by_minimum_cut: bool = True) -> Flags:
     """The most violated sets that four heuristics find, one a row. On a whole solution they miss no violation."""
     groups = shrunk(flow)
     between, weights = groups @ flow @ groups.T, groups @ demand
     np.fill_diagonal(between, 0)
-    found = np.vstack([components(flow), grown_sets(between, weights, capacity) @ groups])
-    if not (needs(demand, capacity, found) - entries(flow, found) > VIOLATION).any():
+    found = np.vstack([components(flow), grown_sets(between, weights, capacity, VIOLATION) @ groups])
+    if by_minimum_cut and not (needs(demand, capacity, found) - entries(flow, found) > VIOLATION).any():
         found = _by_minimum_cut(between, weights, capacity) @ groups
     found = distinct(found)
     violation = needs(demand, capacity, found) - entries(flow, found)
@@ -70,15 +70,15 @@ def _parts(linked: Flags) -> Flags:
 
 
 @kernel
-def grown_sets(flow: Floats, demand: Floats, capacity: float) -> Flags:
+def grown_sets(flow: Floats, demand: Floats, capacity: float, violation: float) -> Flags:
     """From each node, add the best linked neighbour again and again, then walk on by tabu search.
 
-    For each seed and each number of vehicles needed, the set that is entered least is kept.
+    For each seed and each number of vehicles needed, the set that is entered least is kept, if it is so violated.
     """
     count, levels = len(demand), int(demand.sum() / capacity) + 2
     found, degree = np.zeros((count * levels, count), dtype=np.bool_), flow.sum(axis=1)
     for seed in range(1, count):
-        least = np.arange(levels) - VIOLATION
+        least = np.arange(levels) - violation
         for level in range(
             min(levels - 1, max(_SEARCHED // count**2, 2))
         ):  # 0 grows to the end; any other level stops there and searches

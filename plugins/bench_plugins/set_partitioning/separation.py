@@ -1,10 +1,13 @@
 """Which cuts to look for, and in which order."""
 
+import math
 from functools import cached_property
 
 import numpy as np
 
 from bench_plugins.common import capacity_sets
+from bench_plugins.common.edge_cuts.point import Point
+from bench_plugins.common.edge_cuts.separation import edge_cuts
 from bench_plugins.common.jit import Flags, Floats
 from bench_plugins.common.partition import cliques, subset_rows
 from bench_plugins.common.partition.master import Master
@@ -37,9 +40,21 @@ class Separator:
                 lifted = settings.strengthened_capacity_cuts
                 cuts.append(_set_row("strengthened_capacity" if lifted else "capacity", inside, need, lifted))
         if (settings.two_path_cuts or settings.k_path_cuts) and routing.is_timed:
-            for inside in two_paths.violated_sets(routing, self._quickest, flow, _MOST_SETS):
+            steps = two_paths.QUICK if routing.cost[1:, 1:].any() else two_paths.THOROUGH  # when only vehicles count
+            for inside in two_paths.violated_sets(routing, self._quickest, flow, _MOST_SETS, steps):
                 cuts.append(_set_row("k_path" if settings.k_path_cuts else "two_path", inside, 2, settings.k_path_cuts))
-        return master.violated(cuts)
+        if len(cuts := master.violated(cuts)) < 3:
+            for cut in edge_cuts(Point(flow, routing.demand, routing.capacity), settings):
+                sign = math.copysign(1, cut.upper)  # the artificial column needs a limit that is not negative
+                cuts.append(
+                    arc_row(
+                        cut.kind,
+                        object(),
+                        sign * cut.weights,
+                        *((-math.inf, cut.upper) if sign > 0 else (-cut.upper, math.inf)),
+                    )
+                )
+        return cuts
 
     def on_routes(self, master: Master, most: int, *, is_pool: bool, is_symmetric: bool) -> list[Row]:
         """Cuts that make pricing harder. In a pool of routes they cost nothing, so they have their total memory."""

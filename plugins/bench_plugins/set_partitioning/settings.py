@@ -3,9 +3,11 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from bench_plugins.common.edge_cuts.switches import EdgeCutSwitches
+
 
 @dataclass
-class Settings:
+class Settings(EdgeCutSwitches):
     routes: Literal["q", "t", "ng", "elementary"] = "ng"
     ng_size: int = 8
     ng_largest: int = 20

@@ -6,19 +6,24 @@ from bench_plugins.common.capacity_sets import distinct, entries
 from bench_plugins.common.jit import Flags, Floats, Ints, kernel
 from bench_plugins.common.routing import Routing
 
+QUICK, THOROUGH = 2000, 200_000
+
 _LARGEST = 15
-_BUDGET = 2000  # steps of the search for an order; a set that it leaves undecided gives no cut
+_REMEMBERED = 11  # up to this size, a thorough search notes the earliest time of each state
 _MOST_ENTRIES = 1.9
 
 
-def violated_sets(routing: Routing, quickest: Floats, flow: Floats, most: int) -> Flags:
-    """`quickest` are the legs by way of any customers, so that the cut holds on any matrix, and when lifted."""
-    found = distinct(_grown_sets(routing, quickest, flow))
+def violated_sets(routing: Routing, quickest: Floats, flow: Floats, most: int, steps: int) -> Flags:
+    """`quickest` are the legs by way of any customers, so that the cut holds on any matrix, and when lifted.
+
+    A set that so many steps of search leave undecided gives no cut.
+    """
+    found = distinct(_grown_sets(routing, quickest, flow, steps))
     return found[np.argsort(entries(flow, found), kind="stable")[:most]]
 
 
 @kernel
-def _grown_sets(routing: Routing, quickest: Floats, flow: Floats) -> Flags:
+def _grown_sets(routing: Routing, quickest: Floats, flow: Floats, steps: int) -> Flags:
     """From each customer, add the best linked neighbour until the set needs two vehicles."""
     size = len(flow)
     found, members = np.zeros((size, size), dtype=np.bool_), np.zeros(_LARGEST, dtype=np.int64)
@@ -26,7 +31,7 @@ def _grown_sets(routing: Routing, quickest: Floats, flow: Floats) -> Flags:
         link, node, entered = np.zeros(size), seed, 0.0
         for count in range(1, _LARGEST + 1):
             members[count - 1], entered, link[node] = node, entered + 1 - link[node], -np.inf
-            if 1.001 < entered < _MOST_ENTRIES and _needs_two(routing, quickest, members[:count]):
+            if 1.001 < entered < _MOST_ENTRIES and _needs_two(routing, quickest, members[:count], steps):
                 for member in members[:count]:
                     found[seed, member] = True
                 break
@@ -40,11 +45,12 @@ def _grown_sets(routing: Routing, quickest: Floats, flow: Floats) -> Flags:
 
 
 @kernel
-def _needs_two(routing: Routing, quickest: Floats, members: Ints) -> bool:
+def _needs_two(routing: Routing, quickest: Floats, members: Ints, steps: int) -> bool:
     """Depth-first search for an order that is on time."""
     count, depth, visited = len(members), 0, 0
     chosen, time = np.full(count + 1, -1), np.zeros(count + 1)
-    for _ in range(_BUDGET):
+    earliest = np.full(count << count if count <= _REMEMBERED and steps > QUICK else 0, np.inf)
+    for _ in range(steps):
         if depth == count:
             return False
         chosen[depth] += 1
@@ -60,6 +66,9 @@ def _needs_two(routing: Routing, quickest: Floats, members: Ints) -> bool:
             for index, other in enumerate(members):
                 if other != there and not visited >> index & 1:
                     is_hopeful &= start + quickest[there, other] <= routing.due[other]
+            if is_hopeful and len(earliest):
+                state = (visited | 1 << chosen[depth]) * count + chosen[depth]
+                is_hopeful, earliest[state] = start < earliest[state], min(start, earliest[state])
             if is_hopeful:
                 visited |= 1 << chosen[depth]
                 depth += 1

@@ -30,7 +30,7 @@ def compile_kernels() -> None:
     graph, pricer = graph_of(routing, time=True, load=True), Pricer(relaxation, Clock(run), 2**30)
 
     violated_sets(flow + flow.T, routing.demand, routing.capacity, 1)
-    two_paths.violated_sets(routing, routing.leg, flow + flow.T, 1)
+    two_paths.violated_sets(routing, routing.leg, flow + flow.T, 1, two_paths.QUICK)
     cuts = [*subset_rows.violated(routes, halves, 4, [], "limited", False, 1), *cliques.violated(routes, halves, 4, 1)]
     rows = Rows([*first_rows(routing), *cuts], 4)
     rows.coefficients(routes)

@@ -1,0 +1,36 @@
+"""Exact methods on the bundled CVRP instances: python -m benchmarks.branch_and_cut SECONDS ALGORITHM [SETTING ...]
+
+Several algorithms, with commas between, run in one sweep. The table has the shape of the survey's Table 1.
+"""
+
+import sys
+from statistics import fmean
+
+from benchmarks.common import command, numbers
+
+_NOT_BUNDLED = ("E-n13-k4", "E-n31-k7", "P-n55-k8")
+_CLASSES = {"A": "A", "B": "B", "E-M": "EM", "F": "F", "P": "P", "All": "ABEFMP"}
+
+
+def main(seconds: str, algorithms: str, *settings: str) -> None:
+    rows, _ = command("+experiment=exact_cvrp", f"algorithm={algorithms}", f"time_limit={seconds}", *settings)
+    for name in dict.fromkeys(row["algorithm"] for row in rows):
+        own = [row for row in rows if row["algorithm"] == name and row["instance"] not in _NOT_BUNDLED]
+        for title, letters in _CLASSES.items():
+            members = [row for row in own if row["instance"][0] in letters]
+            proven = [row for row in members if row["status"] == "optimal"]
+            roots = [
+                100 * float(r["metric.root_bound"]) / float(r["best_distance"])
+                for r in members
+                if r["metric.root_bound"]
+            ]
+            print(
+                f"{name} {title}: {len(proven)} of {len(members)} proven, "
+                f"in {fmean(numbers(proven, 'seconds') or [0]):.1f} s each; root bound {fmean(roots or [0]):.2f}% on {len(roots)}"
+            )
+        print("  unlike the published optimum:", [row["instance"] for row in proven if float(row["gap_percent"])])
+        print("  proven:", {row["instance"]: round(float(row["seconds"])) for row in proven})
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

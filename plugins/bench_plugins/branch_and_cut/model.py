@@ -1,0 +1,136 @@
+"""The LP of formulation F, (1) to (6), with or without the two commodities, and its pool of cuts."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from bench_plugins.common.clock import Clock
+from bench_plugins.common.edge_cuts.point import VIOLATION, Cut
+from bench_plugins.common.jit import Flags, Floats, Ints
+from bench_plugins.common.lp import Lp
+from bench_plugins.common.routing import Routing
+
+_POOL = 3000
+
+
+@dataclass(frozen=True, eq=False)
+class Row:
+    """A cut or a branching decision, on the edges numbered as in an upper triangle."""
+
+    edges: Ints
+    weights: Floats
+    lower: float
+    upper: float
+    is_cut: bool = True
+
+
+class Model:
+    """Its first columns are the edges that are still alive. The rows in `rows` follow the formulation's own."""
+
+    def __init__(self, routing: Routing, clock: Clock, *, with_flows: bool) -> None:
+        self._routing, self._clock, self._with_flows = routing, clock, with_flows
+        self._ends = np.triu_indices(routing.size, 1)
+        tail, head = self._ends
+        self.rows: list[Row] = []
+        self._pool: list[Row] = []
+        self._pool_matrix = sparse.csr_array((0, 0))
+        self.rebuild(np.flatnonzero(routing.demand[tail] + routing.demand[head] <= routing.capacity))
+
+    def rebuild(self, alive: Ints) -> None:
+        routing, self.alive, self.lp = self._routing, alive, Lp(self._clock)
+        self._column = np.full(len(self._ends[0]), -1)
+        self._column[alive] = np.arange(len(alive))
+        tail, head = (ends[alive] for ends in self._ends)
+        self.most = np.where(tail == 0, 2.0, 1.0)
+        at_tail, at_head = (sparse.csr_array(np.eye(routing.size))[ends] for ends in (tail, head))
+        lower, upper = np.full((2, routing.size), 2.0)
+        lower[0], upper[0] = 2 * routing.least_vehicles, 2 * routing.vehicles
+        self.lp.add_rows(lower, upper, np.zeros((routing.size, 0)))  # (2) and (4)
+        self.lp.add_columns(routing.cost[tail, head], at_tail + at_head, self.most)
+        self._first_row = routing.size
+        if self._with_flows and (capacity := min(routing.capacity, routing.demand.sum())):
+            self._add_flows((at_head - at_tail)[:, 1:].T, 2 * routing.demand[1:] / capacity)
+        rows, self.rows, self._pool_matrix = self.rows, [], sparse.csr_array((0, 0))
+        self.add(rows)
+
+    def _add_flows(self, into: sparse.csr_array, kept: Floats) -> None:
+        """In vehicle loads, an edge in use carries 1 both ways together. A customer keeps twice its demand."""
+        count, unit = len(self.alive), sparse.eye_array(len(self.alive))
+        self.lp.add_columns(np.zeros(2 * count), sparse.csr_array((2 * count, self._first_row)))
+        sides = np.concatenate([np.zeros(count), kept])
+        self.lp.add_rows(sides, sides, sparse.block_array([[-unit, unit, unit], [None, into, -into]]))
+        self._first_row += len(sides)
+
+    @property
+    def flow(self) -> Floats:
+        flow = np.zeros((self._routing.size,) * 2)
+        flow[self._ends[0][self.alive], self._ends[1][self.alive]] = self.lp.values[: len(self.alive)]
+        return np.where(flow + flow.T > 1e-7, flow + flow.T, 0)
+
+    def row_of(self, cut: Cut) -> Row:
+        weights = cut.weights[self._ends]
+        edges = np.flatnonzero((weights != 0) & (self._column >= 0))
+        return Row(edges, weights[edges], -math.inf, cut.upper)
+
+    def add(self, rows: Sequence[Row]) -> None:
+        if rows:
+            self.lp.add_rows([row.lower for row in rows], [row.upper for row in rows], self._matrix(rows))
+            self.rows += rows
+
+    def bound_row(self, place: int, lower: float, upper: float) -> None:
+        self.lp.bound_row(self._first_row + place, lower, upper)
+
+    def enter(self, decisions: Sequence[Row], closed: Ints) -> None:
+        """Hold the LP to one node. Other nodes' decisions are only lifted, which keeps the basis."""
+        missing = dict.fromkeys(decisions)
+        for place, row in enumerate(self.rows):
+            if not row.is_cut:
+                self.bound_row(place, *((row.lower, row.upper) if row in missing else (-math.inf, math.inf)))
+                missing.pop(row, None)
+        self.add(list(missing))
+        most = np.append(self.most, 0)
+        most[self._column[closed]] = 0
+        self.lp.bound_columns(np.arange(len(self.alive)), 0, most[:-1])
+
+    def drop(self, gone: Flags) -> None:
+        self.lp.delete_rows(self._first_row + np.flatnonzero(gone))
+        self._pool += [row for row, drops in zip(self.rows, gone, strict=True) if drops and row.is_cut]
+        self.rows = [row for row, drops in zip(self.rows, gone, strict=True) if not drops]
+
+    def purge(self, decisions: Sequence[Row]) -> None:
+        """Move slack cuts to the pool, and drop the decisions that were lifted. The LP must be solved."""
+        slack = np.array([row.upper for row in self.rows]) - self.lp.activities[self._first_row :]
+        self.drop(
+            np.array(
+                [own > 0.01 if row.is_cut else row not in decisions for row, own in zip(self.rows, slack, strict=True)],
+                dtype=bool,
+            )
+        )
+
+    def from_pool(self, most: int) -> list[Row]:
+        """The most violated cuts that were dropped earlier."""
+        known = self._pool_matrix.shape[0]
+        if len(self._pool) > 2 * _POOL:
+            self._pool, known = list(dict.fromkeys(self._pool[::-1]))[_POOL::-1], 0
+        if len(self._pool) > known + 100:
+            new = self._matrix(self._pool[known:])
+            self._pool_matrix = sparse.vstack([self._pool_matrix, new], format="csr") if known else new
+            self._pool_upper = np.array([row.upper for row in self._pool])
+        if not self._pool_matrix.shape[0]:
+            return []
+        violation = self._pool_matrix @ self.lp.values[: len(self.alive)] - self._pool_upper
+        places = np.flatnonzero(violation > VIOLATION)
+        return list(
+            dict.fromkeys(self._pool[place] for place in places[np.argsort(-violation[places], kind="stable")].tolist())
+        )[:most]
+
+    def _matrix(self, rows: Sequence[Row]) -> sparse.csr_array:
+        columns, weights = (
+            self._column[np.concatenate([row.edges for row in rows])],
+            np.concatenate([row.weights for row in rows]),
+        )
+        first = np.append(0, np.cumsum(columns >= 0))[np.cumsum([0, *(len(row.edges) for row in rows)])]
+        return sparse.csr_array((weights[columns >= 0], columns[columns >= 0], first), (len(rows), len(self.alive)))

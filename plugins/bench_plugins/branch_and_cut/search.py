@@ -1,0 +1,151 @@
+"""Branch-and-cut: cuts at every node, fixing by reduced cost, and a search for solutions beside it."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from bench_plugins.branch_and_cut.branching import branch
+from bench_plugins.branch_and_cut.model import Model, Row
+from bench_plugins.branch_and_cut.settings import Settings
+from bench_plugins.common import capacity_sets
+from bench_plugins.common.clock import Clock
+from bench_plugins.common.edge_cuts.point import Cut, Point, entries_at_least, within
+from bench_plugins.common.edge_cuts.separation import edge_cuts
+from bench_plugins.common.incumbent import Incumbent
+from bench_plugins.common.jit import Flags, Floats, Ints
+from bench_plugins.common.routing import Routing, Solution
+from bench_plugins.common.ruin import RuinAndRecreate
+from bench_plugins.common.tree import StrongBranching, Tree
+
+_MOST_SETS = 40
+_STALL = 0.01  # a round that closes less of the gap has stalled
+_HEURISTIC_SHARE = 0.5  # of all work, until it has failed a few times
+
+
+@dataclass
+class Node:
+    bound: float
+    decisions: tuple[Row, ...]
+    closed: Ints  # edges that reduced costs have ruled out
+
+
+class Search:
+    def __init__(
+        self,
+        routing: Routing,
+        model: Model,
+        incumbent: Incumbent,
+        ruin: RuinAndRecreate,
+        settings: Settings,
+        clock: Clock,
+    ) -> None:
+        self._routing, self._model, self._incumbent = routing, model, incumbent
+        self._ruin, self._settings, self._clock = ruin, settings, clock
+        self._chooser, self._heuristic_work, self._failures = StrongBranching[bytes](), 0.0, 0
+        self._at_root = np.zeros(routing.size * (routing.size - 1) // 2)  # by edge: the root's bound if it is used
+        self.root = Node(0.0, (), np.zeros(0, dtype=np.int64))
+        self.tree = Tree(self.root, lambda: incumbent.cutoff)
+        self.cuts: Counter[str] = Counter()
+
+    def run(self) -> bool:
+        """Return whether the incumbent is proven optimal, or without one, that there is no solution."""
+        model, incumbent = self._model, self._incumbent
+        for node in self.tree:
+            if len(alive := model.alive[self._at_root[model.alive] <= incumbent.cutoff]) < 0.9 * len(model.alive):
+                model.rebuild(alive)
+            model.enter(node.decisions, node.closed)
+            if (point := self._bound(node)) is None:
+                continue
+            if_used = model.lp.objective + model.lp.reduced_costs[: len(model.alive)] - 1e-6
+            if node is self.root:
+                self._at_root[model.alive] = if_used
+            model.purge(node.decisions)
+            self._improve(point)
+            if self._settings.root_only:
+                return node.bound > incumbent.cutoff
+            if (gap := incumbent.cutoff - node.bound) >= 0:
+                closed = np.union1d(node.closed, model.alive[if_used > incumbent.cutoff])
+                rows = branch(
+                    model, point, self._routing.cost, self._chooser, self._settings.strong_branching, gap + 1e-9
+                )
+                self.tree.add([Node(node.bound, (*node.decisions, row), closed) for row in rows])
+        return True
+
+    def _bound(self, node: Node) -> Point | None:
+        """Add cuts for as long as that pays. Return the last fractional solution, or None if the node is closed."""
+        model, incumbent, routing, stalls, previous = self._model, self._incumbent, self._routing, 0, -math.inf
+        while model.lp.solve() if len(model.alive) else False:
+            node.bound = max(node.bound, model.lp.objective - 1e-6)
+            incumbent.bound(self.tree.bound)
+            point = Point(model.flow, routing.demand, routing.capacity)
+            is_whole = np.abs(point.flow - np.rint(point.flow)).max() <= 1e-6
+            if node.bound > incumbent.cutoff or (is_whole and incumbent.offer(_paths(point.flow))):
+                break
+            has_stalled = node.bound - previous < _STALL * min(incumbent.cutoff - node.bound, 0.05 * node.bound) * (
+                3 if node.decisions else 0.2
+            )
+            stalls, previous = stalls + 1 if has_stalled else 0, node.bound
+            if stalls >= (2 if node.decisions else 8) and not is_whole:
+                return point
+            with self._clock.timing("separation"):
+                rows = model.from_pool(_MOST_SETS)
+                if len(rows) < 10:
+                    cuts = self._separate(point, len(node.decisions), is_whole=is_whole, has_stalled=has_stalled)
+                    self.cuts.update(cut.kind for cut in cuts)
+                    rows += map(model.row_of, cuts)
+            if not rows:
+                return point
+            if not stalls:
+                model.purge(node.decisions)
+            model.add(rows)
+        node.bound = math.inf
+        return None
+
+    def _separate(self, point: Point, depth: int, *, is_whole: bool, has_stalled: bool) -> list[Cut]:
+        """Capacity cuts are the formulation's own, so a whole solution is held to them even if they are off."""
+        cuts: list[Cut] = []
+        if self._settings.capacity_cuts or is_whole:
+            sets = capacity_sets.violated_sets(
+                point.flow, point.demand, point.capacity, _MOST_SETS, by_minimum_cut=not depth
+            )
+            cuts = [_capacity_cut(inside, need) for inside, need in zip(sets, point.needs(sets), strict=True)]
+        if not is_whole and depth <= 1 and (has_stalled or len(cuts) < 3):
+            cuts += edge_cuts(point, self._settings)
+        return cuts
+
+    def _improve(self, point: Point) -> None:
+        """Ruin and recreate from the LP's heaviest edges. Its share of the work shrinks while it finds nothing."""
+        clock, incumbent = self._clock, self._incumbent
+        while self._heuristic_work <= _HEURISTIC_SHARE * clock.work / (1 + self._failures / 3):
+            before, cost = clock.work, incumbent.cost
+            incumbent.offer(
+                self._ruin.shorten(_paths(point.flow), 3 * self._ruin.effort, heat=(1.0, 0.3)[self._failures % 2])
+            )
+            self._heuristic_work += clock.work - before + 1e-3
+            self._failures = self._failures + 1 if incumbent.cost == cost else 0
+
+
+def _capacity_cut(inside: Flags, need: float) -> Cut:
+    """(3). For a large set it is written on the other customers, which takes fewer edges."""
+    if inside.sum() <= len(inside) / 2 + 1:
+        return entries_at_least("capacity", inside[None], need)
+    others = ~inside
+    others[0] = False
+    weights = within(others)
+    weights[0, 1:] = weights[1:, 0] = np.where(others, 0.5, -0.5)[1:]
+    return Cut("capacity", weights, others.sum() - need)
+
+
+def _paths(flow: Floats) -> Solution:
+    """Walk from the depot along edges that are more than half used. Customers on cycles are left out."""
+    neighbours, seen, paths = [np.flatnonzero(row > 0.5).tolist() for row in flow], {0}, []
+    for node in neighbours[0]:
+        path = []
+        while node not in seen:
+            seen.add(node)
+            path.append(node)
+            node = next((other for other in neighbours[node] if other not in seen), 0)
+        paths += [path] * bool(path)
+    return paths

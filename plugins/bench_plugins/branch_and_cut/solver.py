@@ -1,0 +1,59 @@
+"""What branch-and-cut takes on, and what it reports."""
+
+import math
+from contextlib import suppress
+
+import numpy as np
+
+from bench_core import Instance, Problem, Rules, Run, Unsupported, VehicleType
+from bench_plugins.branch_and_cut.branching import half_entered
+from bench_plugins.branch_and_cut.model import Model
+from bench_plugins.branch_and_cut.search import Search
+from bench_plugins.branch_and_cut.settings import Settings
+from bench_plugins.common import capacity_sets
+from bench_plugins.common.clock import Clock, OutOfTime
+from bench_plugins.common.incumbent import Incumbent
+from bench_plugins.common.routing import routing_of
+from bench_plugins.common.ruin import RuinAndRecreate
+
+
+def solve(problem: Problem, run: Run, settings: Settings, *, with_flows: bool) -> None:
+    routing, clock, search = routing_of(problem), Clock(run), None
+    if routing.is_timed:
+        raise Unsupported("its edges have no direction, so it cannot keep time windows or limit a route's duration")
+    if not np.array_equal(routing.cost, routing.cost.T):
+        raise Unsupported("its edges have no direction, so it needs a symmetric matrix")
+    if routing.least_vehicles > routing.vehicles:
+        run.infeasible(f"the demand needs {routing.least_vehicles} vehicles, but the limit is {routing.vehicles}")
+        return
+    unit = routing.unit
+    routing = routing._replace(cost=routing.cost / unit)
+    incumbent = Incumbent(
+        routing, run.solution, lambda bound: run.bound(distance=bound * unit, reason="the LP on the edges, with cuts")
+    )
+    with suppress(OutOfTime):
+        ruin = RuinAndRecreate(routing, clock, run.seed)
+        incumbent.offer(ruin.first_solution(run.solution))
+        search = Search(routing, Model(routing, clock, with_flows=with_flows), incumbent, ruin, settings, clock)
+        if search.run():
+            if incumbent.routes is None:
+                run.infeasible(f"no set of at most {routing.vehicles} routes serves every customer")
+            incumbent.bound(incumbent.cost)
+    if search is not None:
+        if 0 < (bound := min(search.root.bound, incumbent.cost)) < math.inf:
+            run.metric("root_bound", round(bound * unit, 5))
+        counts = {"nodes": search.tree.visited, "cuts": search.cuts.total()}
+        for name, count in (counts | {f"cuts_{kind}": count for kind, count in search.cuts.items()}).items():
+            run.metric(name, count)
+    for part, seconds in clock.seconds.items():
+        run.metric(f"{part}_seconds", round(seconds, 3))
+
+
+def compile_kernels() -> None:
+    flow, demand = 1 - np.eye(3), np.array([0.0, 1, 1])
+    half_entered(flow, demand, 2.0)
+    capacity_sets.violated_sets(flow, demand, 2.0, 1)
+    instance = Instance(coordinates=[(0, 0), (1, 0), (0, 1)], demand=demand, vehicle_types=[VehicleType(2, 1)])
+    solve(
+        Problem(instance, Rules("distance")), Run(lambda _: None, seed=0, time_limit=1e6), Settings(), with_flows=False
+    )

@@ -1,0 +1,142 @@
+from collections import Counter
+from dataclasses import replace
+from itertools import permutations, product
+
+import numpy as np
+import pytest
+
+from bench_core import Instance, Problem, Rules, Unsupported, VehicleType
+from bench_core.testing import brute_force
+from bench_plugins.branch_and_cut import TwoCommodity, TwoIndex
+from bench_plugins.branch_and_cut.search import Search, _capacity_cut
+from bench_plugins.common import capacity_sets
+from bench_plugins.common.edge_cuts.frames import cannot_pack
+from bench_plugins.common.edge_cuts.point import Point
+from bench_plugins.common.edge_cuts.separation import FAMILIES
+from bench_plugins.common.ruin import RuinAndRecreate
+from bench_plugins.set_partitioning import SetPartitioning
+from tests.helpers import benchmark, solve_here, square
+
+OFF = {f"{kind}_cuts": False for kind in FAMILIES}
+
+
+@pytest.fixture(scope="module", autouse=True)
+def _compiled():
+    TwoIndex().warm_up()
+
+
+def cvrp(seed, customers=8):
+    """Some have zero demands, shared places, a tight fleet, no solution, a fixed cost or a non-metric matrix."""
+    random = np.random.default_rng(seed)
+    matrix = np.triu(random.integers(0, 25, (customers + 1,) * 2))
+    instance = Instance(
+        coordinates=[(-10, 0), *random.integers(0, 3 if seed % 7 == 0 else 25, (customers, 2))],
+        distance=matrix + matrix.T if seed % 4 == 0 else None,
+        demand=[0, *random.integers(0, 9, customers)],
+        vehicle_types=[VehicleType(int(random.integers(9, 18)), (3, 8)[seed % 2], fixed_cost=5 * (seed % 5 == 0))],
+    )
+    return Problem(instance, Rules("distance", "exact" if seed % 3 else "round0", capacitated=seed % 11 > 0))
+
+
+def flows_of_all_solutions(demand, capacity):
+    """Every way to cut every order of the customers into feasible routes, as rows of edge uses."""
+    count, flows = len(demand) - 1, set()
+    orders = np.array(list(permutations(range(1, count + 1))))
+    for cuts in product([False, True], repeat=count - 1):
+        places = np.flatnonzero(cuts) + 1
+        feasible = orders[(np.add.reduceat(demand[orders], [0, *places], axis=1) <= capacity).all(axis=1)]
+        walks = np.insert(feasible, [0, *places, count], 0, axis=1)
+        uses = np.zeros((len(walks), count + 1, count + 1), dtype=np.int8)
+        np.add.at(uses, (np.arange(len(walks))[:, None], walks[:, :-1], walks[:, 1:]), 1)
+        flows |= {own.tobytes() for own in uses + uses.transpose(0, 2, 1)}
+    return np.array([np.frombuffer(own, dtype=np.int8) for own in flows])
+
+
+def test_no_cut_of_any_separator_removes_a_solution():
+    """The points are means of cycle covers, which keep to the degrees and to nothing else."""
+    found = Counter()
+    for seed in range(16):
+        random = np.random.default_rng(seed)
+        demand, capacity = np.append(0, random.integers(seed % 5, 8, 6)).astype(float), 8 + seed % 12 + 1e-6
+        solutions = flows_of_all_solutions(demand, capacity)
+        for tours in [1, 2, 2, 2, 3] * 8:
+            flow = np.zeros((7, 7))
+            for _ in range(tours):
+                walk = np.insert(
+                    random.permutation(6) + 1, [0, *random.choice(5, random.integers(3), replace=False) + 1, 6], 0
+                )
+                np.add.at(flow, (walk[:-1], walk[1:]), 1 / tours)
+            point = Point(flow + flow.T, demand, capacity)
+            sets = capacity_sets.violated_sets(point.flow, demand, capacity, 9)
+            cuts = [
+                *map(_capacity_cut, sets, point.needs(sets)),
+                *(cut for family in FAMILIES.values() for cut in family(point)),
+            ]
+            for cut in cuts:
+                assert (solutions @ cut.weights.ravel()).max() / 2 <= cut.upper + 1e-9, cut.kind
+                found[cut.kind] += point.violation(cut) > 0.01
+    assert min(found[kind] for kind in (*FAMILIES, "capacity")) > 5, found
+
+
+def test_the_packing_search_equals_trying_every_assignment():
+    for seed in range(60):
+        sizes = sorted(np.random.default_rng(seed).integers(2, 8, 6).tolist(), reverse=True)
+        fits = any(np.bincount(own, sizes).max() <= 10 for own in product(range(3), repeat=6))
+        assert cannot_pack(sizes, 3, 10) != fits
+
+
+@pytest.mark.parametrize(
+    "algorithm",
+    [
+        TwoIndex(),
+        TwoCommodity(),
+        TwoIndex(capacity_cuts=False, strong_branching=1, **OFF),
+        TwoCommodity(capacity_cuts=False),
+    ],
+)
+def test_the_optimum_of_brute_force(algorithm, monkeypatch):
+    """The heuristic would solve problems this small, and hide a search that cuts the optimum off."""
+    monkeypatch.setattr(RuinAndRecreate, "first_solution", lambda self, _: self.shorten([], 1))
+    monkeypatch.setattr(Search, "_improve", lambda *_: None)
+    statuses, nodes = Counter(), 0
+    for problem in (cvrp(seed, 7) for seed in range(70)):
+        found, optimum = solve_here(algorithm, problem), brute_force(problem)
+        assert found["status"] == ("optimal" if optimum else "infeasible")
+        assert optimum is None or found["score"].distance == pytest.approx(optimum.score.distance)
+        statuses[found["status"]], nodes = statuses[found["status"]] + 1, nodes + found["metrics"].get("nodes", 0)
+    assert (statuses["infeasible"] > 2, nodes > 70) == (True, True)
+
+
+def test_the_two_commodities_alone_bound_as_fractional_capacity_cuts_do():
+    problem, bare = benchmark("cvrp_e", "E-n22-k4", "distance"), {"capacity_cuts": False, "root_only": True, **OFF}
+    plain, flows = (solve_here(cls(**bare), problem)["metrics"]["root_bound"] for cls in (TwoIndex, TwoCommodity))
+    assert plain < flows < solve_here(TwoIndex(root_only=True), problem)["metrics"]["root_bound"] <= 375
+
+
+@pytest.mark.parametrize(("algorithm", "name"), [(TwoIndex(), "A-n33-k5"), (TwoCommodity(), "B-n31-k5")])
+def test_published_optima(algorithm, name):
+    found = solve_here(algorithm, benchmark(f"cvrp_{name[0].lower()}", name, "distance"))
+    assert (found["status"], found["gap_percent"], found["metrics"]["cuts_capacity"] > 0) == ("optimal", 0, True)
+
+
+def test_set_partitioning_can_use_the_same_cuts():
+    algorithm = SetPartitioning(routes="q", subset_row_cuts=False, enumerate_routes=False, **dict.fromkeys(OFF, True))
+    totals = Counter()
+    for problem in (
+        *(cvrp(seed, 7) for seed in range(30)),
+        benchmark("cvrp_p", "P-n16-k8", "distance"),
+        benchmark("cvrp_e", "E-n22-k4", "distance"),
+    ):
+        found = solve_here(algorithm, problem)
+        totals.update(found["metrics"])
+        expected = brute_force(problem) if len(problem.customers) < 9 else None
+        assert found["status"] in ("optimal", "infeasible")
+        assert expected is None or found["score"].distance == pytest.approx(expected.score.distance)
+    assert sum(totals[f"cuts_{kind}"] for kind in FAMILIES) > 0
+
+
+def test_windows_and_asymmetry_are_unsupported():
+    asymmetric = replace(square(due=None), distance=np.triu(np.ones((4, 4))))
+    for instance, reason in ((square(), "time windows"), (asymmetric, "symmetric matrix")):
+        with pytest.raises(Unsupported, match=reason):
+            solve_here(TwoIndex(), Problem(instance, Rules("distance")))
