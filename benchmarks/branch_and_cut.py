@@ -26,7 +26,8 @@ def main(seconds: str, algorithms: str, *settings: str) -> None:
             ]
             print(
                 f"{name} {title}: {len(proven)} of {len(members)} proven, "
-                f"in {fmean(numbers(proven, 'seconds') or [0]):.1f} s each; root bound {fmean(roots or [0]):.2f}% on {len(roots)}"
+                f"in {fmean(numbers(proven, 'seconds') or [0]):.1f} s each; "
+                f"root bound {fmean(roots or [0]):.2f}% on {len(roots)}"
             )
         print("  unlike the published optimum:", [row["instance"] for row in proven if float(row["gap_percent"])])
         print("  proven:", {row["instance"]: round(float(row["seconds"])) for row in proven})
