@@ -13,7 +13,7 @@ _CLASSES = {"A": "A", "B": "B", "E-M": "EM", "F": "F", "P": "P", "All": "ABEFMP"
 
 
 def main(seconds: str, algorithms: str, *settings: str) -> None:
-    rows, _ = command("+experiment=exact_cvrp", f"algorithm={algorithms}", f"time_limit={seconds}", *settings)
+    rows, _ = command("-m", "+experiment=exact_cvrp", f"algorithm={algorithms}", f"time_limit={seconds}", *settings)
     for name in dict.fromkeys(row["algorithm"] for row in rows):
         own = [row for row in rows if row["algorithm"] == name and row["instance"] not in _NOT_BUNDLED]
         for title, letters in _CLASSES.items():

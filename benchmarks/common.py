@@ -11,7 +11,7 @@ from pathlib import Path
 
 
 def command(*arguments: str, **environment: str) -> tuple[list[dict[str, str]], float]:
-    """The rows of results.csv and the wall seconds, for a run in a fresh folder. Any failed task is an error."""
+    """The rows of results.csv and the wall seconds, for a run in a fresh folder. Failed tasks are printed."""
     with tempfile.TemporaryDirectory() as folder:
         place = f"hydra.{'sweep' if '-m' in arguments else 'run'}.dir={folder}"
         start = time.perf_counter()
@@ -24,7 +24,9 @@ def command(*arguments: str, **environment: str) -> tuple[list[dict[str, str]], 
         )
         seconds = time.perf_counter() - start
         if result.returncode:
-            sys.exit(result.stdout + result.stderr)
+            print(result.stdout + result.stderr)
+        if result.returncode > 1:
+            sys.exit(result.returncode)
         with Path(folder, "results.csv").open(encoding="utf-8", newline="") as file:
             return list(csv.DictReader(file)), seconds
 

@@ -18,6 +18,10 @@ Usage:
   python -m bench_core list                 algorithms, problems and datasets
   python -m bench_core check INSTANCE SOLUTION [problem=NAME ...]
                                             schedules, violations and cost
+  python -m bench_core report FOLDER... [--output FILE] [--figures FOLDER]
+                                            compare; .html .tex .md .csv .json
+  python -m bench_core reproduce PAPER [--quick]
+                                            a paper's tables beside ours
   python -m bench_core download DATASET     fetch a dataset for use offline
   python -m bench_core new-plugin NAME      a package for your own algorithm
 
@@ -45,7 +49,14 @@ Exit status: 0 if all went well; 1 if a task is invalid, failed or ran out of
 memory, or `check` rejects; 2 for a wrong command or nothing to run.
 """
 
-_COMMANDS = {"list": "listing", "check": "check", "download": "download", "new-plugin": "new_plugin"}
+_COMMANDS = {
+    "list": "listing",
+    "check": "check",
+    "report": "report",
+    "reproduce": "reproduce",
+    "download": "download",
+    "new-plugin": "new_plugin",
+}
 
 
 def main(arguments: Sequence[str]) -> int:

@@ -10,7 +10,11 @@ _CONSTANTS = {"true": True, "false": False, "null": None}
 
 
 def split_words(
-    arguments: Sequence[str], names: Sequence[str], switches: Collection[str] = ("problem.allow_late",)
+    arguments: Sequence[str],
+    names: Sequence[str],
+    switches: Collection[str] = ("problem.allow_late",),
+    *,
+    as_text: bool = False,
 ) -> tuple[list[str], dict[str, Any]]:
     """Tell paths from settings, which read `problem.vehicles=5` or `--vehicles 5`. A switch needs no value."""
     paths: list[str] = []
@@ -28,7 +32,7 @@ def split_words(
             value = "true" if name in switches else next(words, "")
         if not value:
             raise UsageError(f"{key} needs a value")
-        given[name] = _typed(value)
+        given[name] = value if as_text else _typed(value)
     return paths, given
 
 

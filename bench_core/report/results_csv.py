@@ -21,12 +21,12 @@ def results_csv(records: Sequence[Record], swept: Sequence[str]) -> str:
     metrics = sorted({name for record in records for name in record.metrics})
     text = io.StringIO()
     writer = csv.writer(text)
-    writer.writerow(map(_cell, [*COLUMNS, *swept, *(f"metric.{name}" for name in metrics)]))
+    writer.writerow(map(csv_cell, [*COLUMNS, *swept, *(f"metric.{name}" for name in metrics)]))
     for record in records:
         row, settings = _row(record), settings_of(record)
-        cells = [_cell(row.get(column)) for column in COLUMNS]
-        cells += [_cell(settings.get(key), exact=True) for key in swept]
-        cells += [_cell(record.metrics.get(name), exact=True) for name in metrics]
+        cells = [csv_cell(row.get(column)) for column in COLUMNS]
+        cells += [csv_cell(settings.get(key), exact=True) for key in swept]
+        cells += [csv_cell(record.metrics.get(name), exact=True) for name in metrics]
         writer.writerow(cells)
     return text.getvalue()
 
@@ -40,7 +40,7 @@ def _row(record: Record) -> dict[str, Any]:
     return row
 
 
-def _cell(value: Any, exact: bool = False) -> str:
+def csv_cell(value: Any, exact: bool = False) -> str:
     if value is None:
         return ""
     if isinstance(value, str):

@@ -1,12 +1,10 @@
 """Running a job: for each instance, keep its record, settle it at once, or hand it to a worker."""
 
-import hashlib
-import json
 import math
 import sys
 from collections.abc import Callable
 from contextlib import closing
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -27,7 +25,7 @@ from bench_core.runner.pool import Findings, Pool
 from bench_core.runner.record import Record
 from bench_core.runner.resume import Resume
 from bench_core.runner.shortcuts import without_worker
-from bench_core.runner.store import Store, log_path, solution_path, task_name, writing
+from bench_core.runner.store import Store, digest, log_path, solution_path, task_name, writing
 
 _PATIENCE = 0.1  # seconds between tries for a core that another job of the sweep holds
 
@@ -91,9 +89,10 @@ class _Execution:
                 tally.count_gap(self._save(*running.pop(ticket), findings))
                 advance()
 
+        self.store.save_plan(self.template, places := list(map(self._place, self.selection.entries)))
         with closing(cores), closing(Pool(self.job.algorithm)) as pool:
-            for entry in self.selection.entries:
-                record, problem = self._task(entry)
+            for entry, (_, location, slot) in zip(self.selection.entries, places, strict=True):
+                record, problem = self._task(entry, location, slot)
                 tally.tasks.append(record.task)
                 if (done := self.resume.kept(record.task)) is not None:
                     tally.kept += 1
@@ -115,9 +114,19 @@ class _Execution:
                 collect()
         self.resume.warn_of_older_code()
 
-    def _task(self, entry: Entry) -> tuple[Record, Problem | None]:
+    def _place(self, entry: Entry) -> tuple[str, str, str]:
+        """The instance's name and location, and the task's slot in the table."""
+        job, location = self.job, _location(entry)
+        sizes = (entry.customers, job.chosen.customers)
+        return (
+            entry.name,
+            location,
+            digest(job.algorithm.name, vars(self.rules), entry.name, location, sizes, job.options.seed),
+        )
+
+    def _task(self, entry: Entry, location: str, slot: str) -> tuple[Record, Problem | None]:
         """The task's record so far, and its problem. Without a problem, the record says what went wrong."""
-        job, options, location = self.job, self.job.options, _location(entry)
+        job, options = self.job, self.job.options
         record = replace(self.template, instance=entry.name, location=location)
         problem = None
         try:
@@ -133,11 +142,9 @@ class _Execution:
                 rules=problem.rules,
                 fleet_limit=problem.fleet_limit,
             )
-        sizes = (entry.customers, job.chosen.customers)
-        slot = _digest(record.algorithm, asdict(self.rules), entry.name, location, sizes, record.seed)
-        identity = _digest(
+        identity = digest(
             (entry.name, record.fingerprint or slot),
-            (asdict(record.rules), record.fleet_limit),
+            (vars(record.rules), record.fleet_limit),
             (record.algorithm, record.algorithm_version, settings.values(job.algorithm)),
             (options.seed, options.time_limit, options.memory_limit),
         )
@@ -158,7 +165,3 @@ def _location(entry: Entry) -> str:
     if isinstance(entry.origin, Download):
         return entry.origin.url
     return "" if isinstance(entry.origin, Instance) else str(Path(entry.origin).resolve())
-
-
-def _digest(*parts: object) -> str:
-    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:12]

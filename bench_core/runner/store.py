@@ -1,9 +1,11 @@
 """A run's folder. Each file is written whole or not at all, so it needs no lock and no database."""
 
+import hashlib
+import json
 import os
 import re
 import secrets
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
@@ -18,13 +20,13 @@ class StorageError(BenchError):
 
 
 class Store:
-    """`records/`, `solutions/` and `logs/`, and `superseded/` for records that have left the table."""
+    """`records/`, `solutions/`, `logs/` and `plans/`, and `superseded/` for records that have left the table."""
 
     def __init__(self, folder: Path, warn: Callable[[str], None]) -> None:
         self.folder, self._warn = folder.absolute(), warn
 
     def create(self) -> None:
-        for name in ("records", "logs", "solutions"):
+        for name in ("records", "logs", "solutions", "plans"):
             with writing(self.folder):
                 (self.folder / name).mkdir(parents=True, exist_ok=True)
 
@@ -48,6 +50,27 @@ class Store:
         for path in sorted(self.folder.glob("records/*.json")):
             if (record := self._read(path, "it is left out of the table")) is not None:
                 yield record
+
+    def save_plan(self, template: Record, tasks: Sequence[tuple[str, str, str]]) -> None:
+        """Note what a job is about to do: each task's instance, location and slot. A report can then miss one."""
+        write_atomically(self._plan_path(template), json.dumps({"record": template.to_json(), "tasks": tasks}))
+
+    def planned(self) -> Iterator[Record]:
+        """An empty record for each task of each plan."""
+        for path in sorted(self.folder.glob("plans/*.json")):
+            try:
+                plan = json.loads(path.read_text(encoding="utf-8"))
+                template = Record.from_json(plan["record"])
+                yield from (
+                    replace(template, instance=name, location=at, slot=slot) for name, at, slot in plan["tasks"]
+                )
+            except (OSError, ValueError, KeyError, TypeError, NewerFormat):
+                self._warn(f"the plan {path} cannot be read, so tasks of its job may be missing unnoticed")
+
+    def _plan_path(self, record: Record) -> Path:
+        rules = replace(record.rules, distances=None, max_trip_duration=None)
+        job = (record.algorithm, repr(rules), {**record.settings, "workers": None})
+        return self.folder / "plans" / f"{digest(*job)}.json"
 
     def supersede(self, record: Record, suffix: str = "") -> None:
         """Move a record out of the table. Nothing is deleted."""
@@ -83,6 +106,7 @@ class Store:
         for record in records:
             if record.slot in slots and record.task not in asked:
                 self.supersede(record)
+                self._plan_path(record).unlink(missing_ok=True)
             else:
                 current.append(record)
         return current
@@ -107,6 +131,10 @@ class Store:
 def task_name(algorithm: str, instance: str, seed: int, digest: str) -> str:
     """A name that is safe as a file's, and that a person can find."""
     return re.sub(r"[^A-Za-z0-9_.-]", "_", f"{algorithm[:40]}-{instance[-60:]}-s{seed}-{digest}")
+
+
+def digest(*parts: object) -> str:
+    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:12]
 
 
 def solution_path(task: str) -> str:
