@@ -34,6 +34,7 @@ def optimum(gridded, kind, seconds=600):
     edges, model = edges_of(gridded), mip.new_model("flow")
 
     def conserved(name, category=pulp.LpContinuous, sink=None):
+        nonlocal model
         flow, balance = {}, defaultdict(list)
         for number, (tail, head) in enumerate(edges):
             if sink is None or (head is not None and (tail is None or tail[0] != sink)):
@@ -42,7 +43,7 @@ def optimum(gridded, kind, seconds=600):
                 balance[head].append(flow[tail, head])
         for vertex, terms in balance.items():
             if vertex is not None and vertex[0] != sink:
-                model.addConstraint(pulp.lpSum(terms) == 0)
+                model += pulp.lpSum(terms) == 0
         return flow
 
     def entering(flow, customer):

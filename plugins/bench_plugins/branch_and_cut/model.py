@@ -112,9 +112,9 @@ class Model:
 
     def from_pool(self, most: int) -> list[Row]:
         """The most violated cuts that were dropped earlier."""
-        known = self._pool_matrix.shape[0]
         if len(self._pool) > 2 * _POOL:
-            self._pool, known = list(dict.fromkeys(self._pool[::-1]))[_POOL::-1], 0
+            self._pool, self._pool_matrix = list(dict.fromkeys(self._pool[::-1]))[_POOL::-1], sparse.csr_array((0, 0))
+        known = self._pool_matrix.shape[0]
         if len(self._pool) > known + 100:
             new = self._matrix(self._pool[known:])
             self._pool_matrix = sparse.vstack([self._pool_matrix, new], format="csr") if known else new
