@@ -1,4 +1,4 @@
-"""Against the paper: python -m benchmarks.time_indexed [lps|rounding|defaults|flows|integers]"""
+"""Against the paper: python -m benchmarks.time_indexed [PART ...]"""
 
 import time
 from decimal import Decimal
@@ -50,7 +50,10 @@ def lps() -> None:
 
 
 def integers() -> None:
-    compare("vtip", "vtip", False, 60)
+    compare("vtip", "vtip", False, 120)
+
+
+def capacitated_integers() -> None:
     compare("vtip", "ip", True, 15)
 
 
@@ -87,4 +90,4 @@ def flows() -> None:
 
 
 if __name__ == "__main__":
-    run_parts(lps, rounding, defaults, flows, integers)
+    run_parts(lps, rounding, defaults, flows, integers, capacitated_integers)

@@ -20,6 +20,7 @@ EXACT = {
     "vrpsolver",
 }
 SETTINGS = {
+    "lau_tabu": {"count_limit": 30, "kicks": 12},
     "pyvrp": {"iterations": 100},
     "ortools": {"iterations": 20},
     "vrpsolver": {"start_iterations": 1},
