@@ -12,6 +12,11 @@ _NOT_BUNDLED = ("E-n13-k4", "E-n31-k7", "P-n55-k8")
 _CLASSES = {"A": "A", "B": "B", "E-M": "EM", "F": "F", "P": "P", "All": "ABEFMP"}
 
 
+def _is_in_survey(row: dict[str, str]) -> bool:
+    """It leaves out the smallest instances of three sets."""
+    return int(row["customers"]) >= {"A": 36, "B": 37, "E": 50}.get(row["instance"][0], 0)
+
+
 def main(seconds: str, algorithms: str, *settings: str) -> None:
     rows, _ = command("-m", "+experiment=exact_cvrp", f"algorithm={algorithms}", f"time_limit={seconds}", *settings)
     for name in dict.fromkeys(row["algorithm"] for row in rows):
@@ -22,12 +27,12 @@ def main(seconds: str, algorithms: str, *settings: str) -> None:
             roots = [
                 100 * float(r["metric.root_bound"]) / float(r["best_distance"])
                 for r in members
-                if r["metric.root_bound"]
+                if r["metric.root_bound"] and _is_in_survey(r)
             ]
             print(
                 f"{name} {title}: {len(proven)} of {len(members)} proven, "
                 f"in {fmean(numbers(proven, 'seconds') or [0]):.1f} s each; "
-                f"root bound {fmean(roots or [0]):.2f}% on {len(roots)}"
+                f"root bound {fmean(roots or [0]):.2f}% on {len(roots)} of the survey's"
             )
         print("  unlike the published optimum:", [row["instance"] for row in proven if float(row["gap_percent"])])
         print("  proven:", {row["instance"]: round(float(row["seconds"])) for row in proven})

@@ -8,6 +8,7 @@ import pytest
 from bench_core import Instance, Problem, Rules, Unsupported, VehicleType
 from bench_core.testing import brute_force
 from bench_plugins.branch_and_cut import TwoCommodity, TwoIndex
+from bench_plugins.branch_and_cut.gomory import System, gomory_cuts
 from bench_plugins.branch_and_cut.search import Search, _capacity_cut
 from bench_plugins.common import capacity_sets
 from bench_plugins.common.edge_cuts.frames import cannot_pack
@@ -78,6 +79,29 @@ def test_no_cut_of_any_separator_removes_a_solution():
     assert min(found[kind] for kind in (*FAMILIES, "capacity")) > 5, found
 
 
+def test_no_gomory_cut_removes_a_solution_whatever_the_multipliers():
+    """Some rows have whole sums, some have not, and one is an equation."""
+    points, count = np.array(list(product(range(3), range(2), range(2), range(3), range(2)))), 0
+    for seed in range(200):
+        random = np.random.default_rng(seed)
+        matrix, is_whole = random.integers(-3, 4, (4, 5)) / [[1], [1], [1], [7]], np.arange(4) < 3
+        sums = matrix @ points[random.integers(len(points))]
+        lower, upper = sums - [0, 2, np.inf, np.inf], sums + np.array([0, 1, 2, 0.4])
+        feasible = points[((points @ matrix.T >= lower) & (points @ matrix.T <= upper)).all(axis=1)]
+        system = System(matrix, lower, upper, is_whole, points.max(axis=0).astype(float))
+        for weights, limit in gomory_cuts(system, random.random(5), random.normal(size=(30, 4)), 30):
+            assert (feasible @ weights).max() <= limit
+            count += 1
+    assert count > 100
+
+
+def test_gomory_cuts_raise_the_root_bound():
+    problem = benchmark("cvrp_p", "P-n23-k8", "distance")
+    without, found = (solve_here(TwoIndex(root_only=True, gomory_rounds=own), problem)["metrics"] for own in (0, 3))
+    assert ("cuts_gomory" in without, found["cuts_gomory"] > 0) == (False, True)
+    assert without["root_bound"] < found["root_bound"] <= 529
+
+
 def test_the_packing_search_equals_trying_every_assignment():
     for seed in range(60):
         sizes = sorted(np.random.default_rng(seed).integers(2, 8, 6).tolist(), reverse=True)
@@ -90,25 +114,33 @@ def test_the_packing_search_equals_trying_every_assignment():
     [
         TwoIndex(),
         TwoCommodity(),
-        TwoIndex(capacity_cuts=False, strong_branching=1, **OFF),
-        TwoCommodity(capacity_cuts=False),
+        TwoIndex(gomory_rounds=0),
+        TwoCommodity(gomory_rounds=0),
+        TwoIndex(capacity_cuts=False, strong_branching=1, gomory_rounds=0, **OFF),
+        TwoIndex(capacity_cuts=False, **OFF),
+        TwoCommodity(capacity_cuts=False, gomory_rounds=0),
     ],
 )
 def test_the_optimum_of_brute_force(algorithm, monkeypatch):
     """The heuristic would solve problems this small, and hide a search that cuts the optimum off."""
     monkeypatch.setattr(RuinAndRecreate, "first_solution", lambda self, _: self.shorten([], 1))
     monkeypatch.setattr(Search, "_improve", lambda *_: None)
-    statuses, nodes = Counter(), 0
+    statuses, totals = Counter(), Counter()
     for problem in (cvrp(seed, 7) for seed in range(70)):
         found, optimum = solve_here(algorithm, problem), brute_force(problem)
         assert found["status"] == ("optimal" if optimum else "infeasible")
         assert optimum is None or found["score"].distance == pytest.approx(optimum.score.distance)
-        statuses[found["status"]], nodes = statuses[found["status"]] + 1, nodes + found["metrics"].get("nodes", 0)
-    assert (statuses["infeasible"] > 2, nodes > 70) == (True, True)
+        statuses[found["status"]] += 1
+        totals.update(found["metrics"])
+    assert statuses["infeasible"] > 2
+    assert totals["cuts_gomory"] > 0 if algorithm.gomory_rounds else totals["nodes"] > 70
 
 
 def test_the_two_commodities_alone_bound_as_fractional_capacity_cuts_do():
-    problem, bare = benchmark("cvrp_e", "E-n22-k4", "distance"), {"capacity_cuts": False, "root_only": True, **OFF}
+    problem, bare = (
+        benchmark("cvrp_e", "E-n22-k4", "distance"),
+        {"capacity_cuts": False, "root_only": True, "gomory_rounds": 0, **OFF},
+    )
     plain, flows = (solve_here(cls(**bare), problem)["metrics"]["root_bound"] for cls in (TwoIndex, TwoCommodity))
     assert plain < flows < solve_here(TwoIndex(root_only=True), problem)["metrics"]["root_bound"] <= 375
 

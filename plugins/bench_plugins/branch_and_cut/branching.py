@@ -35,19 +35,10 @@ def branch(
         replace(model.row_of(Cut("", within(np.frombuffer(own.key, dtype=bool)), math.inf)), is_cut=False)
         for own in shortlist
     ]
-    first, objective = len(model.rows), model.lp.objective
+    kept, first = len(model.rows), model.next_row
     model.add(rows)
-    basis = model.lp.basis
-
-    def gain(place: int, lower: float, upper: float) -> float:
-        model.bound_row(first + place, lower, upper)
-        value = model.lp.probe(_PIVOTS)
-        model.bound_row(first + place, -math.inf, math.inf)
-        model.lp.basis = basis
-        return value - objective
-
-    best = chooser.rank(shortlist, gain, gap)[0] if len(rows) > 1 else 0
-    model.drop(np.arange(len(model.rows)) >= first)
+    best = chooser.strongest(shortlist, model.lp, first, _PIVOTS, gap) if len(rows) > 1 else 0
+    model.drop(np.arange(len(model.rows)) >= kept)
     value = shortlist[best].value
     return [replace(rows[best], upper=math.floor(value)), replace(rows[best], lower=math.ceil(value))]
 

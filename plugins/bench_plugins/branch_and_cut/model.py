@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
+from bench_plugins.branch_and_cut.gomory import System, gomory_cuts
 from bench_plugins.common.clock import Clock
 from bench_plugins.common.edge_cuts.point import VIOLATION, Cut
 from bench_plugins.common.jit import Flags, Floats, Ints
@@ -14,6 +15,7 @@ from bench_plugins.common.lp import Lp
 from bench_plugins.common.routing import Routing
 
 _POOL = 3000
+_COUNTING = ("capacity", "framed_capacity", "comb", "hypotour")  # their sums count entries or edges
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +27,7 @@ class Row:
     lower: float
     upper: float
     is_cut: bool = True
+    is_whole: bool = False  # its sum, in every solution
 
 
 class Model:
@@ -50,7 +53,7 @@ class Model:
         lower[0], upper[0] = 2 * routing.least_vehicles, 2 * routing.vehicles
         self.lp.add_rows(lower, upper, np.zeros((routing.size, 0)))  # (2) and (4)
         self.lp.add_columns(routing.cost[tail, head], at_tail + at_head, self.most)
-        self._first_row = routing.size
+        self._first_row, self._degrees = routing.size, ((at_tail + at_head).T, lower, upper)
         if self._with_flows and (capacity := min(routing.capacity, routing.demand.sum())):
             self._add_flows((at_head - at_tail)[:, 1:].T, 2 * routing.demand[1:] / capacity)
         rows, self.rows, self._pool_matrix = self.rows, [], sparse.csr_array((0, 0))
@@ -70,25 +73,48 @@ class Model:
         flow[self._ends[0][self.alive], self._ends[1][self.alive]] = self.lp.values[: len(self.alive)]
         return np.where(flow + flow.T > 1e-7, flow + flow.T, 0)
 
+    @property
+    def bounds_if_used(self) -> Floats:
+        """For each edge that is alive, a bound on the solutions that use it."""
+        return self.lp.objective + self.lp.reduced_costs[: len(self.alive)] - 1e-6
+
     def row_of(self, cut: Cut) -> Row:
         weights = cut.weights[self._ends]
         edges = np.flatnonzero((weights != 0) & (self._column >= 0))
-        return Row(edges, weights[edges], -math.inf, cut.upper)
+        return Row(edges, weights[edges], -math.inf, cut.upper, is_whole=cut.kind in _COUNTING)
+
+    def gomory_rows(self, most: int) -> list[Row]:
+        """Cuts from the tableau of the solved LP, which must hold no decision. They leave the flows out."""
+        size, values = self._routing.size, self.lp.values[: len(self.alive)]
+        multipliers = self.lp.multipliers(np.abs(values - np.rint(values)) > 0.01)
+        degrees, lower, upper = self._degrees
+        system = System(
+            (sparse.vstack([degrees, self._matrix(self.rows)]) if self.rows else degrees).toarray(),
+            np.append(lower, [row.lower for row in self.rows]),
+            np.append(upper, [row.upper for row in self.rows]),
+            np.array([True] * size + [row.is_whole for row in self.rows]),
+            self.most,
+        )
+        cuts = gomory_cuts(system, values, np.delete(multipliers, slice(size, self._first_row), axis=1), most)
+        return [Row(self.alive[own != 0], own[own != 0], -math.inf, limit) for own, limit in cuts]
 
     def add(self, rows: Sequence[Row]) -> None:
         if rows:
             self.lp.add_rows([row.lower for row in rows], [row.upper for row in rows], self._matrix(rows))
             self.rows += rows
 
-    def bound_row(self, place: int, lower: float, upper: float) -> None:
-        self.lp.bound_row(self._first_row + place, lower, upper)
+    @property
+    def next_row(self) -> int:
+        """The place in the LP of the next row to be added."""
+        return self._first_row + len(self.rows)
 
     def enter(self, decisions: Sequence[Row], closed: Ints) -> None:
         """Hold the LP to one node. Other nodes' decisions are only lifted, which keeps the basis."""
         missing = dict.fromkeys(decisions)
         for place, row in enumerate(self.rows):
             if not row.is_cut:
-                self.bound_row(place, *((row.lower, row.upper) if row in missing else (-math.inf, math.inf)))
+                limits = (row.lower, row.upper) if row in missing else (-math.inf, math.inf)
+                self.lp.bound_row(self._first_row + place, *limits)
                 missing.pop(row, None)
         self.add(list(missing))
         most = np.append(self.most, 0)
@@ -99,6 +125,12 @@ class Model:
         self.lp.delete_rows(self._first_row + np.flatnonzero(gone))
         self._pool += [row for row, drops in zip(self.rows, gone, strict=True) if drops and row.is_cut]
         self.rows = [row for row, drops in zip(self.rows, gone, strict=True) if not drops]
+
+    def forget(self, cuts: Sequence[Row]) -> None:
+        """Take them out of the LP and the pool."""
+        gone = set(cuts)
+        self.drop(np.array([row in gone for row in self.rows], dtype=bool))
+        self._pool, self._pool_matrix = [row for row in self._pool if row not in gone], sparse.csr_array((0, 0))
 
     def purge(self, decisions: Sequence[Row]) -> None:
         """Move slack cuts to the pool, and drop the decisions that were lifted. The LP must be solved."""

@@ -20,6 +20,7 @@ from bench_plugins.common.ruin import RuinAndRecreate
 from bench_plugins.common.tree import StrongBranching, Tree
 
 _MOST_SETS = 40
+_MOST_GOMORY = 20
 _STALL = 0.01  # a round that closes less of the gap has stalled
 _HEURISTIC_SHARE = 0.5  # of all work, until it has failed a few times
 
@@ -56,11 +57,9 @@ class Search:
             if len(alive := model.alive[self._at_root[model.alive] <= incumbent.cutoff]) < 0.9 * len(model.alive):
                 model.rebuild(alive)
             model.enter(node.decisions, node.closed)
-            if (point := self._bound(node)) is None:
+            if (point := self._bound_root() if node is self.root else self._bound(node, is_brief=True)) is None:
                 continue
-            if_used = model.lp.objective + model.lp.reduced_costs[: len(model.alive)] - 1e-6
-            if node is self.root:
-                self._at_root[model.alive] = if_used
+            if_used = model.bounds_if_used
             model.purge(node.decisions)
             self._improve(point)
             if self._settings.root_only:
@@ -73,7 +72,30 @@ class Search:
                 self.tree.add([Node(node.bound, (*node.decisions, row), closed) for row in rows])
         return True
 
-    def _bound(self, node: Node) -> Point | None:
+    def _bound_root(self) -> Point | None:
+        """Each round of Gomory cuts gives the other families something new to cut.
+
+        They are dense and would slow every node. So the tree keeps only their bound, and the edges that it rules out.
+        """
+        model, rounds, dense = self._model, 0, list[Row]()
+        while (point := self._bound(self.root, is_brief=bool(dense))) is not None:
+            self._at_root[model.alive] = np.maximum(self._at_root[model.alive], model.bounds_if_used)
+            if rounds == self._settings.gomory_rounds:
+                break
+            with self._clock.timing("separation"):
+                rows = model.gomory_rows(_MOST_GOMORY)
+            if not rows:
+                break
+            self.cuts["gomory"] += len(rows)
+            model.purge(())
+            model.add(rows)
+            rounds, dense = rounds + 1, dense + rows
+        if point is None or not dense or self._settings.root_only:
+            return point
+        model.forget(dense)
+        return self._bound(self.root, is_brief=True)
+
+    def _bound(self, node: Node, *, is_brief: bool) -> Point | None:
         """Add cuts for as long as that pays. Return the last fractional solution, or None if the node is closed."""
         model, incumbent, routing, stalls, previous = self._model, self._incumbent, self._routing, 0, -math.inf
         while model.lp.solve() if len(model.alive) else False:
@@ -83,11 +105,10 @@ class Search:
             is_whole = np.abs(point.flow - np.rint(point.flow)).max() <= 1e-6
             if node.bound > incumbent.cutoff or (is_whole and incumbent.offer(_paths(point.flow))):
                 break
-            has_stalled = node.bound - previous < _STALL * min(incumbent.cutoff - node.bound, 0.05 * node.bound) * (
-                3 if node.decisions else 0.2
-            )
-            stalls, previous = stalls + 1 if has_stalled else 0, node.bound
-            if stalls >= (2 if node.decisions else 8) and not is_whole:
+            value, patience = model.lp.objective, 3 if node.decisions else 0.2
+            has_stalled = value - previous < _STALL * patience * min(incumbent.cutoff - value, 0.05 * value) + 1e-9
+            stalls, previous = stalls + 1 if has_stalled else 0, value
+            if stalls >= (2 if is_brief else 8) and not is_whole:
                 return point
             with self._clock.timing("separation"):
                 rows = model.from_pool(_MOST_SETS)

@@ -13,9 +13,12 @@ class Settings(EdgeCutSwitches):
     comb_cuts: bool = True
     hypotour_cuts: bool = True
     capacity_cuts: bool = True
+    gomory_rounds: int = 20
     strong_branching: int = 8
     root_only: bool = False
 
     def __post_init__(self) -> None:
+        if self.gomory_rounds < 0:
+            raise ValueError(f"algorithm.gomory_rounds cannot be negative ({self.gomory_rounds})")
         if self.strong_branching < 1:
             raise ValueError(f"algorithm.strong_branching must be at least 1, not {self.strong_branching}")

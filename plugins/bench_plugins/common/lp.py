@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from bench_plugins.common.clock import Clock, OutOfTime
-from bench_plugins.common.jit import Floats
+from bench_plugins.common.jit import Flags, Floats
 
 _Status = highspy.HighsModelStatus
 _DUAL, _PRIMAL = 1, 4
@@ -78,6 +78,20 @@ class Lp:
     def probe(self, pivots: int) -> float:
         """The objective after so many dual pivots: an estimate, and no bound."""
         return math.inf if self._run(False, pivots) == _Status.kInfeasible else self._highs.getObjectiveValue()
+
+    def gain(self, row: int, lower: float, upper: float, basis: Any, pivots: int) -> float:
+        """How far such limits on a free row seem to raise the solved LP, which is then put back on its basis."""
+        self.bound_row(row, lower, upper)
+        value = self.probe(pivots)
+        self.bound_row(row, -math.inf, math.inf)
+        self.basis = basis
+        return value - self.objective
+
+    def multipliers(self, columns: Flags) -> Floats:
+        """For each basic column among the first that are marked, how the simplex tableau combines the rows."""
+        basic = self._highs.getBasicVariables()[1]
+        places = np.flatnonzero(np.isin(basic, np.flatnonzero(columns)))
+        return np.reshape([self._highs.getBasisInverseRow(place)[1] for place in places], (len(places), len(basic)))
 
     def solve_in_integers(self, cutoff: float, nodes: int = _NO_LIMIT) -> tuple[Floats | None, bool]:
         """The best solution found, and whether none other is better than both it and the cutoff. It ends the LP."""

@@ -6,6 +6,8 @@ import math
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import Generic, NamedTuple, Protocol, TypeVar
 
+from bench_plugins.common.lp import Lp
+
 
 class Bounded(Protocol):
     bound: float
@@ -66,20 +68,18 @@ class StrongBranching(Generic[Key]):
                 chosen.setdefault(candidate.key, candidate)
         return list(chosen.values())
 
-    def rank(
-        self, shortlist: Sequence[Candidate[Key]], gain: Callable[[int, float, float], float], gap: float
-    ) -> list[int]:
-        """Places in the shortlist, best first. `gain(place, lower, upper)` is how far such limits raise the LP."""
-        scores: list[float] = []
-        for place, (key, value, _) in enumerate(shortlist):
-            score = _clipped(gain(place, math.ceil(value), math.inf), gap)
+    def strongest(self, shortlist: Sequence[Candidate[Key]], lp: Lp, first_row: int, pivots: int, gap: float) -> int:
+        """The best one's place in the shortlist. The solved LP has a free row for each, from `first_row` on."""
+        scores, basis = list[float](), lp.basis
+        for row, (key, value, _) in enumerate(shortlist, first_row):
+            score = _clipped(lp.gain(row, math.ceil(value), math.inf, basis, pivots), gap)
             if score * gap > max(scores, default=0):
-                score *= _clipped(gain(place, -math.inf, math.floor(value)), gap)
+                score *= _clipped(lp.gain(row, -math.inf, math.floor(value), basis, pivots), gap)
                 self._history[key] = (score + self._history.get(key, score)) / 2
             else:
                 score = 0.0
             scores.append(score)
-        return sorted(range(len(scores)), key=lambda place: -scores[place])
+        return scores.index(max(scores))
 
 
 def _balance(value: float) -> float:

@@ -1,7 +1,8 @@
 """VRPSolverEasy (Errami, Queiroga, Sadykov and Uchoa). Its authors advise a first solution from a heuristic."""
 
 import math
-from contextlib import suppress
+import tempfile
+from contextlib import chdir, suppress
 from typing import Any
 
 import numpy as np
@@ -25,7 +26,8 @@ def solve(problem: Problem, run: Run, start_iterations: int) -> None:
     dearest = max(kind.fixed_cost + 2 * kind.distance_cost * problem.distance.max() for kind in problem.vehicle_types)
     cutoff = float(dearest * len(problem.customers) + 1 if best is None else best)
     model.set_parameters(time_limit=max(run.time_left() * _OWN_SHARE, 0.01), upper_bound=cutoff)
-    model.solve()
+    with tempfile.TemporaryDirectory() as folder, chdir(folder):  # it writes its search tree where it runs
+        model.solve()
     if model.status == constants.VEHICLES_ERROR:  # no proof: it says the same of a depot that is open for an instant
         raise Unsupported(f"VRPSolverEasy refuses the fleet: {model.message}")
 

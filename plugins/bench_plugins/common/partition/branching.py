@@ -39,16 +39,7 @@ def strongest(
     columns = master.columns_of(rows)
     columns[0] = [candidate.value for candidate in shortlist]
     lp.add_rows(rows.lower, rows.upper, columns.T)
-    basis, objective = lp.basis, lp.objective
-
-    def gain(place: int, lower: float, upper: float) -> float:
-        lp.bound_row(first + place, lower, upper)
-        value = lp.probe(_PIVOTS)
-        lp.bound_row(first + place, -math.inf, math.inf)
-        lp.basis = basis
-        return value - objective
-
-    best = chooser.rank(shortlist, gain, gap)[0]
+    best = chooser.strongest(shortlist, lp, first, _PIVOTS, gap)
     lp.delete_rows(np.arange(first, first + len(shortlist)))
     return shortlist[best]
 
