@@ -4,6 +4,7 @@ from bench_core.catalog.benchmarks import benchmark_datasets
 from bench_core.catalog.files import Files
 from bench_core.formats.reading import Format
 from bench_core.formats.solomon import Solomon
+from bench_core.formats.table.stops import Table
 from bench_core.formats.vrplib import Vrplib
 from bench_core.plugin.hooks import Dataset, hookimpl
 
@@ -15,4 +16,4 @@ def bench_datasets() -> list[type[Dataset]]:
 
 @hookimpl
 def bench_formats() -> list[type[Format]]:
-    return [Vrplib, Solomon]
+    return [Vrplib, Solomon, Table]

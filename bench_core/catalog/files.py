@@ -3,32 +3,59 @@
 import glob
 import os
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from pathlib import Path
+from typing import Any
 
-from bench_core.catalog.names import natural_order
+from bench_core.catalog.names import names_for, natural_order
 from bench_core.errors import UsageError
+from bench_core.plugin.hooks import Entry
 
 _OTHER_SUFFIXES = {".sol", ".tour", ".md", ".log", ".pdf", ".png", ".html", ".py", ".pyc", ".zip"}
 _OTHER_STEMS = {"readme", "license", "licence", "sha256sums", "thumbs", "desktop"}
 
 
+@dataclass(kw_only=True)
+class Reading:
+    """What a file may leave unsaid: the keywords of `read_instance`."""
+
+    capacity: float | None = None  # for a table that has none
+    matrix: str | None = None  # a table of travel times
+    sheet: str | None = None
+    encoding: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.capacity is not None and not self.capacity > 0:
+            raise ValueError(f"dataset.capacity must be above 0, not {self.capacity:g}")
+        if self.matrix is not None:
+            if not (matrix := Path(self.matrix).expanduser()).is_file():
+                raise ValueError(f"dataset.matrix: there is no file '{self.matrix}'")
+            self.matrix = str(matrix.resolve())  # a report may be made from another folder
+
+    def keywords(self) -> dict[str, Any]:
+        return {own.name: getattr(self, own.name) for own in fields(Reading)}
+
+
 @dataclass
-class Files:
+class Files(Reading):
     """Your own instances: a file, a folder with its subfolders, or a glob."""
 
     name = "files"
 
     path: str
 
-    def instances(self) -> list[Path]:
+    def instances(self) -> list[Entry]:
+        paths = self._paths()
+        return [Entry(name, path, reading=self.keywords()) for name, path in zip(names_for(paths), paths, strict=True)]
+
+    def _paths(self) -> list[Path]:
         given = Path(self.path).expanduser()
         if given.is_file():
             return [given]
         matches = [given] if given.is_dir() else list(map(Path, glob.glob(str(given), recursive=True)))  # noqa: PTH207
         if not matches or not self.path:
             raise UsageError(f"dataset.path: there is no file, folder or match for '{self.path}'")
-        found = {file for match in matches for file in _files(match)}
+        found = {file for match in matches for file in _files(match) if str(file.resolve()) != self.matrix}
         return sorted(filter(_may_be_instance, found), key=lambda file: natural_order(str(file)))
 
 

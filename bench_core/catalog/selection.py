@@ -59,7 +59,8 @@ class Selection:
             if (path := downloads.locate(origin)) is None:
                 raise self.unavailable.get(origin) or BenchError(f"{origin.path} has not been downloaded")
             origin = path
-        instance = with_published_fleet(entry.name, origin if isinstance(origin, Instance) else read_instance(origin))
+        instance = origin if isinstance(origin, Instance) else read_instance(origin, **entry.reading)
+        instance = with_published_fleet(entry.name, instance)
         for count in (entry.customers, self.customers):
             instance = instance if count is None else instance.first_customers(count)
         return replace(instance, distances=entry.distances) if entry.distances else instance

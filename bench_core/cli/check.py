@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from bench_core.catalog.benchmarks import benchmark_named, published_distances, with_published_trip_limit
+from bench_core.catalog.files import Reading
 from bench_core.catalog.selection import Filter, Selection
 from bench_core.cli.progress import TerminalProgress
 from bench_core.cli.words import split_words
@@ -20,15 +21,20 @@ from bench_core.report.text import make_console
 from bench_core.report.verdict import print_verdict
 from bench_core.runner.job import make_rules
 
-_RULES = [f"problem.{name}" for name in settings.defaults(Rules)]
+_SETTINGS = [
+    "problem",
+    *(f"problem.{name}" for name in settings.defaults(Rules)),
+    *(f"dataset.{name}" for name in ("customers", *settings.defaults(Reading))),
+]
 
 
 def main(arguments: Sequence[str]) -> int:
-    paths, given = split_words(arguments, ["problem", *_RULES, "dataset.customers"])
+    paths, given = split_words(arguments, _SETTINGS)
     if len(paths) != 2:
         raise UsageError("name two files, as in `check C101.txt C101.sol problem=distance`")
-    chosen = settings.configure(Filter, _group(given, "dataset."), "dataset.")
-    instance = _load(paths[0], chosen.customers)
+    dataset = _group(given, "dataset.")
+    chosen = settings.configure(Filter, {"customers": dataset.pop("customers", None)}, "dataset.")
+    instance = _load(paths[0], chosen.customers, settings.configure(Reading, dataset, "dataset."))
     rules = _group(given, "problem.")
     name = given.get("problem") or _usual_problem(instance, rules)
     solution = read_solution(paths[1], _problem(instance, name, rules))
@@ -45,10 +51,10 @@ def _group(given: dict[str, Any], prefix: str) -> dict[str, Any]:
     return {key.removeprefix(prefix): value for key, value in given.items() if key.startswith(prefix)}
 
 
-def _load(name: str, customers: int | None) -> Instance:
+def _load(name: str, customers: int | None, reading: Reading) -> Instance:
     """Read a file, or else the benchmark instance of that name, with what its benchmark prescribes."""
     path = Path(name)
-    entry = (None if path.exists() else benchmark_named(name)) or Entry(path.stem, path)
+    entry = (None if path.exists() else benchmark_named(name)) or Entry(path.stem, path, reading=reading.keywords())
     selection = Selection([entry])
     selection.fetch(TerminalProgress())
     instance = selection.load(entry)

@@ -33,6 +33,8 @@ Examples:
 Settings:
   algorithm.NAME=VALUE      an algorithm's own settings, as `list` shows them
   dataset.only=GLOB         only instances with such a name; also a list
+  dataset.capacity=N        what a vehicle holds, for a table of stops
+  dataset.matrix=FILE       travel times, for a table of stops
   dataset.customers=N       only the first N customers
   problem=NAME              by default, the algorithm's first that fits
   problem.distances=RULE    exact, trunc1, trunc2 or round0

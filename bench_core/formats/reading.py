@@ -5,12 +5,13 @@ from pathlib import Path
 from typing import Protocol
 
 from bench_core.errors import InputError, describe
-from bench_core.formats.text import lines, read_text
+from bench_core.formats.text import lines
+from bench_core.formats.workbook import read_sheets
 from bench_core.model.instance import Instance
 
 
 class Format(Protocol):
-    """A layout of instance files. The text is decoded and has plain line ends."""
+    """A layout of instance files. The text is decoded and has plain line ends; a workbook's sheet has tabs."""
 
     @property
     def name(self) -> str: ...
@@ -20,9 +21,9 @@ class Format(Protocol):
     def read(self, text: str, path: Path) -> Instance: ...
 
 
-def read_with(formats: Sequence[Format], path: Path) -> Instance:
+def read_with(formats: Sequence[Format], path: Path, encoding: str | None = None, sheet: str | None = None) -> Instance:
     """Read the file with the first format that recognises it and succeeds, else raise an `InputError`."""
-    text = read_text(path)
+    text = _chosen(read_sheets(path, encoding), formats, path, sheet)
     if (first := next(lines(text, path), None)) is None:
         raise InputError(path, 1, "the file is empty")
     failures: list[InputError] = []
@@ -36,5 +37,26 @@ def read_with(formats: Sequence[Format], path: Path) -> Instance:
             failures.append(error)
         except Exception as error:
             failures.append(InputError(path, None, f"the {layout.name} reader failed with {describe(error)}"))
+    if failures:
+        raise failures[0]
     names = ", ".join(layout.name for layout in formats)
-    raise failures[0] if failures else first.error(f"this is not an instance in a known format ({names})")
+    what = (
+        "a table of stops, which dataset.matrix needs"
+        if names == "table"
+        else f"an instance in a known format ({names})"
+    )
+    raise first.error(f"this is not {what}. A table has a row of column titles, such as name, x, y, demand")
+
+
+def _chosen(sheets: dict[str, str], formats: Sequence[Format], path: Path, sheet: str | None) -> str:
+    """The sheet that is asked for, or else the only one that looks like an instance."""
+    if sheet is not None and "" not in sheets:
+        if sheet not in sheets:
+            raise InputError(path, None, f"there is no sheet '{sheet}'; choose from {', '.join(sheets)}")
+        return sheets[sheet]
+    names = list(sheets)
+    if len(names) > 1:
+        names = [name for name in names if any(own.recognises(sheets[name]) for own in formats)] or names[:1]
+    if len(names) > 1:
+        raise InputError(path, None, f"the sheets {', '.join(names)} each hold stops; choose with dataset.sheet=NAME")
+    return sheets[names[0]] if names else ""

@@ -1,4 +1,4 @@
-"""Solution files: `Route #k:` lines as CVRPLIB writes them, or `Route k :` lines as SINTEF does."""
+"""Solution files: `Route #k:` lines as CVRPLIB writes them, `Route k :` lines as SINTEF does, or a TSPLIB tour."""
 
 import re
 from collections.abc import Sequence
@@ -9,7 +9,9 @@ from os import PathLike
 from pathlib import Path
 
 from bench_core.errors import InputError
-from bench_core.formats.text import Line, lines, read_text
+from bench_core.formats.decoding import read_text
+from bench_core.formats.text import Line, lines
+from bench_core.formats.tours import is_tour, read_tour
 from bench_core.model.checker import Verdict
 from bench_core.model.numbers import plain
 from bench_core.model.problem import Problem
@@ -37,6 +39,8 @@ def read_solution(path: str | PathLike[str], problem: Problem) -> SolutionFile:
 def parse_solution(text: str, problem: Problem, origin: str | PathLike[str] = "the solution") -> SolutionFile:
     """As `read_solution`, from text. Errors name the `origin`."""
     path = Path(origin)
+    if is_tour(text):
+        return SolutionFile(*read_tour(text, path, problem))
     routes: list[Route] = []
     cost = None
     unserved: list[int] = []
@@ -46,12 +50,12 @@ def parse_solution(text: str, problem: Problem, origin: str | PathLike[str] = "t
             number = int(match[1])
             if seen.setdefault(number, line.number) != line.number:
                 raise line.error(f"route {number} is listed twice, first on line {seen[number]}")
-            routes.append(Route([line.whole(word) for word in match[2].split()], _type_of(number, problem, line)))
+            routes.append(Route(_visits(line.part(match[2])), _type_of(number, problem, line)))
         elif match := _COST.fullmatch(line.text):
             line.real(match[1])
             cost = Decimal(match[1])
         elif match := _UNSERVED.fullmatch(line.text):
-            unserved += [line.whole(word) for word in match[1].split()]
+            unserved += _visits(line.part(match[1]))
         elif routes and (line.starts_with_number or re.match(r"route\b", line.text, re.IGNORECASE)):
             raise line.error("expected a whole route on one line, such as 'Route #1: 4 7 2'")
     if not routes and cost is None:
@@ -70,6 +74,12 @@ def format_solution(problem: Problem, verdict: Verdict) -> str:
     if verdict.unserved:
         text.append(" ".join(["Unserved:", *map(str, verdict.unserved)]))
     return "\n".join([*text, f"Cost {plain(verdict.score.distance, 6)}", ""])
+
+
+def _visits(line: Line) -> list[int]:
+    """The depot may be written as a 0 at both ends."""
+    visits = [line.whole(word) for word in line.words]
+    return visits[1:-1] if len(visits) > 1 and visits[0] == visits[-1] == 0 else visits
 
 
 def _type_of(vehicle: int, problem: Problem, line: Line) -> int:

@@ -1,23 +1,23 @@
-"""The one way in for text: decoding, lines and numbers."""
+"""Lines of text, and the numbers on them."""
 
-import codecs
 import math
 import re
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 from bench_core.errors import InputError
 
-NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
+NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]{1,4})?")
+MOST_CUSTOMERS = 20_000
+TOO_MANY = f"there are more than {MOST_CUSTOMERS:,} customers, which is the limit"
 
 _LARGEST = 1e100  # its square is still finite
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_REMARK = re.compile(r"#|//|(?:^| )[%!;]")
+_PLAIN = re.compile(r"[0-9. ]*")
+_NOT_FINITE = ("nan", "inf", "infinity")
+_TYPOGRAPHY = str.maketrans("\u2212\u2013", "--", "\u200e\u200f\u202a\u202c\xad")
 
 
 @dataclass(frozen=True)
@@ -31,9 +31,24 @@ class Line:
     def error(self, cause: str) -> InputError:
         return InputError(self.path, self.number, cause)
 
+    def part(self, text: str) -> "Line":
+        return Line(self.path, self.number, text)
+
+    @property
+    def words(self) -> list[str]:
+        """Those before any remark."""
+        return _REMARK.split(self.text, maxsplit=1)[0].split()
+
     @property
     def starts_with_number(self) -> bool:
         return NUMBER.match(self.text) is not None
+
+    @property
+    def is_mostly_numbers(self) -> bool:
+        """A row of data is, even if it is damaged. A title or a remark is not."""
+        words = self.words
+        count = sum(map(_is_meant_as_number, words))
+        return 2 * count > len(words) or count > 4 + 3 * (not self.starts_with_number)
 
     def real(self, word: str) -> float:
         if not NUMBER.fullmatch(word):
@@ -49,40 +64,40 @@ class Line:
         return int(value)
 
     def reals(self, *columns: str) -> list[float]:
-        """The line's numbers; exactly one for each of `columns`, if any are named."""
-        values = [self.real(word) for word in self.text.split()]
+        """The line's numbers. If `columns` are named there is one for each, and words may follow them."""
+        words = self.words
+        if columns and len(words) > len(columns) and not any(map(str.isdigit, words[len(columns)])):
+            words = words if _is_meant_as_number(words[len(columns)]) else words[: len(columns)]
+        values = self._plain(words) or [self.real(word) for word in words]
         if columns and len(values) != len(columns):
-            raise self.error(f"expected {len(columns)} numbers ({', '.join(columns)}), found {len(values)}")
+            wanted = f"{len(columns)} numbers ({', '.join(columns)})" if columns[1:] else f"one number for {columns[0]}"
+            raise self.error(f"expected {wanted}, found {len(values)}")
         return values
 
-
-def read_text(path: Path) -> str:
-    """Return a file's text with plain line ends, whatever its encoding."""
-    try:
-        data = path.read_bytes()
-    except OSError as error:
-        raise InputError(path, None, f"cannot be read ({error.strerror})") from None
-    text = _decode(data).removeprefix("\ufeff")
-    if "\0" in text:
-        raise InputError(path, None, "this is not a text file")
-    return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\n")
+    def _plain(self, words: list[str]) -> list[float]:
+        """The quick way through a large matrix; empty where `real` has to look closer."""
+        try:
+            values = list(map(float, words)) if _PLAIN.fullmatch(self.text) else []
+        except ValueError:
+            return []
+        return values if max(values, default=0) <= _LARGEST else []
 
 
 def lines(text: str, path: Path) -> Iterator[Line]:
-    for number, line in enumerate(text.split("\n"), start=1):
-        if words := line.split():
+    for number, line in enumerate(raw_lines(text), start=1):
+        if words := plain_text(line).split():
             yield Line(path, number, " ".join(words))
 
 
-def _decode(data: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return data.decode(encoding, errors="replace")
-    head = data[:200]
-    for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
-        if head[offset::2].count(0) > len(head) / 3:
-            return data.decode(encoding, errors="replace")
-    try:
-        return data.decode("utf-8")
-    except UnicodeDecodeError:
-        return data.decode("cp1252", errors="replace")  # digits and keywords are alike in every code page
+def raw_lines(text: str) -> Iterator[str]:
+    """One at a time, so that a reader can stop early at no cost."""
+    return (match[0] for match in re.finditer(r"[^\n]*\n|[^\n]+", text))
+
+
+def plain_text(text: str) -> str:
+    """With wide digits, typographic minus signs and the like as in ASCII."""
+    return text if text.isascii() else unicodedata.normalize("NFKC", text).translate(_TYPOGRAPHY)
+
+
+def _is_meant_as_number(word: str) -> bool:
+    return NUMBER.fullmatch(word.replace(",", ".")) is not None or word.lower().lstrip("+-") in _NOT_FINITE

@@ -1,5 +1,6 @@
 """VRPLIB files: TSPLIB's format with demands, windows, depots and vehicles."""
 
+import difflib
 import math
 import re
 from dataclasses import replace
@@ -10,8 +11,9 @@ from typing import Any
 import numpy as np
 
 from bench_core.formats.text import Line
-from bench_core.formats.vrplib_layout import Layout
+from bench_core.formats.vrplib_layout import KEYS, Layout
 from bench_core.model.instance import BadNode, Instance, VehicleType
+from bench_core.model.metrics import Metric
 from bench_core.model.numbers import Convention, Floats
 
 _NODE_SECTIONS = {
@@ -34,13 +36,10 @@ _SECTIONS = {
     *("EDGE_WEIGHT_SECTION", "DEPOT_SECTION", "DISPLAY_DATA_SECTION"),
 }
 _TYPES = {"VRP", "CVRP", "ACVRP", "DCVRP", "ADCVRP", "VRPTW", "CVRPTW", "HFVRP", "HFVRPTW", "MDVRP", "MDVRPTW"}
-_ROUNDING: dict[tuple[str, float], Convention] = {
-    ("EXPLICIT", 1): "exact",
-    ("EUC_2D", 1): "round0",
-    ("EXACT_2D", 1): "exact",
-    ("FLOOR_2D", 10): "trunc1",
-    ("FLOOR_2D", 100): "trunc2",
-}
+_OTHER_PROBLEMS = re.compile("VEHICLES_.*|SALESMEN|.*(BACKHAUL|PICKUP|DURATION|RISK|BATTERY|ENERGY|STATIONS).*")
+_ROUNDING = {"EUC_2D": "round", "CEIL_2D": "ceil", "FLOOR_2D": "trunc", "EXPLICIT": "round"}
+_METRICS: dict[str, Metric] = {"ATT": "att", "GEO": "geo"}
+_SCALES = {10**digits: digits for digits in range(7)}
 # Which triangle a layout lists row by row, and whether with the diagonal. Columns of one are rows of the other.
 _TRIANGLES = {
     "LOWER_ROW": (True, False),
@@ -52,7 +51,7 @@ _TRIANGLES = {
     "UPPER_DIAG_ROW": (False, True),
     "LOWER_DIAG_COL": (False, True),
 }
-_SIGN = re.compile(r"^[^\S\n]*(dimension\s*:|node_coord_section|edge_weight_)", re.IGNORECASE | re.MULTILINE)
+_SIGN = re.compile(r"^[^\S\n]*(dimension[^\S\n]*[:=]|node_coord_section|edge_weight_)", re.IGNORECASE | re.MULTILINE)
 
 
 class Vrplib:
@@ -74,10 +73,15 @@ class Vrplib:
         if geometry not in layout.sections:
             raise layout.missing(geometry)
         matrix = _matrix(layout, size) if geometry == "EDGE_WEIGHT_SECTION" else None
-        arrays, origins = _node_data(layout, size)
+        first = _first_number(layout, size)
+        arrays, origins = _node_data(layout, size, first)
+        lacks_service = "due" in arrays and "service" not in arrays and "SERVICE_TIME" not in layout.keys
+        if not (layout.is_closed or "DEPOT_SECTION" in layout.sections) and (lacks_service or text[-1].isdigit()):
+            raise layout.missing("DEPOT_SECTION or EOF, so it seems cut off")
 
-        depots = _depots(layout, size)
+        depots = _depots(layout, size, first)
         order = [depots[0], *sorted(set(range(size)) - set(depots)), *depots[1:]]
+        depot_nodes = (0, *range(size - len(depots) + 1, size))
         if "service" not in arrays and "SERVICE_TIME" in layout.keys:
             arrays["service"] = np.full(size, layout.real("SERVICE_TIME", 0))
             arrays["service"][depots] = 0
@@ -87,8 +91,10 @@ class Vrplib:
                 **{name: values[order] for name, values in arrays.items()},
                 distance=None if matrix is None else matrix[np.ix_(order, order)],
                 num_depots=len(depots),
-                vehicle_types=_fleet(layout, {node + 1: order.index(node) for node in depots}, size),
+                vehicle_types=_fleet(layout, {order[node] + first: node for node in depot_nodes}, size),
                 distances=distances,
+                metric=_METRICS.get(layout.word("EDGE_WEIGHT_TYPE") or "", "euclidean"),
+                numbers=None if depots == [0] else [place + 1 for place in order],
             )
         except BadNode as error:
             raise origins[error.field][order[error.node]].error(error.cause) from None
@@ -99,7 +105,9 @@ def _refuse_other_problems(layout: Layout) -> None:
         if name not in _SECTIONS:
             raise section.heading.error(f"{name} is not supported, and to leave it out would change the problem")
     for key, line in layout.keys.items():
-        if key.startswith("VEHICLES_") and key not in _VEHICLE_KEYS.values():
+        if key not in KEYS and (meant := difflib.get_close_matches(key[:50], KEYS, n=1, cutoff=0.87)):
+            raise line.error(f"there is no key {key}. Did you mean {meant[0]}?")
+        if key not in KEYS and _OTHER_PROBLEMS.fullmatch(key):
             raise line.error(f"{key} is not supported, and to leave it out would change the problem")
     if (kind := layout.word("TYPE")) and kind not in _TYPES:
         raise layout.keys["TYPE"].error(f"TYPE {kind} is not supported; the types are {', '.join(sorted(_TYPES))}")
@@ -109,22 +117,30 @@ def _rounding(layout: Layout) -> Convention:
     kind, scale = layout.word("EDGE_WEIGHT_TYPE"), layout.real("SCALE", 1)
     if kind != "EXPLICIT" and (weights := layout.sections.get("EDGE_WEIGHT_SECTION")):
         raise weights.heading.error("EDGE_WEIGHT_SECTION needs EDGE_WEIGHT_TYPE : EXPLICIT")
-    if (convention := _ROUNDING.get((kind or "EXACT_2D", scale))) is None:
-        scaled = f" with SCALE {scale:g}" if scale != 1 else ""
-        raise layout.keys["EDGE_WEIGHT_TYPE" if kind else "SCALE"].error(
-            f"EDGE_WEIGHT_TYPE {kind}{scaled} is not supported; "
-            "use EUC_2D, EXACT_2D, EXPLICIT, or FLOOR_2D with SCALE 10 or 100"
-        )
-    return convention
+    if kind not in (None, "EXACT_2D", *_ROUNDING, *_METRICS):
+        kinds = ", ".join(["EXACT_2D", *_ROUNDING, *_METRICS])
+        raise layout.keys["EDGE_WEIGHT_TYPE"].error(f"EDGE_WEIGHT_TYPE {kind} is not supported; the types are {kinds}")
+    if scale not in _SCALES or (kind in _METRICS and scale != 1):
+        raise layout.keys["SCALE"].error("SCALE must be 1, 10, 100 and so on up to a million, and 1 with ATT or GEO")
+    if kind not in _ROUNDING or (kind, scale) == ("EXPLICIT", 1):
+        return "exact"
+    return f"{_ROUNDING[kind]}{_SCALES[int(scale)]}"
 
 
-def _node_data(layout: Layout, size: int) -> tuple[dict[str, Any], dict[str, list[Line]]]:
+def _first_number(layout: Layout, size: int) -> int:
+    """TSPLIB numbers nodes from 1, but some programs from 0."""
+    rows = next((layout.sections[name].rows for name in _NODE_SECTIONS if name in layout.sections), [])
+    numbers = {row.words[0] for row in rows}
+    return int("0" not in numbers or str(size) in numbers)
+
+
+def _node_data(layout: Layout, size: int, first: int) -> tuple[dict[str, Any], dict[str, list[Line]]]:
     """Arrays in the file's numbering, and for each value the line that gave it."""
     arrays: dict[str, Any] = {}
     origins: dict[str, list[Line]] = {}
     for name, columns in _NODE_SECTIONS.items():
         if name in layout.sections:
-            table, rows = layout.sections[name].by_number(size, "node", columns)
+            table, rows = layout.sections[name].by_number(size, "node", columns, first)
             found = {"coordinates": table} if "x" in columns else dict(zip(columns, table.T, strict=True))
             arrays.update(found)
             origins.update(dict.fromkeys(found, rows))
@@ -148,7 +164,7 @@ def _matrix(layout: Layout, size: int) -> Floats:
         last = section.rows[-1] if rows else section.heading
         raise last.error(f"a {form} of DIMENSION {size} has {expected} numbers, but the section holds {found}")
     for line, values in zip(section.rows, rows, strict=True):
-        if values.min() < 0:
+        if values.min(initial=0) < 0:
             raise line.error(f"the distance {values.min():g} is negative")
     weights = np.concatenate([np.empty(0), *rows])
     if form == "FULL_MATRIX":
@@ -160,20 +176,21 @@ def _matrix(layout: Layout, size: int) -> Floats:
     return matrix
 
 
-def _depots(layout: Layout, size: int) -> list[int]:
+def _depots(layout: Layout, size: int, first: int) -> list[int]:
     """The depots, counted from 0. Without a DEPOT_SECTION the first node is the depot."""
     if (section := layout.sections.get("DEPOT_SECTION")) is None:
         return [0]
-    depots: list[int] = []
-    for row, word in [(line, word) for line in section.rows for word in line.text.split()]:
+    depots: dict[int, None] = {}
+    for row, word in ((line, word) for line in section.rows for word in line.words):
         if (node := row.whole(word)) == -1:
             break
-        if not 1 <= node <= size or node - 1 in depots:
-            raise row.error(f"depot {node} is listed twice, or is outside 1 to {size}, the file's DIMENSION")
-        depots.append(node - 1)
+        if not 0 <= node - first < size or node - first in depots:
+            last = first + size - 1
+            raise row.error(f"depot {node} is listed twice, or is outside {first} to {last}, the file's DIMENSION")
+        depots[node - first] = None
     if not depots:
         raise section.heading.error("DEPOT_SECTION names no depot")
-    return depots
+    return list(depots)
 
 
 def _fleet(layout: Layout, depots: dict[int, int], size: int) -> list[VehicleType]:

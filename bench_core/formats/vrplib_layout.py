@@ -8,10 +8,19 @@ from pathlib import Path
 import numpy as np
 
 from bench_core.errors import InputError
-from bench_core.formats.text import Line, lines
+from bench_core.formats.text import MOST_CUSTOMERS, TOO_MANY, Line, lines
 from bench_core.model.numbers import Floats
 
-_KEY = re.compile(r"([A-Za-z][A-Za-z0-9_]*) ?: ?(.*)")
+KEYS = {  # those that bear on the problem
+    *("TYPE", "DIMENSION", "CAPACITY", "DISTANCE", "SCALE", "SERVICE_TIME", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT"),
+    *("VEHICLES", "VEHICLES_FIXED_COST", "VEHICLES_UNIT_DISTANCE_COST", "VEHICLES_MAX_DURATION", "VEHICLES_DEPOT"),
+}
+_KEY = re.compile(r"([A-Za-z][A-Za-z0-9_]*) ?[:=] ?(.*)")
+_BARE_KEY = re.compile(  # without a colon
+    r"(DIMENSION|CAPACITY|DISTANCE|SCALE|VEHICLES|SERVICE[ _]TIME|(?:EDGE|VEHICLES)_\w+) ?:? ?"
+    r"((?<=_TYPE )\w+|(?<=_FORMAT )\w+|[0-9].*)",
+    re.IGNORECASE,
+)
 _SECTION = re.compile(r"([A-Za-z_]+_SECTION)\b ?:? ?(.*)", re.IGNORECASE)
 
 
@@ -21,60 +30,64 @@ class Section:
     heading: Line
     rows: list[Line] = field(default_factory=list)
 
-    def by_number(self, size: int, what: str, columns: Sequence[str]) -> tuple[Floats, list[Line]]:
-        """The values of rows numbered 1 to `size`, in that order whatever the file's, with their lines."""
+    def by_number(self, size: int, what: str, columns: Sequence[str], first: int = 1) -> tuple[Floats, list[Line]]:
+        """The values of `size` rows numbered from `first`, in that order whatever the file's, with their lines."""
         found: dict[int, Line] = {}
+        numbers = range(first, first + size)
         for row in self.rows:
-            number = row.whole(row.text.split()[0])
-            if not 1 <= number <= size:
+            number = row.whole(row.words[0])
+            if number not in numbers:
                 key = "DIMENSION" if what == "node" else "VEHICLES"
-                raise row.error(f"{what} {number} is outside 1 to {size}, the file's {key}")
+                raise row.error(f"{what} {number} is outside {first} to {numbers[-1]}, the file's {key}")
             if found.setdefault(number, row) is not row:
                 raise row.error(f"{what} {number} is listed twice, first on line {found[number].number}")
         if len(found) < size:
-            missing = next(number for number in range(1, size + 1) if number not in found)
+            missing = next(number for number in numbers if number not in found)
             last = self.rows[-1] if self.rows else self.heading
             raise last.error(f"{self.name} ends after {len(found)} of {size} rows; {what} {missing} is missing")
-        ordered = [found[number] for number in range(1, size + 1)]
+        ordered = [found[number] for number in numbers]
         return np.array([row.reals(what, *columns)[1:] for row in ordered]), ordered
 
 
 class Layout:
     """A file cut into its keys and sections. A key's line holds its value alone."""
 
-    def __init__(self, text: str, path: Path) -> None:
+    def __init__(self, text: str, path: Path, *, is_limited: bool = True) -> None:
         self.keys: dict[str, Line] = {}
         self.sections: dict[str, Section] = {}
-        self.last = Line(path, 1, "")
+        self.last, self.is_closed = Line(path, 1, ""), False  # by EOF
         section: Section | None = None
         for line in lines(text, path):
             self.last = line
-            if line.text.upper() == "EOF":
-                break
-            if match := _SECTION.fullmatch(line.text):
-                section = self._add_section(match[1].upper(), line)
-                if match[2]:
-                    section.rows.append(Line(path, line.number, match[2]))
-            elif match := _KEY.fullmatch(line.text):
-                self._add_key(match[1].upper(), Line(path, line.number, match[2]))
-                section = None
-            elif line.text.startswith("#"):
-                continue
-            elif section is not None:
+            if section is not None and line.starts_with_number:
                 section.rows.append(line)
-            elif self.keys and line.starts_with_number:
-                raise line.error("these numbers belong to no section")
+            elif [word.upper() for word in line.words] == ["EOF"]:
+                self.is_closed = True
+                break
+            elif match := _SECTION.fullmatch(line.text):
+                section = self._add_section(match[1].upper(), line)
+                section.rows += [line.part(match[2])] * line.part(match[2]).starts_with_number
+            elif match := _BARE_KEY.fullmatch(line.text) or _KEY.fullmatch(line.text):
+                self._add_key(key := match[1].upper().replace(" ", "_"), line.part(match[2]))
+                if is_limited and key == "DIMENSION" and (self.count(key) or 0) > MOST_CUSTOMERS + 1:
+                    raise line.error(f"by its DIMENSION, {TOO_MANY}")
+            elif line.is_mostly_numbers or (section and len(line.words) == 1 and any(map(str.isdigit, line.words[0]))):
+                if section is not None:
+                    section.rows.append(line)
+                elif self.keys:
+                    raise line.error("these numbers belong to no section")
 
     def word(self, key: str) -> str | None:
-        return self.keys[key].text.strip('"').upper() if key in self.keys else None
+        words = self.keys[key].words if key in self.keys else None
+        return words[0].strip("\"'").upper() if words else None
 
     def real(self, key: str, default: float) -> float:
-        return self.keys[key].real(self.keys[key].text) if key in self.keys else default
+        return self.keys[key].reals(key)[0] if key in self.keys else default
 
     def count(self, key: str) -> int | None:
         if (line := self.keys.get(key)) is None:
             return None
-        if (value := line.whole(line.text)) < 1:
+        if (value := line.whole(repr(self.real(key, 0)))) < 1:
             raise line.error(f"{key} must be at least 1, not {value}")
         return value
 
@@ -89,5 +102,5 @@ class Layout:
 
     def _add_key(self, key: str, value: Line) -> None:
         first = self.keys.setdefault(key, value)
-        if first.text != value.text and key not in ("COMMENT", "NAME"):
+        if first.text != value.text and key in KEYS:
             raise value.error(f"{key} is given twice, first on line {first.number}")

@@ -6,15 +6,10 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from bench_core.errors import Unsupported, unknown
-from bench_core.model.numbers import Floats
+from bench_core.model.numbers import Convention, Floats, digits_of
 from bench_core.model.problem import Problem
 
-_WEIGHTS = {
-    "exact": ["EDGE_WEIGHT_TYPE : EXACT_2D"],
-    "round0": ["EDGE_WEIGHT_TYPE : EUC_2D"],
-    "trunc1": ["EDGE_WEIGHT_TYPE : FLOOR_2D", "SCALE : 10"],
-    "trunc2": ["EDGE_WEIGHT_TYPE : FLOOR_2D", "SCALE : 100"],
-}
+_WEIGHT_TYPES = {"round": "EUC_2D", "trunc": "FLOOR_2D", "ceil": "CEIL_2D"}
 _LAYOUTS = ("solomon", "vrplib", "vrplib_matrix")
 
 
@@ -33,7 +28,7 @@ def format_instance(problem: Problem, layout: str) -> str:
 
 def _solomon(problem: Problem) -> Iterator[str]:
     kind, points = problem.vehicle_types[0], problem.instance.coordinates
-    if points is None or problem.instance.distance is not None:
+    if points is None or not problem.instance.has_straight_lines:
         raise Unsupported("Solomon's layout has no place for a distance matrix")
     if len(problem.vehicle_types) > 1 or len(problem.depots) > 1:
         raise Unsupported("Solomon's layout has one depot and one type of vehicle")
@@ -49,12 +44,12 @@ def _vrplib(problem: Problem, as_matrix: bool) -> Iterator[str]:
     instance, fleet = problem.instance, problem.vehicle_types
     if problem.vehicles < min(sum(kind.count for kind in fleet), len(problem.customers)):
         raise Unsupported("a VRPLIB file limits the vehicles of each type, but not their total")
-    as_matrix |= instance.distance is not None
+    as_matrix |= not instance.has_straight_lines
     kind = "VRPTW" if instance.has_time_windows else "CVRP"
     yield from ("NAME : instance", "COMMENT : written by vrptw-bench", f"TYPE : {kind}")
     yield f"DIMENSION : {len(problem.demand)}"
     explicit = ["EDGE_WEIGHT_TYPE : EXPLICIT", "EDGE_WEIGHT_FORMAT : FULL_MATRIX"]
-    yield from explicit if as_matrix else _WEIGHTS[problem.distances]
+    yield from explicit if as_matrix else _weights(problem.distances)
     keys, sections = _fleet(problem)
     yield from keys
     if instance.coordinates is not None:
@@ -67,6 +62,12 @@ def _vrplib(problem: Problem, as_matrix: bool) -> Iterator[str]:
     if problem.service.any():
         yield from _section("SERVICE_TIME", problem.service)
     yield from (*sections, "DEPOT_SECTION", *(str(depot + 1) for depot in problem.depots), "-1", "EOF")
+
+
+def _weights(convention: Convention) -> list[str]:
+    digits = digits_of(convention)
+    kind = "EXACT_2D" if digits is None else _WEIGHT_TYPES[convention[:-1]]
+    return [f"EDGE_WEIGHT_TYPE : {kind}", *([f"SCALE : {10**digits}"] if digits else [])]
 
 
 def _fleet(problem: Problem) -> tuple[list[str], list[str]]:
@@ -101,7 +102,7 @@ def _finite_due(problem: Problem) -> Floats:
 def _horizon(problem: Problem) -> float:
     """A time that no route reaches."""
     points = problem.instance.coordinates
-    if points is None or problem.instance.distance is not None:
+    if points is None or not problem.instance.has_straight_lines:
         longest = problem.distance.max()
     else:
         longest = np.ptp(points, axis=0).sum() + 1

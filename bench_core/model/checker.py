@@ -78,9 +78,9 @@ def check(problem: Problem, routes: Iterable[RouteLike]) -> Verdict:
 
     visits = Counter(stop.customer for schedule in schedules for stop in schedule.stops)
     unserved = tuple(customer for customer in problem.customers if customer not in visits)
-    violations += [f"customer {c} is visited {_times(n)}" for c, n in sorted(visits.items()) if n > 1]
+    violations += [f"customer {problem.label(c)} is visited {_times(n)}" for c, n in sorted(visits.items()) if n > 1]
     if problem.must_serve_all:
-        violations += [f"customer {customer} is never visited" for customer in unserved]
+        violations += [f"customer {problem.label(customer)} is never visited" for customer in unserved]
     for schedule in schedules:
         violations += _route_violations(problem, schedule)
     violations += _fleet_violations(problem, schedules)
@@ -149,7 +149,7 @@ def _route_violations(problem: Problem, schedule: Schedule) -> Iterator[str]:
         for stop in schedule.stops:
             if stop.lateness:
                 start, due = plain_pair(stop.start, problem.due[stop.customer])
-                yield f"{name} reaches customer {stop.customer} at {start}, after its due date {due}"
+                yield f"{name} reaches customer {problem.label(stop.customer)} at {start}, after its due date {due}"
     limits = []
     for number, trip in enumerate(schedule.trips, start=1):
         who = f"trip {number} of {name}" if problem.rules.has_trips else name

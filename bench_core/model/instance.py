@@ -5,12 +5,13 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, Self, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from bench_core.model.numbers import Convention, Floats, plain_pair, read_only
+from bench_core.model.metrics import Metric
+from bench_core.model.numbers import Convention, Floats, is_convention, plain_pair, read_only
 
 
 @dataclass(frozen=True)
@@ -50,9 +51,10 @@ class BadNode(ValueError):
 class Instance:
     """Nodes and vehicles. Node 0 is the first depot, 1 to n are the customers, and further depots follow.
 
-    Arc lengths come from the matrix `distance` if there is one, else from `coordinates`; travel times from
-    the matrix `travel`, else they equal the lengths. `distances` is the rounding that the file's format or
-    its benchmark prescribes. An instance has no name, so that no algorithm can branch on one.
+    Arc lengths come from the matrix `distance` if there is one, else from `coordinates` by the `metric`; travel
+    times from the matrix `travel`, else they equal the lengths. `distances` is the rounding that the file's format
+    or its benchmark prescribes. By node, `names` are the user's own and `numbers` the places in the file, from 1.
+    An instance itself has no name, so that no algorithm can branch on one.
     """
 
     demand: Floats
@@ -65,6 +67,9 @@ class Instance:
     num_depots: int
     vehicle_types: tuple[VehicleType, ...]
     distances: Convention
+    metric: Metric
+    names: tuple[str, ...] | None
+    numbers: tuple[int, ...] | None
 
     def __init__(
         self,
@@ -79,6 +84,9 @@ class Instance:
         num_depots: int = 1,
         vehicle_types: Sequence[VehicleType] = (),
         distances: Convention = "exact",
+        metric: Metric = "euclidean",
+        names: Sequence[str] | None = None,
+        numbers: Sequence[int] | None = None,
     ) -> None:
         """Left out are: no demand, no service time, no windows, and one large vehicle for each customer."""
         geometry = coordinates if distance is None else distance
@@ -98,6 +106,9 @@ class Instance:
             num_depots=num_depots,
             vehicle_types=tuple(vehicle_types) or (VehicleType(math.inf, max(size - num_depots, 1)),),
             distances=distances,
+            metric=metric,
+            names=None if names is None else tuple(map(str, names)),
+            numbers=None if numbers is None else tuple(map(int, numbers)),
         )
         self._validate()
 
@@ -113,6 +124,11 @@ class Instance:
     def has_time_windows(self) -> bool:
         return bool(np.isfinite(self.due).any() or self.ready.any())
 
+    @property
+    def has_straight_lines(self) -> bool:
+        """Whether the lengths are those between the coordinates in the plane."""
+        return self.distance is None and self.metric == "euclidean"
+
     @cached_property
     def fingerprint(self) -> str:
         """A hash of the numbers, the same in every file format.
@@ -126,7 +142,7 @@ class Instance:
         ]
         coordinates = self.coordinates if self.distance is None else None
         parts = (coordinates, self.distance, self.travel, self.demand, self.ready, self.due, self.service)
-        digest = hashlib.sha256()
+        digest = hashlib.sha256(b"" if coordinates is None or self.has_straight_lines else self.metric.encode())
         for part in (*parts, fleet, [self.num_depots]):
             numbers = np.array([] if part is None else part, dtype="<f8") + 0.0  # -0.0 becomes 0.0
             digest.update(numbers.size.to_bytes(8, "little") + numbers.tobytes())
@@ -142,6 +158,9 @@ class Instance:
         for name in ("demand", "ready", "due", "service", "coordinates", "distance", "travel"):
             if (values := getattr(self, name)) is not None:
                 changes[name] = values[np.ix_(kept, kept) if name in ("distance", "travel") else kept]
+        for name in ("names", "numbers"):
+            if (values := getattr(self, name)) is not None:
+                changes[name] = [values[node] for node in kept]
         fleet = tuple(replace(kind, depot=kind.depot and kind.depot - dropped) for kind in self.vehicle_types)
         return replace(self, vehicle_types=fleet, **changes)
 
@@ -152,6 +171,11 @@ class Instance:
         self.__dict__.update(state)
 
     def _validate(self) -> None:
+        if not is_convention(self.distances) or self.metric not in get_args(Metric):
+            raise ValueError(f"there are no distances {self.distances!r} by a metric {self.metric!r}")
+        for name in ("names", "numbers"):
+            if (values := getattr(self, name)) is not None and len(values) != len(self.demand):
+                raise ValueError(f"there are {len(values)} {name} for {len(self.demand)} nodes")
         for name in ("coordinates", "distance", "travel", "demand", "ready", "service"):
             if (values := getattr(self, name)) is not None:
                 _refuse(~np.isfinite(values), name, f"{name} must be a finite number")
@@ -165,7 +189,7 @@ class Instance:
             if self.demand[depot]:
                 raise BadNode(depot, "demand", "a depot cannot have a demand")
         for kind in self.vehicle_types:
-            if kind.depot not in self.depots:
+            if kind.depot and not self.num_customers < kind.depot < len(self.demand):
                 raise ValueError(f"vehicles start from node {kind.depot}, which is not a depot")
 
 

@@ -1,6 +1,6 @@
 """The one tolerance, and the distance conventions."""
 
-from typing import Literal, get_args
+import re
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -10,24 +10,29 @@ Floats = NDArray[np.float64]
 TOLERANCE = 1e-6
 """Two times, loads or costs that differ by no more than this are equal."""
 
-Convention = Literal["exact", "trunc1", "trunc2", "round0"]
-CONVENTIONS: tuple[Convention, ...] = get_args(Convention)
+Convention = str  # `exact`, or `trunc`, `round` or `ceil` with the number of decimals that are kept
+CONVENTIONS = ("exact", "trunc1", "trunc2", "round0")  # those of the benchmarks
 
 # 1.15 * 100 is 114.99999999999999 in binary, and must still be cut to 115.
 _NUDGE = 1e-9
 
 
+def is_convention(name: object) -> bool:
+    return isinstance(name, str) and re.fullmatch("exact|(trunc|round|ceil)[0-6]", name) is not None
+
+
+def digits_of(convention: Convention) -> int | None:
+    return None if convention == "exact" else int(convention[-1])
+
+
 def rounded(lengths: Floats, convention: Convention) -> Floats:
-    """Return arc lengths as the convention counts them. `round0` rounds halves up."""
-    match convention:
-        case "exact":
-            return lengths
-        case "trunc1":
-            return np.floor(lengths * 10 + _NUDGE) / 10
-        case "trunc2":
-            return np.floor(lengths * 100 + _NUDGE) / 100
-        case "round0":
-            return np.floor(lengths + (0.5 + _NUDGE))
+    """Return arc lengths as the convention counts them. `round` rounds halves up."""
+    if (digits := digits_of(convention)) is None:
+        return lengths
+    scale = 10.0**digits
+    if convention.startswith("ceil"):
+        return np.ceil(lengths * scale - _NUDGE) / scale + 0.0
+    return np.floor(lengths * scale + (0.5 * convention.startswith("round") + _NUDGE)) / scale
 
 
 def read_only(values: ArrayLike) -> Floats:

@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bench_core.model.instance import Instance, VehicleType
-from bench_core.model.numbers import CONVENTIONS, TOLERANCE, Convention, Floats, rounded
+from bench_core.model.metrics import lengths
+from bench_core.model.numbers import CONVENTIONS, TOLERANCE, Convention, Floats, is_convention, rounded
 from bench_core.model.objective import LEVELS
 from bench_core.model.solution import RouteLike, as_route
 
@@ -31,8 +32,8 @@ class Rules:
     def __post_init__(self) -> None:
         if self.name not in LEVELS:
             raise ValueError(f"there is no problem {self.name!r}; choose from {', '.join(LEVELS)}")
-        if self.distances is not None and self.distances not in CONVENTIONS:
-            raise ValueError(f"problem.distances must be one of {', '.join(CONVENTIONS)}")
+        if self.distances is not None and not is_convention(self.distances):
+            raise ValueError(f"problem.distances must be one of {', '.join(CONVENTIONS)}, or the like: ceil0, round2")
         if self.vehicles is not None and self.vehicles < 1:
             raise ValueError(f"problem.vehicles must be at least 1, not {self.vehicles}")
         if self.name == "limited_fleet" and self.vehicles is None:
@@ -150,7 +151,7 @@ class Problem:
     @property
     def is_euclidean(self) -> bool:
         """Whether travel times are unrounded straight lines, so that no detour can be quicker."""
-        return self.distances == "exact" and self.instance.distance is None and self.instance.travel is None
+        return self.distances == "exact" and self.instance.has_straight_lines and self.instance.travel is None
 
     @cached_property
     def distance(self) -> Floats:
@@ -166,8 +167,7 @@ class Problem:
         if self.instance.distance is not None:
             return rounded(self.instance.distance[start, end], self.distances)
         assert self.instance.coordinates is not None
-        x, y = self.instance.coordinates.T
-        return rounded(np.sqrt((x[start] - x[end]) ** 2 + (y[start] - y[end]) ** 2), self.distances)
+        return rounded(lengths(self.instance.metric, self.instance.coordinates, start, end), self.distances)
 
     def arc_times(self, tails: ArrayLike, heads: ArrayLike) -> Floats:
         """The travel times of the given arcs, without building a matrix."""
@@ -175,6 +175,11 @@ class Problem:
             return self.arc_distances(tails, heads)
         start, end = np.asarray(tails, dtype=np.intp), np.asarray(heads, dtype=np.intp)
         return rounded(self.instance.travel[start, end], self.distances)
+
+    def label(self, node: int) -> str:
+        """A node's number for a message, with the user's own name for it: "3 (Bakery)"."""
+        name = self.instance.names[node] if self.instance.names else ""
+        return f"{node} ({name})" if name and name != str(node) else str(node)
 
     def fits(self, route: RouteLike) -> bool:
         """Whether one vehicle can drive the route: its loads, windows and durations are within the rules."""

@@ -1,9 +1,9 @@
 """The three hooks, and what their classes must look like."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Protocol
+from typing import Any, Protocol
 
 import pluggy
 
@@ -50,6 +50,7 @@ class Entry:
     origin: Path | Download | Instance
     customers: int | None = None  # keep only the first so many
     distances: Convention | None = None  # the default under `distance`
+    reading: Mapping[str, Any] = field(default_factory=dict, hash=False)  # keywords for `read_instance`
 
 
 class Dataset(Protocol):

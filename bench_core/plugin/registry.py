@@ -14,6 +14,7 @@ import pluggy
 
 from bench_core.errors import UsageError, describe, unknown
 from bench_core.formats.reading import Format, read_with
+from bench_core.formats.table.stops import Table
 from bench_core.model.instance import Instance
 from bench_core.paths import packaged
 from bench_core.plugin import hooks, settings
@@ -112,9 +113,20 @@ def registry() -> Registry:
     return found
 
 
-def read_instance(path: str | PathLike[str]) -> Instance:
-    """Read an instance in any installed format, which is told from the content."""
-    return read_with([cls() for cls in registry().formats.values()], Path(path))
+def read_instance(
+    path: str | PathLike[str],
+    *,
+    capacity: float | None = None,
+    matrix: str | PathLike[str] | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+) -> Instance:
+    """Read an instance in any installed format, which is told from the content. See docs/your-instances.md."""
+    table = Table(capacity, None if matrix is None else Path(matrix).expanduser(), encoding)
+    formats = [table if cls is Table else cls() for cls in registry().formats.values()]
+    if matrix is not None:  # any other format has its own distances, and would pass over it in silence
+        formats = [table]
+    return read_with(formats, Path(path), encoding, sheet)
 
 
 def _package(point: importlib.metadata.EntryPoint) -> tuple[str, str]:

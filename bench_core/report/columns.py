@@ -4,11 +4,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from statistics import fmean
 
-from bench_core.model.numbers import TOLERANCE
+from bench_core.model.numbers import TOLERANCE, digits_of
 from bench_core.report.text import fixed
 from bench_core.runner.record import Record
-
-_DIGITS = {"exact": 2, "trunc1": 1, "trunc2": 2, "round0": 0}
 
 
 @dataclass(frozen=True)
@@ -29,7 +27,7 @@ class Column:
 def columns_for(records: Sequence[Record]) -> list[Column]:
     """The columns that suit records of one problem, less those that would be empty."""
     problem = records[0].rules.name
-    digits = max(_DIGITS[record.rules.distances or "exact"] for record in records)
+    digits = max(2 if (own := digits_of(record.rules.distances or "exact")) is None else own for record in records)
     if any(
         record.score and abs(record.score.distance - round(record.score.distance, digits)) > 1e-4 for record in records
     ):

@@ -6,6 +6,7 @@ from typing import Any
 
 from bench_core.catalog.benchmarks import benchmark_named
 from bench_core.catalog.downloads import locate
+from bench_core.catalog.files import Reading
 from bench_core.errors import BenchError
 from bench_core.model.checker import check
 from bench_core.model.instance import Instance
@@ -46,6 +47,7 @@ def drawings_of(comparison: Comparison) -> list[dict[str, Any]]:
                 "level": level,
                 "lines": lines,
                 "unserved": record.unserved,
+                "names": record.names,
                 **_solution(record),
             }
         )
@@ -90,7 +92,12 @@ def _instance_of(record: Record) -> Instance | None:
             path = getattr(benchmark_named(record.instance), "origin", None)
         if not isinstance(path := locate(path) if isinstance(path, Download) else path, Path):
             return None
-        instance = read_instance(path).first_customers(record.customers or 0)
+        given = {name: record.settings.get(f"dataset.{name}") for name in Reading().keywords()}
+        if given["capacity"] is not None:
+            given["capacity"] = float(given["capacity"])  # a record holds an infinite one as text
+        instance = read_instance(path, **(given if record.settings.get("dataset") == "files" else {})).first_customers(
+            record.customers or 0
+        )
     except (BenchError, OSError):
         return None
     return instance if instance.fingerprint == record.fingerprint else None

@@ -46,7 +46,7 @@ def section_of(comparison: Comparison) -> Section:
     alarms = [
         f"Contradiction on {own}" for case in comparison.by_case for own in together.contradictions(comparison, case)
     ]
-    tables = [make(comparison) for make in (_summary, _pairs, _classes, _together, _instances, _failures)]
+    tables = [make(comparison) for make in (_summary, _pairs, _classes, _together, _instances, _routes, _failures)]
     return Section(
         heading(comparison.records), alarms, list(_flags(comparison)), [table for table in tables if table.rows]
     )
@@ -188,6 +188,18 @@ def _instances(comparison: Comparison) -> Table:
             )
     headers = ["Instance", "Method", "Solved", "Best", "Mean", "Spread", "Gap %"]
     return Table(f"By instance, in {level} over seeds", "", headers, rows)
+
+
+def _routes(comparison: Comparison) -> Table:
+    """The best solution of each instance that names its stops."""
+    rows: list[list[Cell]] = []
+    for case, (_, record) in comparison.best.items():
+        lists = [(f"route {number}", route.visits) for number, route in enumerate(record.routes, start=1)]
+        for title, visits in [*lists, ("unserved", record.unserved)] if record.names else ():
+            if visits:
+                stops = "; ".join(record.names[visit] or str(visit) for visit in visits)
+                rows.append([f"{comparison.names[case]}, {title}", stops])
+    return Table("Routes", "", ["Route", "Stops"], rows)
 
 
 def _failures(comparison: Comparison) -> Table:

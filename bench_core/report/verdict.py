@@ -30,12 +30,12 @@ def print_verdict(console: Console, problem: Problem, solution: SolutionFile, ve
         for violation in verdict.violations:
             say(console, f"  {violation}")
     if verdict.unserved and not problem.must_serve_all:
-        say(console, f"Unserved: {' '.join(map(str, verdict.unserved))}")
+        say(console, f"Unserved: {' '.join(map(problem.label, verdict.unserved))}")
     if (stated := solution.stated_cost) is not None:
         if _agrees(verdict, stated):
             say(console, f"The cost agrees with the {stated} that the file states.")
         else:
-            cost = plain(verdict.score.distance, max(-int(stated.as_tuple().exponent), 2))
+            cost = plain(verdict.score.distance, min(max(-int(stated.as_tuple().exponent), 2), 12))
             say(console, f"The solution costs {cost}, not {stated} as the file states.", "yellow")
     for sentence in (*_other_conventions(problem, solution, verdict), *_against_best_known(problem, verdict)):
         say(console, sentence)
@@ -63,7 +63,7 @@ def _print_stops(console: Console, problem: Problem, stops: Sequence[Stop]) -> N
     loads = accumulate(problem.demand[stop.customer] for stop in stops)
     rows = [
         [
-            str(stop.customer),
+            problem.label(stop.customer),
             plain(problem.ready[stop.customer]),
             plain(due) if math.isfinite(due := problem.due[stop.customer]) else "",
             fixed(stop.arrival, 2),

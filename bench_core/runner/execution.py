@@ -139,6 +139,7 @@ class _Execution:
                 record,
                 customers=len(problem.customers),
                 fingerprint=problem.instance.fingerprint,
+                names=list(problem.instance.names or ()),
                 rules=problem.rules,
                 fleet_limit=problem.fleet_limit,
             )

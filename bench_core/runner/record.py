@@ -55,6 +55,7 @@ class Record:
     customers: int | None
     fingerprint: str | None
     location: str
+    names: list[str] = field(default_factory=list)
     rules: Rules
     fleet_limit: int | None = None
     seed: int

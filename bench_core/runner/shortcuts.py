@@ -21,7 +21,7 @@ def without_worker(algorithm: Algorithm, judge: Judge) -> dict[str, Any] | None:
         run.bound(vehicles=0, distance=0, reason="there are no customers, so there is nothing to do")
         return judge.findings()
     if problem.must_serve_all and (lost := unservable(problem)):
-        reasons = [f"customer {customer} cannot be served: {why}" for customer, why in lost.items()]
+        reasons = [f"customer {problem.label(customer)} cannot be served: {why}" for customer, why in lost.items()]
         others = [f"nor can {len(lost) - _NAMED} more"] if len(lost) > _NAMED else []
         run.infeasible("; ".join(reasons[:_NAMED] + others))
         return judge.findings()

@@ -1,5 +1,6 @@
 import csv
 import math
+import re
 
 import numpy as np
 import pytest
@@ -46,16 +47,6 @@ def explicit(layout, weights, depot=1):
     )
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(content):
-        path = tmp_path / "sample.dat"
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_instance(path)
-
-    return read
-
-
 @pytest.mark.parametrize("text", [SOLOMON, VRPLIB], ids=["solomon", "vrplib"])
 @pytest.mark.parametrize(
     "save",
@@ -70,6 +61,13 @@ def read(tmp_path):
         lambda text: text.replace(" ", "\t"),
         lambda text: text.replace(" ", "\xa0"),
         lambda text: text.lower(),
+        lambda text: text.replace("\n", "\r\r\n"),
+        lambda text: text.replace("\n", "\u2028"),
+        lambda text: text.replace("\n", "  # checked\n"),
+        lambda text: text.replace("0\n", "0 (checked)\n"),
+        lambda text: "2026 plan, 3 stops\n" + text + "3 stops in all\nEOF\n\0\0",
+        lambda text: text.replace(" : ", " ").replace("EOF", "Checked by the office"),
+        lambda text: text.replace(" : ", "=").replace("TYPE=CVRPTW", "AUTHOR: us\nAUTHOR: them"),
         lambda text: "Our depot in March\n\n" + text.replace("\n", "\n\n") + "Saved by the planning office",
     ],
 )
@@ -83,6 +81,50 @@ def test_formats_bring_their_own_rounding(read):
     floored = VRPLIB.replace("EUC_2D", "FLOOR_2D\nSCALE : 10")
     texts = (SOLOMON, VRPLIB, floored, explicit("LOWER_ROW", "1 2 3 4 5 6"))
     assert [read(text).distances for text in texts] == ["exact", "round0", "trunc1", "exact"]
+
+
+@pytest.mark.parametrize("top", ["3 10", "square\n3 10", "VEHICLE\n3 10\nCUSTOMER", "VEHICLE NUMBER 3\nCAPACITY: 10"])
+@pytest.mark.parametrize("first", [0, 1])
+def test_solomon_needs_no_titles_and_counts_from_0_or_1(read, top, first):
+    rows = [f"{number} {row[6:]}" for number, row in enumerate(SOLOMON.splitlines()[-4:], first)]
+    instance = read("\n".join([top, *rows]))
+    assert (instance.fingerprint, instance.vehicle_types) == (square().fingerprint, (VehicleType(10, 3),))
+
+
+@pytest.mark.parametrize(
+    ("kind", "points", "length"),
+    [
+        ("CEIL_2D", "1 0 0\n2 2 5", 6),
+        ("CEIL_2D", "1 0 0\n2 0.3 0.4\nSCALE : 10", 0.5),
+        ("FLOOR_2D", "1 0 0\n2 3 5", 5),
+        ("EUC_2D", "1 0 0\n2 2 5\nSCALE : 100", 5.39),
+        ("EXACT_2D", "1 0 0\n2 2 5\nSCALE : 1000", math.sqrt(29)),
+        ("ATT", "1 0 0\n2 30 10", 10),  # the root of 1000 / 10
+        ("ATT", "1 0 0\n2 30 11", 11),
+        ("GEO", "1 0 10\n2 0 11.30", 167),  # a degree and a half of the equator is 166.99 km
+        ("GEO", "1 -0.30 5\n2 0.30 5", 112),
+    ],
+)
+def test_the_types_of_distance(read, kind, points, length):
+    rest = "DEMAND_SECTION\n1 0\n2 1\nEOF"
+    instance = read(f"DIMENSION: 2\nCAPACITY: 1\nEDGE_WEIGHT_TYPE: {kind}\nNODE_COORD_SECTION\n{points}\n{rest}")
+    assert Problem(instance, Rules("distance")).distance.tolist() == [[0, length], [length, 0]]
+
+
+def test_a_metric_is_part_of_the_content():
+    assert len({square(metric=metric).fingerprint for metric in ("euclidean", "att", "geo")}) == 3
+
+
+def test_vrplib_nodes_may_count_from_0(read):
+    text = re.sub(r"(?m)^[1-4]\b", lambda number: str(int(number[0]) - 1), VRPLIB)
+    assert read(text).fingerprint == square().fingerprint
+
+
+def test_a_huge_file_is_refused_unread(tmp_path):
+    with (tmp_path / "huge").open("wb") as file:
+        file.truncate(2 * 10**9 + 1)
+    with pytest.raises(InputError, match="the limit is 2 GB"):
+        read_instance(tmp_path / "huge")
 
 
 def test_solomon_keeps_decimals(read):
@@ -152,6 +194,14 @@ def test_depots_and_vehicles_are_read(read):
             23,
             "BACKHAUL_SECTION is not supported",
         ),
+        (VRPLIB.replace("DIMENSION : 4", "DIMENSION : 1000000000"), 3, "more than 20,000 customers"),
+        ("1 9\n" + "".join(f"{n} 0 0 0 0 9 0\n" for n in range(20_002)), 20_003, "more than 20,000 customers"),
+        (VRPLIB.replace("SERVICE_TIME", "SERVICE_TIMES"), 6, "Did you mean SERVICE_TIME?"),
+        (VRPLIB.replace("VEHICLES", "MAX_DURATION"), 4, "MAX_DURATION is not supported"),
+        (VRPLIB.replace("CAPACITY : 10", "CAPACITY : 10 000"), 5, "expected one number for CAPACITY"),
+        (VRPLIB.replace("EUC_2D", "EUC_2D\nSCALE : 3"), 8, "SCALE must be 1, 10, 100"),
+        (VRPLIB[: VRPLIB.index("0\nDEPOT")], 22, "seems cut off"),
+        (VRPLIB.encode("utf-16")[:-1], 26, "damaged or cut off"),
         (VRPLIB.replace("CVRPTW", "OVRP"), 2, "TYPE OVRP is not supported"),
         (VRPLIB.replace("EUC_2D", "XRAY1"), 7, "XRAY1 is not supported"),
         (explicit("LOWER_ROW", "1 2 3 4 5"), 6, "has 6 numbers, but the section holds 5"),
@@ -178,6 +228,21 @@ def test_bundled_files_agree_with_vrplib():
         if path.suffix == ".txt":
             assert np.array_equal(np.column_stack([ours.ready, ours.due]), theirs["time_window"])
             assert np.array_equal(ours.service, theirs["service_time"])
+
+
+def test_every_public_instance_agrees_with_vrplib(shared):
+    paths = [path for path in (shared / "data/instances").rglob("*") if path.is_file()]
+    assert len(paths) == 567
+    for path in paths:
+        ours = read_instance(path)
+        theirs = vrplib.read_instance(
+            path, "solomon" if path.suffix == ".txt" else "vrplib", compute_edge_weights=False
+        )
+        order = np.subtract(ours.numbers, 1) if ours.numbers else slice(None)
+        assert np.array_equal(ours.demand, theirs["demand"][order])
+        assert ours.coordinates is None or np.array_equal(ours.coordinates, theirs["node_coord"][order])
+        if "time_window" in theirs:
+            assert np.array_equal(np.column_stack([ours.ready, ours.due]), theirs["time_window"][order])
 
 
 def test_published_layouts(shared):

@@ -37,11 +37,12 @@ function canvas(parent, kind, caption, width, height) {
   return add(figure, "svg", { viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": caption });
 }
 
+const label = (names, node) => names[node] && names[node] !== `${node}` ? `${node} (${names[node]})` : node;
 const range = values => values.reduce(([low, high], own) => [Math.min(low, own), Math.max(high, own)], [Infinity, -Infinity]);
 const scale = ([low, high], from, to) => value => from + (to - from) * (value - low) / (high - low || 1);
 const pen = index => ({ fill: "none", stroke: COLOURS[index % 7], "stroke-width": 1.6, "stroke-dasharray": DASHES[index % 3] });
 
-function drawMap(parent, { points, routes, unserved }) {
+function drawMap(parent, { points, routes, unserved, names }) {
   const svg = canvas(parent, "map", "Routes. A square is a depot, and a cross an unserved customer.", 420, 420);
   const [xs, ys] = [0, 1].map(axis => range(points.map(point => point[axis])));
   const span = Math.max(xs[1] - xs[0], ys[1] - ys[0]);
@@ -51,19 +52,19 @@ function drawMap(parent, { points, routes, unserved }) {
     add(svg, "polyline", { ...pen(index), points: [depot, ...stops.map(stop => stop[0]), depot].map(at).join(" ") });
     for (const [customer] of stops) {
       const dot = add(svg, "circle", { cx: at(customer)[0], cy: at(customer)[1], r: 2.5, fill: pen(index).stroke });
-      add(dot, "title", {}, `Customer ${customer}, route ${index + 1}`);
+      add(dot, "title", {}, `Customer ${label(names, customer)}, route ${index + 1}`);
     }
   }));
   for (const { depot } of routes) add(svg, "rect", { x: at(depot)[0] - 5, y: at(depot)[1] - 5, width: 10, height: 10 });
   for (const customer of unserved) {
     const cross = add(svg, "path", { class: "unserved", d: `M${at(customer)} m-4,-4 l8,8 m0,-8 l-8,8`, stroke: "#000", "stroke-width": 2 });
-    add(cross, "title", {}, `Customer ${customer}, unserved`);
+    add(cross, "title", {}, `Customer ${label(names, customer)}, unserved`);
   }
 }
 
-function drawSchedule(parent, { routes, unserved }) {
+function drawSchedule(parent, { routes, unserved, names }) {
   const caption = "Schedule. Solid is service, pale is waiting, a line is driving, and a triangle is a reload. Windows are drawn above."
-    + (unserved.length ? ` Unserved: ${unserved.join(", ")}.` : "");
+    + (unserved.length ? ` Unserved: ${unserved.map(own => label(names, own)).join(", ")}.` : "");
   const svg = canvas(parent, "wide", caption, 1000, 40 * routes.length + 25);
   const times = range(routes.flatMap(route => route.trips.flatMap(trip => trip.times))), x = scale(times, 65, 985);
   for (let tick = 0; tick <= 5; tick++) {
@@ -79,7 +80,7 @@ function drawSchedule(parent, { routes, unserved }) {
       if (number) add(svg, "path", { class: "reload", d: `M${x(leaves)},${y} l-5,9 h10 z` });
       stops.forEach(([customer, arrival, start, end, ready, due], place) => {
         if (start > arrival) bar(arrival, start, { class: "waiting", opacity: 0.22 });
-        add(bar(start, end, { stroke: "#fff", "stroke-width": 0.5 }), "title", {}, `Customer ${customer}: starts at ${start}, window ${ready} to ${due ?? "the end"}`);
+        add(bar(start, end, { stroke: "#fff", "stroke-width": 0.5 }), "title", {}, `Customer ${label(names, customer)}: starts at ${start}, window ${ready} to ${due ?? "the end"}`);
         const [from, to] = [Math.max(ready, times[0]), Math.min(due ?? Infinity, times[1])].map(x);
         if (ready > times[0] || due !== null) add(svg, "path", { class: "window", d: `M${from},${y - 8 - 3 * (place % 4)} v-2 H${to} v2`, fill: "none", stroke: "#777", "stroke-width": 0.7 });
       });

@@ -76,7 +76,7 @@ class Model:
     @property
     def bounds_if_used(self) -> Floats:
         """For each edge that is alive, a bound on the solutions that use it."""
-        return self.lp.objective + self.lp.reduced_costs[: len(self.alive)] - 1e-6
+        return np.asarray(self.lp.objective + self.lp.reduced_costs[: len(self.alive)] - 1e-6)
 
     def row_of(self, cut: Cut) -> Row:
         weights = cut.weights[self._ends]

@@ -32,7 +32,7 @@ def clique_bounds(network: Network) -> Iterator[Witness]:
             search.advance(_NODES)
             if search.weight > best.vehicles:
                 members = customers_at(order[search.clique])
-                reason = f"{listing(members)} exclude one another: no route can hold two of them"
+                reason = f"{listing(members, network.labels)} exclude one another: no route can hold two of them"
                 best = Witness(len(members), reason, {"kind": "clique", "customers": members})
             yield best
             if search.finished:

@@ -8,13 +8,9 @@ share a bin, it is the most valuable bin.
 from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
-from numpy.typing import NDArray
 
+from bench_plugins.common.bits import Bits, bit, lowest, packed
 from bench_plugins.common.jit import Flags, Floats, Ints, kernel
-
-Bits = NDArray[np.uint64]
-_ONE = np.uint64(1)
 
 
 class _Graph(NamedTuple):
@@ -45,7 +41,7 @@ class CliqueSearch:
         count = len(weight)
         size = np.zeros(count) if size is None else size
         by_density = np.argsort(size / weight, kind="stable")
-        self._graph = _Graph(_packed(adjacent), np.array(weight, dtype=float), np.array(size), by_density)
+        self._graph = _Graph(packed(adjacent), np.array(weight, dtype=float), np.array(size), by_density)
         depth = int(adjacent.sum(axis=1).max(initial=0)) + 2
         self._stack = _Stack(
             np.zeros((depth, self._graph.neighbours.shape[1]), dtype=np.uint64),
@@ -55,7 +51,7 @@ class CliqueSearch:
             np.zeros(depth),
             np.full(depth, float(room)),
         )
-        self._stack.candidates[0] = _packed(np.ones((1, count), dtype=bool))[0]
+        self._stack.candidates[0] = packed(np.ones((1, count), dtype=bool))[0]
         _colour(self._graph, self._stack, 0)
         self._depth, self._members = 0, np.zeros(count, dtype=bool)
         self.weight = float(above)
@@ -73,12 +69,6 @@ class CliqueSearch:
         self._depth, self.weight = _search(self._graph, self._stack, self._depth, self.weight, self._members, nodes)
 
 
-def _packed(flags: Flags) -> Bits:
-    padded = np.zeros((len(flags), 64 * (flags.shape[1] // 64 + 1)), dtype=bool)
-    padded[:, : flags.shape[1]] = flags
-    return np.packbits(padded, axis=1, bitorder="little").view("<u8")
-
-
 @kernel
 def _search(graph: _Graph, stack: _Stack, depth: int, best: float, members: Flags, nodes: int) -> tuple[int, float]:
     while depth >= 0 and nodes > 0:
@@ -89,7 +79,7 @@ def _search(graph: _Graph, stack: _Stack, depth: int, best: float, members: Flag
             continue
         vertex = stack.branches[depth, last]
         stack.left[depth] = last
-        stack.candidates[depth, vertex >> 6] &= ~(_ONE << np.uint64(vertex & 63))
+        stack.candidates[depth, vertex >> 6] &= ~bit(vertex)
         for word in range(stack.candidates.shape[1]):
             stack.candidates[depth + 1, word] = stack.candidates[depth, word] & graph.neighbours[vertex, word]
         stack.weight[depth + 1] = stack.weight[depth] + graph.weight[vertex]
@@ -115,8 +105,8 @@ def _colour(graph: _Graph, stack: _Stack, depth: int) -> None:
             free, heaviest = uncoloured.copy(), 0.0
             for word in range(first_word, len(free)):
                 while free[word]:
-                    vertex = 64 * word + np.int64(trailing_zeros(free[word]))
-                    others = ~(_ONE << np.uint64(vertex & 63))
+                    vertex = 64 * word + lowest(free[word])
+                    others = ~bit(vertex)
                     free[word] &= others
                     uncoloured[word] &= others
                     if graph.size[vertex] > stack.room[depth]:
@@ -138,7 +128,7 @@ def _knapsack_bound(graph: _Graph, stack: _Stack, depth: int) -> float:
     if room == np.inf:
         return np.inf
     for vertex in graph.by_density:
-        if (stack.candidates[depth, vertex >> 6] >> np.uint64(vertex & 63)) & _ONE:
+        if stack.candidates[depth, vertex >> 6] & bit(vertex):
             if graph.size[vertex] > room:
                 return float(total + graph.weight[vertex] * room / graph.size[vertex])
             room -= graph.size[vertex]

@@ -114,7 +114,7 @@ class _Trial:
             return None
         customers = customers_at(np.flatnonzero(shares))
         reason = (
-            f"however {listing(customers)} are shared among {fleet(self.vehicles)}, "
+            f"however {listing(customers, self.network.labels)} are shared among {fleet(self.vehicles)}, "
             "one vehicle gets two that exclude one another"
         )
         return Witness(self.vehicles + 1, reason, {"kind": "colouring", "shares": shares})
@@ -137,7 +137,7 @@ class _Trial:
 
     def _packing_witness(self, kind: str, packing: Packing, shares: Floats) -> Witness:
         involved = customers_at(packing.items[(shares > 0) & (packing.items < len(self.network))])
-        whose = f"for {listing(involved)}" if involved else "at the depot"
+        whose = f"for {listing(involved, self.network.labels)}" if involved else "at the depot"
         obstacle = "is out of time" if kind == "packing" else "is out of time or gets two that exclude one another"
         reason = (
             f"{_period(packing)} there is work that cannot be put off {whose}; "

@@ -4,6 +4,7 @@ Several depots and vehicle types are relaxed into one that can do whatever any o
 has the index c - 1.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -26,6 +27,7 @@ class Network:
     service: Floats
     gap: Floats  # the least time from the end of one service to the start of the next; inf if it cannot follow
     conflicts: Flags  # pairs that no route can hold
+    labels: Sequence[str] = ()  # for messages
 
     def __len__(self) -> int:
         return len(self.ready)
@@ -75,4 +77,5 @@ def network_of(problem: Problem) -> Network:
     np.fill_diagonal(gap, np.inf)
     conflicts = ~(can_precede | can_precede.T)
     np.fill_diagonal(conflicts, False)
-    return Network(float(problem.ready[depots].min()), closes, ready, due, service, gap, conflicts)
+    labels = list(map(problem.label, problem.customers))
+    return Network(float(problem.ready[depots].min()), closes, ready, due, service, gap, conflicts, labels)

@@ -1,6 +1,6 @@
 """A bound with its evidence: a sentence for a planner, and the same facts as data."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -31,9 +31,9 @@ def customers_at(indices: Iterable[int]) -> list[int]:
     return sorted(int(index) + 1 for index in indices)
 
 
-def listing(customers: list[int]) -> str:
+def listing(customers: list[int], labels: Sequence[str]) -> str:
     """As in "customers 3, 8 and 21". The certificate has all of a long list."""
-    words = [str(customer) for customer in customers[:_LISTED]]
+    words = [labels[customer - 1] for customer in customers[:_LISTED]]
     if len(customers) > _LISTED:
         words.append(f"{len(customers) - _LISTED} more")
     return f"customers {', '.join(words[:-1])} and {words[-1]}" if len(words) > 1 else f"customer {words[0]}"

@@ -1,0 +1,1 @@
+"""Tables with one row for each stop, as spreadsheets save them."""

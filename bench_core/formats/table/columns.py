@@ -1,0 +1,99 @@
+"""Finding a table's header, its separator, and what each column holds."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+
+from bench_core.formats.table.grid import SEPARATORS, Row, rows_of
+
+_TOP = 100  # rows, within which the header must stand
+_WHO = "(customer|cust|client|stop|node|location|site|order|store|shop|place|point|job|delivery)"
+_WINDOW = "(timewindow|deliverywindow|window|tw|time)"
+_WHEN = "(time|date|at|by|arrival|start|delivery)?"
+_TITLES = {
+    "id": f"{_WHO}?(id|no|nr|num|number|code|index|ref)",
+    "name": f"{_WHO}?(name|label)|naam|nom|nombre|kunde",
+    "who": f"{_WHO}|company",
+    "address": "(street)?address|adresse?",
+    "x": "x(coord|coordinate|pos|position)?|(coord|coordinate|pos|position)x|easting",
+    "y": "y(coord|coordinate|pos|position)?|(coord|coordinate|pos|position)y|northing",
+    "latitude": "lat|latitude",
+    "longitude": "lon|lng|long|longitude",
+    "demand": "(order|delivery)?(demands?|quantity|qty|load|weight|volume|amount|size)|units|pallets|parcels|packages"
+    "|boxes|crates|kg|menge|bedarf|demande|demanda",
+    "ready": f"(ready|earliest|early|opens?|opening|start|begin|from|notbefore){_WHEN}|openfrom|readyfrom"
+    f"|{_WINDOW}(start|begin|opens?|from|early|earliest|min)|von",
+    "due": f"(due|latest|late|closes?|closing|end|to|until|deadline|notafter){_WHEN}|openuntil|opento"
+    f"|{_WINDOW}(end|closes?|to|until|late|latest|max)|bis",
+    "window": "(time|delivery)?windows?|tw|openinghours|(time)?slot",
+    "service": "(service|unload|unloading|dwell|handling)(time|duration)?|(stop|visit)(time|duration)|duration"
+    "|servicezeit",
+    "depot": "(is)?depot",
+    "type": f"{_WHO}?(type|kind|role)",
+    "capacity": "(vehicle|truck|van)?capacity",
+    "unmodelled": f"(pickups?|backhaul|collection)(demand|quantity|qty|load|amount|id|index)?"
+    "|skills?|release(time|date)"
+    f"|(ready|due|opens?|closes?|start|end|{_WINDOW}(start|end)?)2|{_WINDOW}2(start|end)",
+}
+_PATTERNS = {role: re.compile(pattern) for role, pattern in _TITLES.items()}
+_UNIT = re.compile(
+    r"[(\[]([^(\[]*?)[)\]]"
+    r"|[\s_/]+(?:in[\s_])?(kg|t|lbs?|m3|k?m|units|min|mins|minutes|h|hrs?|hours|s|secs?|seconds)$"
+)
+_MINUTES = {"h": 60.0, "hr": 60.0, "hrs": 60.0, "hours": 60.0, "min": 1.0, "mins": 1.0, "minutes": 1.0}
+_MINUTES |= dict.fromkeys(("s", "sec", "secs", "seconds"), 1 / 60)
+NAMES = ("name", "who", "address", "id")  # the first that a table has names its stops
+TIMES = ("ready", "due", "window", "service")
+NUMBERS = ("x", "y", "latitude", "longitude", "demand", "capacity", *TIMES)
+
+
+@dataclass(frozen=True)
+class Header:
+    row: Row
+    separator: str
+
+    def columns(self) -> dict[str, int]:
+        """The place of each column that we know, by what it holds."""
+        found: dict[str, int] = {}
+        for place, title in enumerate(self.row.cells):
+            role = role_of(title)
+            if role is None and sum(map(bool, map(role_of, re.split("[;,|]", title)))) > 1:
+                raise self.row.line.error(f"the separator is ambiguous: '{title[:40]}' has another than the rest")
+            if role == "unmodelled":
+                raise self.row.line.error(f"the column '{title}' is not supported; without it the problem would change")
+            if role and found.setdefault(role, place) != place and role not in NAMES:
+                first = self.row[found[role]]
+                raise self.row.line.error(f"both '{first}' and '{title}' could be the column {role}; rename one")
+        if "window" in found and found.keys() & {"ready", "due"}:
+            raise self.row.line.error(f"'{self.row[found['window']]}' and another column both give the time window")
+        return found
+
+
+def find_header(text: str, path: Path) -> Header | None:
+    """Of the rows near the top, under any separator, the first with the most titles that we know."""
+    best, most = None, 1
+    for separator in SEPARATORS:
+        for row in islice(rows_of(text[: 10**5], path, separator, strict=False), _TOP):
+            roles = set(map(role_of, row.cells[:200])) - {None}
+            is_sentence = separator == " " and (best is not None or 2 * len(roles) <= len(row.cells) + 1)
+            if len(roles) > most and roles & {*NUMBERS} and not is_sentence:
+                best, most = Header(row, separator), len(roles)
+    return best
+
+
+def role_of(title: str) -> str | None:
+    if title == "#":
+        return "id"
+    if len(title) > 60:
+        return None
+    title = unicodedata.normalize("NFKD", title).casefold()
+    keys = (re.sub("[^a-z0-9]", "", own) for own in (title, _UNIT.sub("", title)))
+    return next((role for key in keys for role, pattern in _PATTERNS.items() if pattern.fullmatch(key)), None)
+
+
+def minutes_in_unit(title: str) -> float | None:
+    """As in "Service (h)"; None if the title names no unit of time."""
+    match = _UNIT.search(title.casefold())
+    return _MINUTES.get((match[1] or match[2] or "").removeprefix("in ")) if match else None
