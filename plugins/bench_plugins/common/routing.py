@@ -32,6 +32,11 @@ class Routing(NamedTuple):
         return bool(np.isfinite(self.due).any())
 
     @property
+    def counts_vehicles(self) -> bool:
+        """Whether only the depot's arcs cost anything."""
+        return not self.cost[1:, 1:].any()
+
+    @property
     def least_vehicles(self) -> int:
         return max(math.ceil(self.demand.sum() / self.capacity), self.fewest)
 
@@ -43,6 +48,12 @@ class Routing(NamedTuple):
         """A power of ten that brings a typical cost to where the tolerances of an LP solver suit it."""
         typical = float(np.median(self.cost[self.cost > 0])) if self.cost.any() else 1.0
         return 1.0 if 0.1 <= typical <= 1000 else 10.0 ** (math.floor(math.log10(typical)) - 1)
+
+    def among(self, nodes: Ints) -> "Routing":
+        """With only these nodes, of which the depot is the first."""
+        arcs = np.ix_(nodes, nodes)
+        own = self.demand[nodes], self.ready[nodes], self.due[nodes]
+        return Routing(self.cost[arcs], self.leg[arcs], *own, self.capacity, self.vehicles)
 
     def counting_vehicles(self) -> "Routing":
         """The same routes, at a cost of 1 each."""

@@ -73,10 +73,11 @@ class Energetic(_Bound):
 
     def solve(self, problem: Problem, run: Run) -> None:
         from bench_plugins.fleet_bounds.activities import ORDERS
-        from bench_plugins.fleet_bounds.energetic import Effort, raise_fleet
+        from bench_plugins.fleet_bounds.energetic import Effort, fleet_witnesses
 
         orders = ORDERS if self.order == "both" else (self.order,)
-        raise_fleet(problem, run, Effort(orders, **self._packing()))
+        for witness in fleet_witnesses(problem, run, Effort(orders, **self._packing())):
+            witness.report(run)
 
     def _packing(self) -> dict[str, Any]:
         return {}

@@ -43,12 +43,12 @@ class Packing(NamedTuple):
         return self.end - self.start + SLACK
 
 
-def raise_fleet(problem: Problem, run: Run, effort: Effort) -> None:
+def fleet_witnesses(problem: Problem, run: Run, effort: Effort) -> Iterator[Witness]:
     """Section 4.2: start from the classical bounds, and add a vehicle for as long as the fleet is refuted."""
     network = network_of(problem)
     witness: Witness | None = strongest(starting_bound(problem, network, run), duration_bound(problem, network))
     while witness is not None:
-        witness.report(run)
+        yield witness
         if witness.vehicles >= len(network) or witness.vehicles > problem.vehicles or not run.time_left():
             return
         witness = _Trial(network, witness.vehicles, effort, run).refute()

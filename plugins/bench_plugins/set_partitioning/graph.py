@@ -74,7 +74,7 @@ class Graph:
         return self.narrowed(np.where(arcs, -1, np.inf), np.where(arcs.T, -1, np.inf))
 
 
-def graph_of(routing: Routing, *, time: bool, load: bool) -> Graph:
+def graph_of(routing: Routing, *, time: bool, load: bool, quickest: Floats | None = None) -> Graph:
     """The graph of the routes that keep to the windows if `time`, and to the capacity if `load`."""
     size, time = routing.size, time and routing.is_timed
     if not time:
@@ -82,7 +82,7 @@ def graph_of(routing: Routing, *, time: bool, load: bool) -> Graph:
     if not load or routing.demand.sum() <= routing.capacity:
         routing = routing._replace(capacity=np.inf)
     if time:
-        step, quickest = routing.leg, quickest_paths(routing)
+        step, quickest = routing.leg, quickest_paths(routing) if quickest is None else quickest
         horizon = float(min(routing.due[0], routing.ready.max() + step.max(axis=1).sum() + 1))
         opens = np.maximum(routing.ready, quickest[0])
         closes = np.minimum(routing.due, horizon - quickest[:, 0])

@@ -128,7 +128,7 @@ def _gather(
     count, has_more, opens, demand = 0, False, side.opens[head], walks.demand[head]
     begin, end = head * labels.room, head * labels.room + labels.filled[head]
     dearest = labels.least[end - 1] + task.margin if end > begin and head else np.inf
-    word, mask, tried = head >> 6, bit(head), 0
+    word, mask, tried, cheapest = head >> 6, bit(head), 0, 0
     for index in range(side.first[head], side.first[head + 1]):
         tail = side.tail[index]
         if cursor[index] == labels.filled[tail]:
@@ -155,7 +155,11 @@ def _gather(
                     continue
             fresh.cost[count] = cost + _carry(walks, duals, labels.bits[source], fresh.bits[count], tail, head, arc)
             fresh.time[count], fresh.load[count], fresh.parent[count] = time, load + demand, source
+            fresh.least[count] = fresh.cost[count]
+            if time == opens and count and _is_dominated(walks, duals, fresh, cheapest, cheapest + 1, fresh, count):
+                continue  # all that wait for the window arrive at once
             if fresh.cost[count] < dearest and not _is_dominated(walks, duals, labels, begin, end, fresh, count):
+                cheapest = count if fresh.cost[count] < fresh.cost[cheapest] else cheapest
                 count += 1
                 if count == fresh.room:
                     return count, True

@@ -10,11 +10,10 @@ from bench_plugins.common.clock import Clock, OutOfTime
 from bench_plugins.common.incumbent import Incumbent
 from bench_plugins.common.routing import Routing, Solution, routing_of
 from bench_plugins.common.ruin import RuinAndRecreate
-from bench_plugins.set_partitioning.pricing import OutOfLabels
+from bench_plugins.set_partitioning.pricing import OutOfLabels, label_memory
 from bench_plugins.set_partitioning.search import Search
 from bench_plugins.set_partitioning.settings import Settings
 
-_LABEL_SHARE = 0.5  # of the memory limit
 _REASON = "the set-partitioning relaxation"
 
 
@@ -64,10 +63,7 @@ class _Solver:
         self, routing: Routing, start: Solution | None, ruin: RuinAndRecreate, on_bound: Callable[[float], None]
     ) -> Solution | None:
         """Return a proven optimum, if there is one."""
-        incumbent, memory = (
-            Incumbent(routing, self._run.solution, on_bound),
-            _LABEL_SHARE * self._run.memory_limit * 2**30,
-        )
+        incumbent, memory = Incumbent(routing, self._run.solution, on_bound), label_memory(self._run)
         incumbent.offer(start)
         self._searches.append(search := Search(routing, incumbent, ruin, self._settings, self._clock, memory))
         if not search.run():

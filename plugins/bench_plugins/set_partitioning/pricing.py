@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bench_core import Run
 from bench_plugins.common.clock import Clock, OutOfTime
 from bench_plugins.common.jit import Floats
 from bench_plugins.common.partition.routes import Routes, routes_in, traced
@@ -31,9 +32,13 @@ class Effort(NamedTuple):
 EXACT = Effort(math.inf, math.inf)
 
 
+def label_memory(run: Run) -> float:
+    """The bytes that labels may take: half of the task's limit."""
+    return run.memory_limit * 2**29
+
+
 class Pricer:
     def __init__(self, relaxation: Relaxation, clock: Clock, memory: float) -> None:
-        """`memory` is the bytes that labels may take."""
         self._relaxation, self._clock, self._memory = relaxation, clock, memory
         self._stores: dict[str, Labels] = {}
         self._split = 0.5  # where the two directions meet, as a share of the horizon
@@ -121,10 +126,11 @@ class Pricer:
         nodes, words = len(side.opens), walks.neighbours.shape[1] + len(duals.sticky)
         room = self._stores[name].room if name in self._stores else _FIRST_ROOM
         marks = np.full(nodes**2, np.inf) if earliest is None else earliest.reshape(-1)
+        waiting = max(4, nodes // 8)  # the labels of many nodes can arrive as one window opens
         while True:
-            if 2 * (nodes + 4) * room * 8 * (6 + words) > self._memory:
+            if (2 * nodes + waiting) * room * 8 * (6 + words) > self._memory:
                 raise OutOfLabels(f"{2 * nodes * room:,} labels would not fit")
-            labels, fresh = self._store(name, nodes, room, words), self._store("fresh", 1, 4 * room, words)
+            labels, fresh = self._store(name, nodes, room, words), self._store("fresh", 1, waiting * room, words)
             status = labelling.spread(side, walks, duals, labels, fresh, opposite or labels, task, marks)
             self._charge(labels)
             self._charge(opposite or labels)

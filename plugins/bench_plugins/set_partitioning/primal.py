@@ -30,7 +30,7 @@ class Primal:
             0.0,
             0,
         )
-        self._counts_vehicles = not routing.cost[1:, 1:].any()
+        self._counts_vehicles = routing.counts_vehicles
 
     def take_turns(self, node: Node, master: Master) -> None:
         """Search for as long as its share of the work lasts. That share shrinks while it finds nothing."""

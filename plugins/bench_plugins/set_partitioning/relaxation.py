@@ -34,7 +34,11 @@ class Relaxation:
         routing = graph.routing
         has_load = routing.is_timed and np.isfinite(routing.capacity)
         load = (routing.demand, routing.capacity) if has_load else (np.zeros(routing.size), np.inf)
-        return Walks(graph.horizon, *load, packed(self._neighbours | graph.light), self.recalls_last)
+        return Walks(graph.horizon, *load, packed(self.remembered(graph)), self.recalls_last)
+
+    def remembered(self, graph: Graph) -> Flags:
+        """By node, whom a route goes on remembering there."""
+        return self._neighbours | graph.light
 
     def allows(self, routes: Routes) -> Flags:
         return _has_no_remembered_cycle(routes, self._neighbours)

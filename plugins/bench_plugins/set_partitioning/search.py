@@ -168,6 +168,8 @@ class Search:
         master.shed_routes(1000)
         master.solve()
         found = branching.candidates(master, node.graph.is_symmetric)
+        if self._routing.counts_vehicles:  # a limit on their number would only make the objective flat
+            found = [candidate for candidate in found if candidate.key[0] != "vehicles"] or found
         shortlist = self._chooser.shortlist(found, self._settings.strong_branching)
         chosen = branching.strongest(master, shortlist, self._chooser, self._incumbent.cutoff - node.bound)
         child = replace(node, routes=master.routes, basis=master.lp.basis, depth=node.depth + 1)

@@ -40,7 +40,7 @@ class Separator:
                 lifted = settings.strengthened_capacity_cuts
                 cuts.append(_set_row("strengthened_capacity" if lifted else "capacity", inside, need, lifted))
         if (settings.two_path_cuts or settings.k_path_cuts) and routing.is_timed:
-            steps = two_paths.QUICK if routing.cost[1:, 1:].any() else two_paths.THOROUGH  # when only vehicles count
+            steps = two_paths.THOROUGH if routing.counts_vehicles else two_paths.QUICK
             for inside in two_paths.violated_sets(routing, self._quickest, flow, _MOST_SETS, steps):
                 cuts.append(_set_row("k_path" if settings.k_path_cuts else "two_path", inside, 2, settings.k_path_cuts))
         if len(cuts := master.violated(cuts)) < 3:

@@ -1,0 +1,35 @@
+"""The smallest fleet, found from above and proven from below."""
+
+from dataclasses import dataclass
+
+from bench_core import Algorithm, Problem, Run, hookimpl
+
+
+@dataclass
+class MinFleet:
+    """Finds the smallest fleet and proves it: route elimination against bounds, cuts and branching."""
+
+    name = "min_fleet"
+    problems = ("fleet",)
+
+    stop_at_proof: bool = False
+    iterations: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.iterations is not None and self.iterations < 1:
+            raise ValueError(f"algorithm.iterations must be at least 1, not {self.iterations}")
+
+    def warm_up(self) -> None:
+        from bench_plugins.min_fleet.warm_up import compile_kernels
+
+        compile_kernels()
+
+    def solve(self, problem: Problem, run: Run) -> None:
+        from bench_plugins.min_fleet.solver import solve
+
+        solve(problem, run, self.iterations, stop_at_proof=self.stop_at_proof)
+
+
+@hookimpl
+def bench_algorithms() -> list[type[Algorithm]]:
+    return [MinFleet]

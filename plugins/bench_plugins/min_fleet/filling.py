@@ -1,0 +1,92 @@
+"""Which further customers fit into a route."""
+
+import numpy as np
+
+from bench_plugins.common.jit import Floats, Ints, inner_kernel, kernel
+from bench_plugins.common.partition.routes import Routes
+from bench_plugins.common.routing import Routing
+
+
+@kernel
+def room_for(routing: Routing, routes: Routes, values: Floats, customers: Ints) -> Floats:
+    """For each customer, the total value of the routes into which it could be inserted."""
+    room, visits, times = np.zeros(len(customers)), np.zeros(len(routes.nodes) + 1, np.int64), _times(routes, 0)
+    for route in range(len(values)):
+        length = _load(routes, route, visits)
+        spare = _schedule(routing, visits[:length], times)
+        for index, customer in enumerate(customers):
+            if routing.demand[customer] <= spare and _best_place(routing, visits[:length], times, customer)[0]:
+                room[index] += values[route]
+    return room
+
+
+@kernel
+def filled(routing: Routing, routes: Routes, prizes: Floats) -> Ints:
+    """The nodes of the same routes, each with as many more customers as a greedy rule can insert."""
+    size, nodes = len(prizes), []
+    visits, times, hopeless = (
+        np.zeros(len(routes.nodes) + size, np.int64),
+        _times(routes, size),
+        np.zeros(size, np.bool_),
+    )
+    for route in range(len(routes.first) - 1):
+        length = _load(routes, route, visits)
+        hopeless[:] = False
+        for visit in visits[:length]:
+            hopeless[visit] = True
+        while True:
+            spare, best, chosen, where = _schedule(routing, visits[:length], times), 0.0, 0, 0
+            for customer in range(1, size):
+                if not hopeless[customer]:
+                    place, detour = _best_place(routing, visits[:length], times, customer)
+                    hopeless[customer] = not place or routing.demand[customer] > spare
+                    if not hopeless[customer] and prizes[customer] > best * (detour + 1e-9):
+                        best, chosen, where = prizes[customer] / (detour + 1e-9), customer, place
+            if not chosen:
+                break
+            for place in range(length, where, -1):
+                visits[place] = visits[place - 1]
+            visits[where], hopeless[chosen], length = chosen, True, length + 1
+        for visit in visits[1:length]:
+            nodes.append(visit)
+    return np.array(nodes, dtype=np.int64)
+
+
+@kernel
+def _times(routes: Routes, more: int) -> Floats:
+    return np.zeros((2, len(routes.nodes) + more + 1))
+
+
+@inner_kernel
+def _load(routes: Routes, route: int, visits: Ints) -> int:
+    """Write the route with the depot at both ends, and return that length."""
+    length = routes.first[route + 1] - routes.first[route] + 1
+    for place in range(1, length):
+        visits[place] = routes.nodes[routes.first[route] + place - 1]
+    return int(length)
+
+
+@inner_kernel
+def _schedule(routing: Routing, visits: Ints, times: Floats) -> float:
+    """Write the earliest and the latest starts, and return the spare capacity."""
+    spare, last = routing.capacity, len(visits) - 1
+    times[1, last] = routing.due[0]
+    for place in range(1, last):
+        here, back = visits[place], visits[last - place]
+        times[0, place] = max(times[0, place - 1] + routing.leg[visits[place - 1], here], routing.ready[here])
+        latest = times[1, last - place + 1] - routing.leg[back, visits[last - place + 1]]
+        times[1, last - place], spare = min(latest, routing.due[back]), spare - routing.demand[here]
+    return spare
+
+
+@inner_kernel
+def _best_place(routing: Routing, visits: Ints, times: Floats, customer: int) -> tuple[int, float]:
+    """The feasible place with the least detour, and that detour. The place is 0 if there is none."""
+    leg, best, least = routing.leg, 0, np.inf
+    for place in range(1, len(visits)):
+        before, after = visits[place - 1], visits[place]
+        time = max(times[0, place - 1] + leg[before, customer], routing.ready[customer])
+        detour = leg[before, customer] + leg[customer, after] - leg[before, after]
+        if time <= routing.due[customer] and time + leg[customer, after] <= times[1, place] and detour < least:
+            best, least = place, detour
+    return best, least

@@ -1,0 +1,36 @@
+"""Shortening the routes, without a further vehicle."""
+
+from contextlib import suppress
+
+from bench_core import Run
+from bench_plugins.common.clock import Clock, OutOfTime, now
+from bench_plugins.common.incumbent import Incumbent
+from bench_plugins.common.routing import Routing, Solution
+from bench_plugins.common.ruin import RuinAndRecreate
+from bench_plugins.set_partitioning.pricing import OutOfLabels, label_memory
+from bench_plugins.set_partitioning.search import Search
+from bench_plugins.set_partitioning.settings import Settings
+
+_MOST_FOR_PROOF = 50  # customers
+
+
+def shorten(routing: Routing, routes: Solution, run: Run, iterations: int | None, *, is_fewest: bool) -> None:
+    """Anneal for as long as there is time. On a small instance whose fleet is proven, prove the distance too."""
+    unit, vehicles, clock = routing.unit, len(routes), Clock(run)
+    routing = routing._replace(cost=routing.cost / unit, vehicles=vehicles, fewest=vehicles if is_fewest else 1)
+    incumbent = Incumbent(routing, run.solution, lambda bound: run.bound(vehicles=vehicles, distance=bound * unit))
+    incumbent.offer(routes)
+    with suppress(OutOfTime):
+        ruin, start = RuinAndRecreate(routing, clock, run.seed), now()
+        steps = iterations or min(ruin.effort, 10_000)
+        incumbent.offer(ruin.shorten(routes, steps))
+        rate = steps / (now() - start)
+        if is_fewest and routing.size <= _MOST_FOR_PROOF + 1:
+            with suppress(OutOfLabels):
+                Search(routing, incumbent, ruin, Settings(), clock, label_memory(run)).run()
+                incumbent.bound(incumbent.cost)
+                return
+        while not iterations:
+            steps, start = int(min(0.9 * rate * clock.left(), 20 * routing.size * ruin.effort)) + 100, now()
+            incumbent.offer(ruin.shorten(incumbent.routes or routes, steps))
+            rate = steps / (now() - start)

@@ -1,0 +1,70 @@
+"""Closing in on the smallest fleet from both sides."""
+
+import math
+from contextlib import suppress
+
+from bench_core import Problem, Run
+from bench_plugins.common.clock import Clock, OutOfTime, now
+from bench_plugins.common.incumbent import Incumbent
+from bench_plugins.common.routing import Routing, routing_of
+from bench_plugins.common.ruin import RuinAndRecreate
+from bench_plugins.fleet_bounds.activities import ORDERS
+from bench_plugins.fleet_bounds.energetic import Effort, fleet_witnesses
+from bench_plugins.fleet_bounds.witness import Witness, fleet
+from bench_plugins.min_fleet.shortening import shorten
+from bench_plugins.min_fleet.sides import Settled, SharedClock, Sides
+from bench_plugins.min_fleet.subsets import Subsets
+from bench_plugins.set_partitioning.pricing import OutOfLabels, label_memory
+from bench_plugins.set_partitioning.search import Search
+from bench_plugins.set_partitioning.settings import Settings
+
+_FOR_DISTANCE = 0.1  # of the time, if the sides do not meet
+_FIRST_PATIENCE = 500  # steps
+_MOST_FOR_BRANCHING = 250  # customers
+
+
+def solve(problem: Problem, run: Run, iterations: int | None, *, stop_at_proof: bool) -> None:
+    routing = routing_of(problem)._replace(vehicles=len(problem.customers))
+    sides, end = (
+        Sides(routing, run, problem.vehicles),
+        now() + run.time_left() * (1 - _FOR_DISTANCE * (not stop_at_proof)),
+    )
+    with suppress(Settled, OutOfTime):
+        ruin = RuinAndRecreate(routing, Clock(run), run.seed)
+        sides.offer(ruin.complete([], routing.vehicles, ruin.effort))
+        for witness in fleet_witnesses(problem, run, Effort(ORDERS)):
+            sides.prove(witness)
+        sides.eliminate(end, iterations or _FIRST_PATIENCE)
+        clock = Clock(run) if iterations else SharedClock(run, sides, end)
+        with suppress(OutOfTime, OutOfLabels):
+            subsets = Subsets(problem, routing, clock, label_memory(run))
+            while sides.bound < routing.vehicles and (dual := subsets.refute(sides.bound)) is not None:
+                sides.prove(dual)
+            del subsets  # its labels may fill the memory
+            if len(problem.customers) <= _MOST_FOR_BRANCHING:
+                _cut_and_branch(routing, run, sides, clock)
+        if not iterations:
+            sides.eliminate(end)
+    if sides.have_met:
+        run.metric("proof_seconds", round(run.elapsed(), 3))
+    if not stop_at_proof and sides.routes is not None and len(sides.routes) <= problem.vehicles:
+        shorten(routing, sides.routes, run, iterations, is_fewest=sides.have_met)
+
+
+def _cut_and_branch(routing: Routing, run: Run, sides: Sides, clock: Clock) -> None:
+    def prove(bound: float) -> None:
+        vehicles = math.ceil(bound - 1e-3)
+        reason = f"a search with cuts and branching rules out {fleet(vehicles - 1)}; such a proof has no certificate"
+        sides.prove(Witness(vehicles, reason))
+
+    routing = routing._replace(vehicles=len(sides.routes) if sides.routes else routing.vehicles)
+    incumbent = Incumbent(routing.counting_vehicles(), sides.offer, prove)
+    incumbent.offer(sides.routes)
+    if isinstance(clock, SharedClock):
+        clock.after_turn = lambda: incumbent.offer(sides.routes)
+    ruin = RuinAndRecreate(routing, clock, run.seed)
+    Search(routing.counting_vehicles(), incumbent, ruin, Settings(), clock, label_memory(run)).run()
+    if incumbent.routes is None:
+        run.infeasible("no set of routes serves every customer")
+    else:
+        prove(incumbent.cost)

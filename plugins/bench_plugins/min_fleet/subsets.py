@@ -1,0 +1,64 @@
+"""Bounding a growing subset of the customers: what some of them need, all of them need."""
+
+import numpy as np
+
+from bench_core import TOLERANCE, Problem
+from bench_plugins.common.clock import Clock
+from bench_plugins.common.partition.routes import Routes
+from bench_plugins.common.routing import Routing
+from bench_plugins.fleet_bounds.witness import Witness, fleet
+from bench_plugins.min_fleet.cover import Cover, Prizes
+from bench_plugins.min_fleet.filling import room_for
+from bench_plugins.set_partitioning.graph import quickest_paths
+
+_FIRST = 20
+_GROWTH = 0.3
+
+
+class Subsets:
+    """Starts with the tightest windows, and adds the customers for whom the LP's routes have least room."""
+
+    def __init__(self, problem: Problem, routing: Routing, clock: Clock, memory: float) -> None:
+        leg = routing.leg if problem.is_euclidean else quickest_paths(routing)
+        # A proof must cover every route that the checker accepts.
+        self._routing = routing._replace(leg=leg, due=routing.due + TOLERANCE, capacity=routing.capacity + TOLERANCE)
+        self._clock, self._memory = clock, memory
+        self._widths = np.minimum(routing.due, routing.due[0] - leg[:, 0]) - np.maximum(routing.ready, leg[0])
+        self._nodes = np.append(0, 1 + np.lexsort((-routing.demand[1:], self._widths[1:]))[:_FIRST])
+        self._cover = Cover(self._routing.among(self._nodes), clock, memory)
+
+    def refute(self, vehicles: int) -> Witness | None:
+        """A bound above this number; None if the LP of all customers has none."""
+        while True:
+            is_whole = len(self._nodes) == self._routing.size
+            if (prizes := self._cover.refute(vehicles, 1e-4 if is_whole else 1e-3)) is not None:
+                return self._witness(prizes)
+            if not self._cover.tighten(0.0 if is_whole else 0.2):
+                if is_whole:
+                    return None
+                self._grow()
+
+    def _grow(self) -> None:
+        routing, (routes, values) = self._routing, self._cover.support()
+        others = np.setdiff1d(np.arange(routing.size), self._nodes)
+        room = room_for(routing, Routes(self._nodes[routes.nodes], routes.first), values, others)
+        chosen = np.lexsort((self._widths[others], room.round(6)))[: int(_GROWTH * len(self._nodes))]
+        self._nodes = np.append(self._nodes, others[chosen])
+        self._cover = Cover(routing.among(self._nodes), self._clock, self._memory, self._cover)
+
+    def _witness(self, prizes: Prizes) -> Witness:
+        places = np.flatnonzero(prizes.values)
+        places = places[np.argsort(self._nodes[places])]
+        customers = self._nodes[places]
+        reason = (
+            f"{len(customers)} customers can be given prizes that total {prizes.values.sum():.4f}, of which no route "
+            f"collects more than 1, so {fleet(prizes.vehicles - 1)} cannot serve them all"
+        )
+        certificate = {
+            "kind": "dual",
+            "customers": customers.tolist(),
+            "prizes": prizes.values[places].tolist(),
+            "remembered": [customers[prizes.remembered[place, places]].tolist() for place in places],
+            "with_capacity": prizes.has_load,
+        }
+        return Witness(prizes.vehicles, reason, certificate)
