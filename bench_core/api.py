@@ -62,7 +62,7 @@ def run_algorithm(
         execute(job, store, progress, tally, Cores(workers))
         write_table(store, set(tally.tasks))
         records = [record for task in tally.tasks if (record := store.find(task))]
-    return records if folder else [replace(record, solution=None, log=None) for record in records]
+    return records if folder else [replace(record, solution=None, certificate=None, log=None) for record in records]
 
 
 def read_records(folder: str | PathLike[str]) -> list[Record]:

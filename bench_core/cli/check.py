@@ -1,4 +1,4 @@
-"""`check INSTANCE SOLUTION`: hold a solution file to the rules."""
+"""`check INSTANCE SOLUTION`: hold a solution file to the rules, or verify a certificate."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,16 +8,21 @@ from typing import Any
 from bench_core.catalog.benchmarks import benchmark_named, published_distances, with_published_trip_limit
 from bench_core.catalog.files import Reading
 from bench_core.catalog.selection import Filter, Selection
+from bench_core.certificates.claim import Rejected, Undecided
+from bench_core.certificates.file import CertificateFile, is_certificate
+from bench_core.certificates.kinds import verify
 from bench_core.cli.progress import TerminalProgress
 from bench_core.cli.words import split_words
 from bench_core.errors import UsageError
-from bench_core.formats.solutions import read_solution
+from bench_core.formats.decoding import read_text
+from bench_core.formats.solutions import parse_solution
 from bench_core.model.checker import check
 from bench_core.model.instance import Instance
 from bench_core.model.problem import Problem, Rules
 from bench_core.plugin import settings
 from bench_core.plugin.hooks import Entry
-from bench_core.report.text import make_console
+from bench_core.report.rules import rules_in_words
+from bench_core.report.text import count_of, make_console, say
 from bench_core.report.verdict import print_verdict
 from bench_core.runner.job import make_rules
 
@@ -34,10 +39,14 @@ def main(arguments: Sequence[str]) -> int:
         raise UsageError("name two files, as in `check C101.txt C101.sol problem=distance`")
     dataset = _group(given, "dataset.")
     chosen = settings.configure(Filter, {"customers": dataset.pop("customers", None)}, "dataset.")
-    instance = _load(paths[0], chosen.customers, settings.configure(Reading, dataset, "dataset."))
-    rules = _group(given, "problem.")
+    reading, rules = settings.configure(Reading, dataset, "dataset."), _group(given, "problem.")
+    instance = _load(paths[0], chosen.customers, reading)
+    if is_certificate(text := read_text(Path(paths[1]))):
+        file = CertificateFile.parse(text, Path(paths[1]))
+        instance = instance.first_customers(chosen.customers or file.customers)
+        return _verify(_problem(instance, given.get("problem", "fleet"), file.rules | rules), file)
     name = given.get("problem") or _usual_problem(instance, rules)
-    solution = read_solution(paths[1], _problem(instance, name, rules))
+    solution = parse_solution(text, _problem(instance, name, rules), paths[1])
     if "problem" not in given and solution.unserved:
         name, used = "limited_fleet", sum(bool(route.visits) for route in solution.routes)
         rules = {"vehicles": max(used, 1)} | rules
@@ -45,6 +54,25 @@ def main(arguments: Sequence[str]) -> int:
     verdict = check(problem, solution.routes)
     print_verdict(make_console(), problem, solution, verdict)
     return 0 if verdict.feasible else 1
+
+
+def _verify(problem: Problem, file: CertificateFile) -> int:
+    console, count = make_console(), len(problem.customers)
+    say(console, f"{rules_in_words([problem.rules], [None])}; {count_of(count, 'customer')}")
+    try:
+        if (problem.instance.fingerprint, count) != (file.fingerprint, file.customers):
+            raise Rejected(
+                f"it was made for {file.instance} with {count_of(file.customers, 'customer')}, whose numbers differ "
+                "from these. A table needs the same `dataset.` settings as in the run"
+            )
+        argument = verify(problem, file.vehicles, file.certificate)
+    except Rejected as fault:
+        say(console, f"Rejected, as a proof of {count_of(file.vehicles, 'vehicle')}: {fault}.", "bold red")
+        return 1
+    except Undecided as obstacle:
+        raise UsageError(str(obstacle)) from None
+    say(console, f"Verified: it takes at least {count_of(file.vehicles, 'vehicle')}, since {argument}.", "bold green")
+    return 0
 
 
 def _group(given: dict[str, Any], prefix: str) -> dict[str, Any]:

@@ -18,6 +18,8 @@ Usage:
   python -m bench_core list                 algorithms, problems and datasets
   python -m bench_core check INSTANCE SOLUTION [problem=NAME ...]
                                             schedules, violations and cost
+  python -m bench_core check INSTANCE CERTIFICATE
+                                            verify a bound on the fleet
   python -m bench_core report FOLDER... [--output FILE] [--figures FOLDER]
                                             compare; .html .tex .md .csv .json
   python -m bench_core reproduce PAPER [--quick]
@@ -28,7 +30,7 @@ Usage:
 Examples:
   python -m bench_core algorithm=er_bppc dataset=solomon100
   python -m bench_core algorithm=er dataset=solomon25 'dataset.only=[R1*,C101]'
-  python -m bench_core algorithm=er_bppc dataset=files dataset.path=my/instances
+  python -m bench_core algorithm=min_fleet dataset=files dataset.path=my/day.txt
 
 Settings:
   algorithm.NAME=VALUE      an algorithm's own settings, as `list` shows them

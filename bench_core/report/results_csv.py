@@ -13,7 +13,7 @@ COLUMNS = (
     *("algorithm", "problem", "instance", "customers", "seed", "status"),
     *("vehicles", "distance", "served", "late", "lateness"),
     *("vehicles_bound", "distance_bound", "served_bound", "best_vehicles", "best_distance", "gap_percent"),
-    *("seconds", "cpu_seconds", "peak_mb", "solution", "message"),
+    *("seconds", "cpu_seconds", "peak_mb", "solution", "certificate", "message"),
 )
 
 

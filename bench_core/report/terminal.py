@@ -55,6 +55,10 @@ def closing_line(records: Sequence[Record]) -> str:
     if known and has_bounds:
         noun = "fleets" if problem == "fleet" else "values"
         parts.append(f"{sum(map(proves_best_known, known))} of {len(known)} best-known {noun} proven optimal")
+    if problem == "fleet" and has_bounds and scores:
+        parts.append(
+            f"{sum(proof(record) != 'no' for record in records if record.score)} with the fewest vehicles possible"
+        )
     counts = Counter(record.status for record in records)
     if counts["bound"] and not known:
         parts.append(f"{counts['bound']} of {total} bounded, with no best-known value to compare")
@@ -145,12 +149,16 @@ def _print_notes(console: Console, records: Sequence[Record], folder: Path) -> N
         groups[record.algorithm, record.status, record.message].append(record)
     for (algorithm, status, message), (first, *others) in list(groups.items())[:_MOST_NOTES]:
         who = f"{algorithm} on " * several + first.instance + (f" and {len(others)} more" if others else "")
-        what = (
-            f"at least {count_of(first.bounds.vehicles, 'vehicle')}"
-            if status == "bound" and first.bounds.vehicles
-            else status
-        )
-        say(console, f"{who}: {what}: {message}", "red" if first.failed else "")
+        what = f"{status}: "
+        if status == "bound" and first.bounds.vehicles:
+            what = f"at least {count_of(first.bounds.vehicles, 'vehicle')}: "
+        elif status in _ANSWERED and first.rules.name == "fleet" and first.bounds.vehicles:
+            what = ""  # the message is the answer
+        say(console, f"{who}: {what}{message}", "red" if first.failed else "")
+        if len(records) <= _FEW and first.rules.name == "fleet" and first.bounds.vehicles and not others:
+            for name, path in (("routes", first.solution), ("certificate", first.certificate)):
+                if path:
+                    say(console, f"  {name}: {short_path(folder / path)}")
         if first.failed and first.log:
             say(console, f"  log: {short_path(folder / first.log)}")
     if len(groups) > _MOST_NOTES:

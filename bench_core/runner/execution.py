@@ -25,7 +25,7 @@ from bench_core.runner.pool import Findings, Pool
 from bench_core.runner.record import Record
 from bench_core.runner.resume import Resume
 from bench_core.runner.shortcuts import without_worker
-from bench_core.runner.store import Store, digest, log_path, solution_path, task_name, writing
+from bench_core.runner.store import Store, certificate_path, digest, log_path, solution_path, task_name, writing
 
 _PATIENCE = 0.1  # seconds between tries for a core that another job of the sweep holds
 
@@ -158,6 +158,8 @@ class _Execution:
         if judge is not None and judge.best is not None and record.score is not None:
             record = replace(record, solution=solution_path(record.task))
             solution = format_solution(judge.problem, judge.best)
+        if record.rules.name == "fleet" and record.bounds.vehicles and record.bounds.certificate:
+            record = replace(record, certificate=certificate_path(record.task))
         self.store.save(record, solution)
         return record
 

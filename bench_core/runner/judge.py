@@ -131,13 +131,24 @@ class Judge:
             limit = self._limit()
             complete = all(getattr(limit, level) is not None for level in problem.levels)
             meets = complete and first_difference(problem.levels, limit, self.best.score) is None
-            return "optimal" if meets else "feasible", bounds.reason
+            is_counted = problem.name == "fleet" and bounds.vehicles
+            answer = fleet_in_words(bounds.vehicles or 0, self.best.score.vehicles) if is_counted else ""
+            return "optimal" if meets else "feasible", ": ".join(filter(None, (answer, bounds.reason)))
         if problem.must_serve_all and bounds.vehicles is not None and bounds.vehicles > problem.vehicles:
             shortage = f"at least {bounds.vehicles} vehicles are needed, but the limit is {problem.vehicles}"
             return "infeasible", ": ".join(filter(None, (shortage, bounds.reason)))
         if any(getattr(bounds, level) is not None for level in _BOUNDED):
             return "bound", bounds.reason
         return ("measured", "") if self._metrics else ("no_result", "")
+
+
+def fleet_in_words(least: int, routes: int) -> str:
+    if least < routes:
+        rest = f", and fewer than {least} cannot" * (least > 1)
+        return f"between {least} and {routes} vehicles are needed. These {routes} routes do it{rest}"
+    if routes == 1:
+        return "1 vehicle is needed, and this route does it"
+    return f"{routes} vehicles are needed, and these {routes} routes do it. Fewer cannot"
 
 
 def gap_percent(problem: Problem, score: Score, known: BestKnown) -> float | None:

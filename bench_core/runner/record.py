@@ -78,6 +78,7 @@ class Record:
     peak_mb: float | None = None
     reached_time_limit: bool = False
     solution: str | None = None
+    certificate: str | None = None
     log: str | None = None
     finished: str = ""
     command: list[str] = field(default_factory=list)

@@ -11,6 +11,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from bench_core.certificates.file import CertificateFile
 from bench_core.errors import BenchError, InputError
 from bench_core.runner.record import NewerFormat, Record
 
@@ -20,13 +21,13 @@ class StorageError(BenchError):
 
 
 class Store:
-    """`records/`, `solutions/`, `logs/` and `plans/`, and `superseded/` for records that have left the table."""
+    """`records/`, `solutions/`, `certificates/`, `logs/`, `plans/`, and `superseded/` for records out of the table."""
 
     def __init__(self, folder: Path, warn: Callable[[str], None]) -> None:
         self.folder, self._warn = folder.absolute(), warn
 
     def create(self) -> None:
-        for name in ("records", "logs", "solutions", "plans"):
+        for name in ("records", "logs", "solutions", "certificates", "plans"):
             with writing(self.folder):
                 (self.folder / name).mkdir(parents=True, exist_ok=True)
 
@@ -39,11 +40,15 @@ class Store:
         return self._read(path, "it is run again")
 
     def save(self, record: Record, solution: str | None) -> None:
-        """The record is written last, so one that exists has its solution."""
-        if record.solution is not None and solution is not None:
-            write_atomically(self.folder / record.solution, solution)
-        else:
-            (self.folder / solution_path(record.task)).unlink(missing_ok=True)
+        """The record is written last, so one that exists has its solution and its certificate."""
+        for path, text in (
+            (self.folder / solution_path(record.task), solution),
+            (self.folder / certificate_path(record.task), record.certificate and _certificate_of(record).to_json()),
+        ):
+            if text is None:
+                path.unlink(missing_ok=True)
+            else:
+                write_atomically(path, text)
         write_atomically(self._record_path(record.task), record.to_json())
 
     def records(self) -> Iterator[Record]:
@@ -139,6 +144,16 @@ def digest(*parts: object) -> str:
 
 def solution_path(task: str) -> str:
     return f"solutions/{task}.sol"
+
+
+def certificate_path(task: str) -> str:
+    return f"certificates/{task}.json"
+
+
+def _certificate_of(record: Record) -> CertificateFile:
+    bounds, rules = record.bounds, {name: getattr(record.rules, name) for name in ("distances", "capacitated")}
+    problem = record.instance, record.customers or 0, record.fingerprint or ""
+    return CertificateFile(*problem, rules, bounds.vehicles or 0, bounds.certificate or {})
 
 
 def log_path(task: str) -> str:

@@ -4,7 +4,7 @@ Each customer becomes an activity: its service, and the driving and waiting that
 sides. Each vehicle adds a departure when the depot opens and an arrival when it closes.
 """
 
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -37,7 +37,9 @@ def activities_of(network: Network, vehicles: int, order: Order) -> Activities:
     `order` says which side of a customer takes its share of an arc first.
     """
     if order == "predecessors":
-        return activities_of(network.reversed(), vehicles, "successors").reversed()
+        mirrored = activities_of(network.reversed(), vehicles, "successors").reversed()
+        places = np.append(np.arange(len(network)), len(network) + np.roll(np.arange(2 * vehicles), vehicles))
+        return Activities(*(values[places] for values in mirrored))
     to_first = np.maximum(network.ready - network.opens, 0)
     from_last = np.maximum(network.closes - network.due - network.service, 0)
 
@@ -54,6 +56,15 @@ def activities_of(network: Network, vehicles: int, order: Order) -> Activities:
         latest=np.concatenate([network.due - before, at_the_depot]),
         length=np.concatenate([before + network.service + after, departures, arrivals]),
     )
+
+
+def account_of(network: Network, activities: Activities) -> dict[str, Any]:
+    """The time that each activity claims, as a certificate states it."""
+    count, before = len(network), network.ready - activities.earliest[: len(network)]
+    departures, arrivals = np.split(activities.length[count:], 2)
+    after = activities.length[:count] - before - network.service
+    claims = {"before": before, "after": after, "departures": departures, "arrivals": arrivals}
+    return {"day": [network.opens, network.closes], **{name: np.maximum(own, 0) for name, own in claims.items()}}
 
 
 def conflicts_of(network: Network, vehicles: int) -> Flags:

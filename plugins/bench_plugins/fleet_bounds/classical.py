@@ -1,12 +1,13 @@
 """The three classical bounds of Section 3."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from bench_core import Problem, Run
 from bench_plugins.common.jit import Flags, Floats, Ints
-from bench_plugins.fleet_bounds.activities import ORDERS, activities_of
+from bench_plugins.fleet_bounds.activities import ORDERS, Activities, account_of, activities_of
 from bench_plugins.fleet_bounds.cliques import CliqueSearch
 from bench_plugins.fleet_bounds.network import SLACK, Network
 from bench_plugins.fleet_bounds.packing import best_shares, bins_needed
@@ -51,27 +52,13 @@ def capacity_bound(problem: Problem) -> Witness:
     if not (short := int(np.searchsorted(carried, demand.sum()))):
         return packing
     reason = f"the demands total {figure(demand.sum())}, and the largest {fleet(short)} can carry only "
-    mixed = Witness(short + 1, reason + figure(carried[short - 1]), {"kind": "mixed_capacity", "vehicles": short})
+    mixed = Witness(short + 1, reason + figure(carried[short - 1]), {"kind": "mixed_capacity"})
     return strongest(packing, mixed)
 
 
 def time_bound(network: Network, at_least: int) -> Witness:
     """Section 3.3: pack the time that each customer takes, and `at_least` departures, into working days."""
-    day = network.closes - network.opens
-    return strongest(
-        *(
-            _packing_witness(
-                "time",
-                activities_of(network, at_least, order).length,
-                day,
-                "the least times for driving, waiting and service",
-                f"a vehicle's day lasts {figure(day)}",
-                order=order,
-                departures=at_least,
-            )
-            for order in ORDERS
-        )
-    )
+    return strongest(*(_day_witness(network, activities_of(network, at_least, order), at_least) for order in ORDERS))
 
 
 def duration_bound(problem: Problem, network: Network) -> Witness:
@@ -93,14 +80,26 @@ def starting_bound(problem: Problem, network: Network, run: Run) -> Witness:
     return strongest(capacity_bound(problem), clique)
 
 
-def _packing_witness(kind: str, sizes: Floats, room: float, what: str, limit: str, **facts: object) -> Witness:
+def _day_witness(network: Network, activities: Activities, departures: int) -> Witness:
+    day, what = network.closes - network.opens, "the least times for driving, waiting and service"
+    witness = _packing_witness("packing", activities.length, day, what, f"a vehicle's day lasts {figure(day)}")
+    if (idle := witness.vehicles - 1 - departures) < 0:  # then it rests on the bound that gave the departures
+        return replace(witness, certificate={})
+    # The further vehicles of the fleet that is ruled out claim no time at the depot.
+    places = np.repeat([len(network), len(network) + departures], idle)
+    account = account_of(network, Activities(*(np.insert(values, places, 0) for values in activities)))
+    shares = np.insert(witness.certificate["shares"], places, 0)
+    return replace(witness, certificate={"kind": "packing", "interval": account["day"], **account, "shares": shares})
+
+
+def _packing_witness(kind: str, sizes: Floats, room: float, what: str, limit: str) -> Witness:
     shares = best_shares(sizes, room)
     if (needed := bins_needed(shares)) <= 1:
         return ONE_VEHICLE
     reason = f"{what} total {figure(sizes.sum())}, and {limit}"
     if needed > bins_needed(sizes / (room + SLACK)):
         reason += f"; as none can be split, they do not fit into {fleet(needed - 1)}"
-    return Witness(needed, reason, {"kind": kind, **facts, "room": room, "sizes": sizes, "shares": shares})
+    return Witness(needed, reason, {"kind": kind, "shares": shares})
 
 
 def _smallest_last(adjacent: Flags) -> Ints:

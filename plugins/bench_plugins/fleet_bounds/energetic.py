@@ -8,7 +8,7 @@ import numpy as np
 
 from bench_core import Problem, Run
 from bench_plugins.common.jit import Flags, Floats, Ints
-from bench_plugins.fleet_bounds.activities import Activities, Order, activities_of, conflicts_of
+from bench_plugins.fleet_bounds.activities import Activities, Order, account_of, activities_of, conflicts_of
 from bench_plugins.fleet_bounds.classical import duration_bound, starting_bound
 from bench_plugins.fleet_bounds.network import SLACK, Network, network_of
 from bench_plugins.fleet_bounds.packing import best_shares, bins_needed, left_over
@@ -143,20 +143,13 @@ class _Trial:
             f"{_period(packing)} there is work that cannot be put off {whose}; "
             f"however it is shared among {fleet(self.vehicles)}, one vehicle {obstacle}"
         )
-        return self._witness(kind, packing, reason, shares=shares)
+        by_activity = np.bincount(packing.items, shares, len(self.network) + 2 * self.vehicles)
+        return self._witness(kind, packing, reason, shares=by_activity)
 
     def _witness(self, kind: str, packing: Packing, reason: str, **facts: Any) -> Witness:
-        count, vehicles = len(self.network), self.vehicles
-        names = [*range(1, count + 1), *["departure"] * vehicles, *["arrival"] * vehicles]
-        certificate = {
-            "kind": kind,
-            "too_few": vehicles,
-            "order": packing.order,
-            "interval": [packing.start, packing.end],
-            "items": [names[item] for item in packing.items],
-            "sizes": packing.sizes,
-        }
-        return Witness(vehicles + 1, reason, certificate | facts)
+        account = account_of(self.network, self.activities[packing.order])
+        certificate = {"kind": kind, "interval": [packing.start, packing.end], **account, **facts}
+        return Witness(self.vehicles + 1, reason, certificate)
 
 
 def _packing(order: Order, activities: Activities, start: float, end: float) -> Packing:

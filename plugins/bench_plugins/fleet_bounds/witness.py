@@ -19,7 +19,7 @@ class Witness:
         run.bound(vehicles=self.vehicles, reason=self.reason, certificate=self.certificate or None)
 
 
-ONE_VEHICLE = Witness(1, "there is a customer to serve")
+ONE_VEHICLE = Witness(1, "there is a customer to serve", {"kind": "clique", "customers": [1]})
 
 
 def strongest(*witnesses: Witness) -> Witness:

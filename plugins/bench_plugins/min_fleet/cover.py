@@ -32,7 +32,7 @@ class Prizes(NamedTuple):
 
     @property
     def vehicles(self) -> int:
-        return math.ceil(self.values.sum() - _MARGIN)
+        return math.ceil(float(self.values.sum()) - _MARGIN)
 
 
 class Cover:
@@ -47,7 +47,7 @@ class Cover:
         if earlier is not None:
             self._centre[: len(earlier._centre)] = earlier._centre
             routes, self._values = earlier.support()
-            self._routes = self._filled(routes, 1.0 * (np.arange(routing.size) >= len(earlier._centre)))
+            self._routes = self._filled(routes, np.where(np.arange(routing.size) < len(earlier._centre), 0.0, 1.0))
 
     def support(self) -> tuple[Routes, Floats]:
         """The routes in use and their values."""

@@ -44,7 +44,7 @@ class Sides:
         if witness.vehicles > self.bound:
             self.bound = witness.vehicles
             witness.report(self._run)
-            self._run.metric("certificate", witness.certificate.get("kind", "none"))
+            self._run.metric("proof", witness.certificate.get("kind", "cuts and branching"))
             self._check()
 
     def eliminate(self, deadline: float, patience: float = math.inf) -> None:

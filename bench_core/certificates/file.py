@@ -1,0 +1,45 @@
+"""A certificate as a file of its own: the bound, the problem that it speaks of, and the facts."""
+
+import json
+from dataclasses import asdict, dataclass, fields
+from pathlib import Path
+from typing import Any, Self
+
+from bench_core.errors import InputError
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class CertificateFile:
+    instance: str
+    customers: int
+    fingerprint: str
+    rules: dict[str, Any]
+    vehicles: int
+    certificate: dict[str, Any]
+
+    def to_json(self) -> str:
+        return json.dumps({"format_version": FORMAT_VERSION, **asdict(self)}) + "\n"
+
+    @classmethod
+    def parse(cls, text: str, path: Path) -> Self:
+        try:
+            data = json.loads(text)
+        except json.JSONDecodeError as error:
+            raise InputError(path, error.lineno, f"this certificate is not JSON: {error.msg}") from None
+        except (ValueError, RecursionError):
+            raise InputError(path, None, "this certificate holds a number too long, or lists too deep") from None
+        if data.get("format_version") != FORMAT_VERSION:
+            raise InputError(path, None, f"this release reads certificates with the format_version {FORMAT_VERSION}")
+        for field in fields(cls):
+            kind: Any = getattr(field.type, "__origin__", field.type)
+            if type(value := data.get(field.name)) is not kind or (kind is int and not 0 < value < 2**31):
+                what = {int: "a whole number above 0", str: "text", dict: "an object"}[kind]
+                hint = "; a run keeps its certificates in certificates/" * ("task" in data)
+                raise InputError(path, None, f"a certificate needs '{field.name}', as {what}{hint}")
+        return cls(**{field.name: data[field.name] for field in fields(cls)})
+
+
+def is_certificate(text: str) -> bool:
+    return text.lstrip().startswith("{")

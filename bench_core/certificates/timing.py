@@ -1,0 +1,50 @@
+"""What holds on every route that the checker accepts, if each service starts as early as it can."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bench_core.certificates.claim import Flags
+from bench_core.model.numbers import TOLERANCE, Floats
+from bench_core.model.problem import Problem
+
+
+class Timing(NamedTuple):
+    """By customer, counted from 0."""
+
+    earliest: Floats  # start of service
+    latest: Floats
+    gap: Floats  # from the end of one service to the start of the very next; infinite if that cannot be
+    conflicts: Flags  # pairs that share no route
+
+
+def quickest_legs(problem: Problem) -> Floats:
+    """From the start of service at one node to the arrival at another, by way of any customers."""
+    legs = problem.service[:, None] + problem.travel
+    is_timed = np.isfinite([*problem.due, *(kind.max_duration for kind in problem.vehicle_types)]).any()
+    if is_timed and not problem.is_euclidean:
+        for via in problem.customers:
+            np.minimum(legs, legs[:, [via]] + legs[via], out=legs)
+    return legs
+
+
+def timing_of(problem: Problem) -> Timing:
+    count, direct, quickest = len(problem.customers), problem.service[:, None] + problem.travel, quickest_legs(problem)
+    own, all_back = slice(1, count + 1), problem.ready.max() + direct.max(axis=1).sum()
+    earliest, latest = np.full(count, np.inf), np.full(count, -np.inf)
+    is_before, is_next = np.zeros((2, count, count), dtype=bool)
+    for kind in set(problem.vehicle_types):
+        out, back, demand = quickest[kind.depot, own], quickest[own, kind.depot], problem.demand[own]
+        first = np.maximum(problem.ready[own], problem.ready[kind.depot] + out)
+        last = np.minimum(problem.due[own], min(problem.due[kind.depot], all_back) - back) + TOLERANCE
+        load, duration = kind.capacity + TOLERANCE, kind.max_duration + TOLERANCE
+        served = (first <= last) & (demand <= load) & (out + back <= duration)
+        earliest = np.where(served, np.minimum(earliest, first), earliest)
+        latest = np.where(served, np.maximum(latest, last), latest)
+        together = served[:, None] & served & (demand[:, None] + demand <= load)
+        for legs, possible in ((quickest[own, own], is_before), (direct[own, own], is_next)):
+            shortest = out[:, None] + np.maximum(legs, first - last[:, None]) + back
+            possible |= together & (first[:, None] + legs <= last) & (shortest <= duration)
+    others = ~np.eye(count, dtype=bool)
+    gap = np.maximum(problem.travel[own, own], earliest - (latest + problem.service[own])[:, None])
+    return Timing(earliest, latest, np.where(is_next & others, gap, np.inf), ~(is_before | is_before.T) & others)
