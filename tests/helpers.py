@@ -1,5 +1,6 @@
 import csv
 import importlib.util
+import json
 import os
 import shutil
 import subprocess
@@ -10,6 +11,7 @@ import tomllib
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
 import psutil
 import pytest
 
@@ -51,6 +53,29 @@ def square(**changes):
     return Instance(**fields | changes)
 
 
+def busy_problem(seed):
+    """Eight long jobs in a short day, so that time and not load decides the fleet."""
+    random = np.random.default_rng(seed)
+    ready = np.append(0, random.integers(0, 30, 8))
+    instance = Instance(
+        coordinates=random.integers(0, 7, (9, 2)),
+        distance=random.integers(0, 9, (9, 9)) if seed % 3 == 0 else None,
+        ready=ready,
+        due=np.append(random.integers(55, 70), ready[1:] + random.integers(8, 22, 8)),
+        service=np.append(0, random.integers(3, 17, 8)),
+    )
+    return Problem(instance, Rules(distances="round0" if seed % 2 else "exact"))
+
+
+def odd_ring():
+    """Five customers, each of whom excludes its two neighbours."""
+    distance = np.ones((6, 6))
+    for customer in range(5):
+        distance[1 + customer, 1 + (customer + 1) % 5] = distance[1 + (customer + 1) % 5, 1 + customer] = 50
+    distance[1:, 1:] *= 10
+    return Problem(Instance(distance=distance, due=[1000, *[11] * 5]), Rules())
+
+
 def benchmark(dataset, name, problem="fleet", customers=None, **rules):
     instance = load_dataset(dataset, only=name, customers=customers)[name]
     return Problem(instance, with_published_trip_limit(Rules(problem, **rules), instance))
@@ -61,7 +86,11 @@ def solve_here(algorithm, problem, seed=1, time_limit=60):
     judge = Judge(problem)
     if (findings := without_worker(algorithm, judge)) is not None:
         return findings
-    algorithm.solve(problem, Run(judge.hear, seed, time_limit))
+
+    def hear(event):
+        judge.hear(json.loads(json.dumps(event, default=lambda array: array.tolist())))
+
+    algorithm.solve(problem, Run(hear, seed, time_limit))
     return judge.findings()
 
 

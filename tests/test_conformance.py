@@ -13,6 +13,7 @@ BUILT_IN = [name for name, cls in registry().algorithms.items() if registry().pa
 EXACT = {
     "branch_and_price",
     "fleet_mip",
+    "min_fleet",
     "multi_trip_mip",
     "set_partitioning",
     "two_commodity",

@@ -19,6 +19,7 @@ _PAPERS = {
     "branch_and_price multi_trip_mip": "Hernandez, Feillet, Giroudeau and Naud (2014), on multi-trip routing",
     "vtlp slp vtip slp_rounding": "The paper Uncapacitated Vehicle Routing with Time Windows",
     "set_partitioning two_index two_commodity": "Baldacci, Mingozzi and Roberti (2012), a survey of exact methods",
+    "min_fleet": "Nagata and Bräysy (2009), on route elimination, and Afifi, Guibadj and Moukrim (2014), on bounds",
     "pyvrp": "PyVRP, by Wouda, Lan and Kool",
     "ortools": "OR-Tools, by Google",
     "vrpsolver": "VRPSolverEasy, by Errami, Queiroga, Sadykov and Uchoa",

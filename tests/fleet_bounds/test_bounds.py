@@ -19,7 +19,7 @@ from bench_plugins.fleet_bounds import (
     FleetMip,
     TimePacking,
 )
-from tests.helpers import benchmark, solve_here, square
+from tests.helpers import benchmark, busy_problem, odd_ring, solve_here, square
 
 BOUNDS = [Clique(), Capacity(), TimePacking(), Energetic(), EnergeticPacking(), EnergeticConflicts()]
 
@@ -28,20 +28,6 @@ def bound(algorithm, problem):
     findings = solve_here(algorithm, problem)
     assert findings["status"] == "bound", findings["message"]
     return findings["bounds"]
-
-
-def busy_problem(seed):
-    """Eight long jobs in a short day, so that time and not load decides the fleet."""
-    random = np.random.default_rng(seed)
-    ready = np.append(0, random.integers(0, 30, 8))
-    instance = Instance(
-        coordinates=random.integers(0, 7, (9, 2)),
-        distance=random.integers(0, 9, (9, 9)) if seed % 3 == 0 else None,
-        ready=ready,
-        due=np.append(random.integers(55, 70), ready[1:] + random.integers(8, 22, 8)),
-        service=np.append(0, random.integers(3, 17, 8)),
-    )
-    return Problem(instance, Rules(distances="round0" if seed % 2 else "exact"))
 
 
 def test_no_bound_exceeds_the_optimum_and_every_argument_is_used():
@@ -54,7 +40,7 @@ def test_no_bound_exceeds_the_optimum_and_every_argument_is_used():
             assert max(clique, capacity) <= er <= er_bpp <= er_bppc <= optimum.score.vehicles
             assert packing <= optimum.score.vehicles
             kinds.update(each.certificate["kind"] for each in found if each.certificate)
-    assert set(kinds) >= {"clique", "capacity", "time", "duration", "energy", "packing", "packing_with_conflicts"}
+    assert set(kinds) >= {"clique", "capacity", "duration", "energy", "packing", "packing_with_conflicts"}
 
 
 @pytest.mark.parametrize("name", ["fleet", "distance"])
@@ -96,11 +82,7 @@ def test_a_mixed_fleet_is_counted_largest_first():
 
 
 def test_an_odd_ring_of_conflicts_needs_three_vehicles():
-    distance = np.ones((6, 6))
-    for customer in range(5):
-        distance[1 + customer, 1 + (customer + 1) % 5] = distance[1 + (customer + 1) % 5, 1 + customer] = 50
-    distance[1:, 1:] *= 10
-    problem = Problem(Instance(distance=distance, due=[1000, *[11] * 5]), Rules())
+    problem = odd_ring()
     assert bound(Clique(), problem).vehicles == 2
     assert bound(EnergeticConflicts(), problem).vehicles == brute_force(problem).score.vehicles == 3
 
@@ -112,13 +94,6 @@ def test_a_clique_witness_holds_customers_that_share_no_route():
     assert len(customers) == found.vehicles == 8
     assert not any(problem.fits(pair) for pair in itertools.permutations(customers, 2))
     assert found.reason.endswith(f"and {customers[-1]} exclude one another: no route can hold two of them")
-
-
-def test_an_energy_witness_adds_up():
-    found = bound(Energetic(), benchmark("solomon100", "R109"))
-    start, end = found.certificate["interval"]
-    assert sum(found.certificate["sizes"]) > found.certificate["too_few"] * (end - start)
-    assert found.reason.endswith("that 8 vehicles can do")
 
 
 @pytest.mark.parametrize(

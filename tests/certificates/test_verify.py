@@ -1,0 +1,217 @@
+import copy
+import itertools
+import json
+from collections import Counter
+
+import numpy as np
+import pytest
+
+from bench_core import Instance, Problem, Route, Rules, Run, VehicleType
+from bench_core.certificates.bins import overfull_bin, overfull_bin_apart
+from bench_core.certificates.claim import Rejected, Undecided
+from bench_core.certificates.kinds import verify
+from bench_core.certificates.walks import Stops, rich_walk
+from bench_core.testing import brute_force, random_problem
+from bench_plugins.fleet_bounds import Capacity, Energetic, EnergeticConflicts, EnergeticPacking, TimePacking
+from bench_plugins.fleet_bounds.energetic import Effort, _Trial
+from bench_plugins.fleet_bounds.network import network_of
+from bench_plugins.min_fleet import MinFleet
+from tests.helpers import benchmark, busy_problem, flat, odd_ring, solve_here, square
+
+ALGORITHMS = [
+    Capacity(),
+    TimePacking(),
+    Energetic(),
+    Energetic("predecessors"),
+    EnergeticPacking(),
+    EnergeticConflicts(),
+]
+
+
+@pytest.fixture(scope="module")
+def proofs():
+    """Each problem with its optimum, and a bound with its certificate."""
+    mixed = Problem(square(demand=[0, 4, 4, 6], vehicle_types=[VehicleType(4, 3), VehicleType(9, 1)]), Rules())
+    problems = [mixed, odd_ring(), *(random_problem("fleet", s, 8) for s in range(100)), *map(busy_problem, range(150))]
+    ring = _Trial(network_of(odd_ring()), 2, Effort(()), Run(print, 1, 60))._by_colouring()
+    found = {"ring": (odd_ring(), 3, 3, {"kind": "colouring", "shares": ring.certificate["shares"].tolist()})}
+    for index, problem in enumerate(problems):
+        if (optimum := brute_force(problem)) is not None:
+            for bounds in (solve_here(algorithm, problem)["bounds"] for algorithm in ALGORITHMS):
+                if bounds.certificate:
+                    found[index, repr(bounds)] = problem, optimum.score.vehicles, bounds.vehicles, bounds.certificate
+    return list(found.values())
+
+
+def is_accepted(problem, vehicles, facts):
+    try:
+        return bool(verify(problem, vehicles, facts))
+    except Rejected:
+        return False
+
+
+def inflated(facts, random, too_few):
+    """The same facts for a larger fleet, with some of the numbers raised."""
+    facts = copy.deepcopy(facts)
+    count = len(facts.get("before", ()))
+    if count:
+        more = too_few - len(facts["departures"])
+        for name in ("departures", "arrivals"):
+            facts[name] += [facts[name][-1] if facts[name] else 0] * more
+        if "shares" in facts:
+            facts["shares"] += [0] * (2 * more)
+    for name in set(facts) & {"before", "after", "departures", "arrivals", "day", "interval", "shares"}:
+        if random.random() < 0.4:
+            facts[name] = (facts[name] + random.exponential(random.choice([0.5, 8]), len(facts[name]))).tolist()
+    if "shares" in facts and sum(facts["shares"]):
+        facts["shares"] = (np.array(facts["shares"]) * (too_few + 0.001) / sum(facts["shares"])).tolist()
+    if "customers" in facts:
+        facts["customers"] = list(dict.fromkeys([*facts["customers"], *random.permutation(5).tolist()]))
+        facts["customers"] = [customer for customer in facts["customers"] if customer]
+    return facts
+
+
+def test_every_certificate_that_we_write_is_accepted(proofs):
+    for problem, _, vehicles, facts in proofs:
+        verify(problem, vehicles, facts)
+    kinds = Counter(facts["kind"] for *_, facts in proofs)
+    packings = {"capacity", "mixed_capacity", "duration", "packing", "packing_with_conflicts", "colouring"}
+    assert set(kinds) == {"clique", "energy", *packings}
+
+
+def test_no_forgery_proves_more_than_the_optimum(proofs):
+    random = np.random.default_rng(1)
+    for problem, optimum, _, facts in proofs:
+        assert not is_accepted(problem, optimum + 1, facts)
+        for _ in range(8):
+            assert not is_accepted(problem, optimum + 1, inflated(facts, random, optimum))
+
+
+@pytest.mark.parametrize(
+    ("name", "change", "fault"),
+    [
+        ("after", 1, "in less time than the two claim"),
+        ("before", 1, "in less time than the two claim"),
+        ("departures", 1, "the departures claim more time"),
+        ("arrivals", 1, "the arrivals claim more time"),
+        ("interval", 150, "and 8 can do"),
+        ("before", -1, "negative"),
+        ("after", float("nan"), "100 finite numbers"),
+    ],
+)
+def test_each_part_of_an_interval_is_checked(name, change, fault):
+    facts = solve_here(Energetic(), problem := benchmark("solomon100", "R109"))["bounds"].certificate
+    assert "and 8 can do" in verify(problem, 9, facts)
+    with pytest.raises(Rejected, match=fault):
+        verify(problem, 9, facts | {name: [value + change for value in facts[name]]})
+
+
+@pytest.mark.parametrize(
+    ("changes", "fault"),
+    [
+        (lambda facts: {"prizes": [1.01 * prize for prize in facts["prizes"]]}, "a route that collects 1.0"),
+        (lambda facts: {"prizes": [0.9 * prize for prize in facts["prizes"]]}, "which is no more than 12"),
+        (lambda facts: {"prizes": facts["prizes"][::-1]}, "a route that collects"),
+        (lambda facts: {"prizes": ["1", *facts["prizes"][1:]]}, "finite numbers"),
+        (lambda facts: {"customers": [facts["customers"][1], *facts["customers"][1:]]}, "a customer twice"),
+        (lambda facts: {"customers": [0, *facts["customers"][1:]]}, "from 1 to 100"),
+        (lambda _: {"remembered": []}, "'remembered' must hold"),
+        (lambda _: {"with_capacity": None}, "true or false"),
+    ],
+)
+def test_each_part_of_a_dual_solution_is_checked(changes, fault):
+    facts = solve_here(MinFleet(True, 2000), problem := benchmark("solomon100", "RC105"))["bounds"].certificate
+    assert "no route collects more than 1" in verify(problem, 13, facts)
+    with pytest.raises(Rejected, match=fault):
+        verify(problem, 13, facts | changes(facts))
+
+
+def test_prizes_pass_exactly_if_no_route_collects_more_than_one():
+    outcomes = Counter()
+    for seed in range(80):
+        problem, random = random_problem("fleet", seed, 6), np.random.default_rng(seed)
+        if brute_force(problem) is None:
+            continue
+        customers, prizes = list(problem.customers), random.uniform(0, 1, len(problem.customers))
+        orders = [list(own) for size in customers for own in itertools.permutations(customers, size)]
+        most = max(
+            prizes[np.array(own) - 1].sum()
+            for own in orders
+            for kind in range(len(problem.vehicle_types))
+            if problem.fits(Route(own, kind))
+        )
+        facts = {"kind": "dual", "customers": customers, "remembered": [customers] * len(customers)}
+        passes = [
+            is_accepted(problem, 1, facts | {"prizes": (prizes * scale / most).tolist(), "with_capacity": True})
+            for scale in (1, 1.0001)
+        ]
+        is_exact = problem.is_euclidean and all(kind.max_duration == np.inf for kind in problem.vehicle_types)
+        assert passes == [passes[0] or is_exact, False], seed
+        outcomes[passes[0]] += 1
+    assert outcomes[True] > 30
+
+
+def test_walks_that_forget_equal_plain_recursion():
+    for seed in range(25):
+        random, size = np.random.default_rng(seed), 60  # more than one word of memory
+        points, ready = random.uniform(0, 10, (size, 2)), np.append(0, random.uniform(0, 30, size - 1))
+        legs = np.hypot(*(points[:, None] - points).T) + 6
+        due = np.append(60, np.where(np.arange(1, size) % 5 == 4, ready[1:] + 25, -1))
+        demand, prizes = (np.append(0, random.uniform(0, 1, size - 1)) for _ in range(2))
+        stops = Stops(legs, ready, due, demand, 2.0, prizes, random.random((size, size)) < 0.5)
+        most = richest(stops, 0, 0, 0, set())
+        assert (rich_walk(stops, most - 1e-9), rich_walk(stops, most + 1e-9)) == (pytest.approx(most), None)
+
+
+def richest(stops, here, time, load, memory):
+    most = 0
+    for there in set(np.flatnonzero(stops.due > 0)) - {0} - memory:
+        start, heavier = max(time + stops.legs[here, there], stops.ready[there]), load + stops.demand[there]
+        if start <= min(stops.due[there], stops.due[0] - stops.legs[there, 0]) and heavier <= stops.capacity:
+            kept = {other for other in memory if stops.remembered[there, other]} | {there}
+            most = max(most, stops.prizes[there] + richest(stops, there, start, heavier, kept))
+    return most
+
+
+def test_the_fullest_bin_equals_that_of_all_subsets():
+    subsets = np.array(list(itertools.product([0, 1], repeat=10)))
+    for seed in range(100):
+        random = np.random.default_rng(seed)
+        shares, sizes = random.integers(0, 9, (2, 10)) / 8
+        conflicts = np.triu(random.random((10, 10)) < 0.3, 1)
+        conflicts |= conflicts.T
+        fit, apart = subsets @ sizes <= 1.5, ((subsets @ conflicts) * subsets).sum(axis=1) == 0
+        for search, allowed, more in ((overfull_bin, fit, ()), (overfull_bin_apart, fit & apart, (conflicts,))):
+            most = (subsets[allowed] @ shares).max()
+            assert [search(shares, sizes, 1.5, most + step, *more) for step in (-0.01, 0.01)] == [most, None]
+
+
+def test_a_detour_can_let_two_customers_share_a_route():
+    distance = [[0, 1, 1, 1], [1, 0, 1, 50], [1, 1, 0, 1], [1, 50, 1, 0]]
+    problem = Problem(Instance(distance=distance, due=[99, 5, 5, 5]), Rules())
+    with pytest.raises(Rejected, match="nothing keeps customers 1 and 3"):
+        verify(problem, 2, {"kind": "clique", "customers": [1, 3]})
+
+
+def test_what_cannot_be_checked_is_neither_accepted_nor_rejected():
+    with pytest.raises(Undecided, match="the kind 'hunch'"):
+        verify(Problem(square(), Rules()), 2, {"kind": "hunch"})
+    with pytest.raises(Undecided, match="not limited_fleet"):
+        verify(Problem(square(), Rules("limited_fleet", vehicles=1)), 2, {"kind": "capacity", "shares": [0.5] * 3})
+
+
+def test_the_command_gives_each_outcome_its_exit_status(cli):
+    cli("algorithm=er", "dataset=solomon25", "dataset.only=R101", "hydra.run.dir=out")
+    (row,) = cli.rows()
+    text = cli.read(f"out/{row['certificate']}")
+    for name, content, status, words in [
+        ("R101", text, 0, "Verified: it takes at least 8 vehicles"),
+        ("R102", text, 1, "it was made for R101 with 25 customers"),
+        ("R101", json.dumps(json.loads(text) | {"vehicles": 9}), 1, "it lists only 8 customers"),
+        ("R101", json.dumps(json.loads(text) | {"vehicles": "8"}), 2, "needs 'vehicles', as a whole number"),
+        ("R101", json.dumps(json.loads(text) | {"format_version": 2}), 2, "format_version 1"),
+        ("R101", text[:-20], 2, "not JSON"),
+        ("R101", text.replace("clique", "hunch"), 2, "cannot be checked"),
+    ]:
+        result = cli("check", name, cli.write("proof.json", content))
+        assert (result.returncode, words in flat(result.stdout + result.stderr)) == (status, True), words

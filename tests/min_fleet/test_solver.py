@@ -1,0 +1,128 @@
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from bench_core import Instance, Problem, Rules, Run, Unsupported, VehicleType
+from bench_core.certificates.kinds import verify
+from bench_core.testing import brute_force, random_problem
+from bench_plugins.common.clock import Clock
+from bench_plugins.common.routing import routing_of
+from bench_plugins.fleet_bounds.witness import ONE_VEHICLE
+from bench_plugins.min_fleet import MinFleet, solver, subsets
+from bench_plugins.min_fleet.subsets import Subsets
+from tests.helpers import benchmark, busy_problem, flat, solve_here, square
+
+
+def supported(problems):
+    for problem in problems:
+        try:
+            routing_of(problem)
+        except Unsupported:
+            continue
+        yield problem, brute_force(problem)
+
+
+@pytest.fixture(scope="module")
+def solved():
+    return list(supported([*(random_problem("fleet", seed, 8) for seed in range(120)), *map(busy_problem, range(80))]))
+
+
+@pytest.mark.parametrize("stage", ["cheap bounds", "prizes", "branching"])
+def test_each_stage_of_the_proof_equals_brute_force(solved, stage, monkeypatch):
+    if stage != "cheap bounds":
+        monkeypatch.setattr(solver, "fleet_witnesses", lambda *_: [ONE_VEHICLE])
+    if stage == "branching":
+        monkeypatch.setattr(Subsets, "refute", lambda *_: None)
+    proofs = Counter()
+    for problem, optimum in solved:
+        found = solve_here(MinFleet(stop_at_proof=stage != "cheap bounds", iterations=50), problem)
+        if optimum is None:
+            assert found["status"] == "infeasible"
+            continue
+        assert found["score"].vehicles == found["bounds"].vehicles == optimum.score.vehicles
+        if stage == "cheap bounds":
+            assert (found["status"], found["score"].distance) == ("optimal", pytest.approx(optimum.score.distance))
+        if certificate := found["bounds"].certificate:
+            verify(problem, optimum.score.vehicles, certificate)
+        assert ("no certificate" in found["message"]) == (certificate is None)
+        proofs[found["metrics"]["proof"]] += 1
+    expected = {"prizes": ["dual"], "branching": ["cuts and branching"]}.get(stage, ["clique", "capacity", "energy"])
+    assert sum(proofs[kind] for kind in expected) > 50
+
+
+def test_a_growing_subset_never_bounds_above_the_optimum(solved, monkeypatch):
+    monkeypatch.setattr(subsets, "_FIRST", 4)
+    met = 0
+    for problem, optimum in solved:
+        if optimum is not None:
+            search, bound = Subsets(problem, routing_of(problem), Clock(Run(print, 1, 60)), 2**30), 1
+            while (witness := search.refute(bound)) is not None:
+                assert bound < witness.vehicles <= optimum.score.vehicles
+                bound = witness.vehicles
+                verify(problem, bound, witness.certificate)
+            met += bound == optimum.score.vehicles
+    assert met > 120
+
+
+@pytest.mark.parametrize(
+    ("dataset", "name", "vehicles"),
+    [("solomon25", "R106", 4), ("solomon50", "R105", 8), ("solomon100", "RC105", 13), ("solomon100", "R203", 3)],
+)
+def test_the_answer_holds_in_any_order_of_customers_and_of_time(dataset, name, vehicles):
+    instance = benchmark(dataset, name).instance
+    order = np.append(0, np.random.default_rng(1).permutation(instance.num_customers) + 1)
+    fields = ("coordinates", "demand", "ready", "due", "service")
+    shuffled = replace(instance, **{field: getattr(instance, field)[order] for field in fields})
+    backwards = replace(instance, ready=-instance.due - instance.service, due=-instance.ready - instance.service)
+    for variant in (instance, shuffled, backwards):
+        found = solve_here(MinFleet(stop_at_proof=True, iterations=2000), problem := Problem(variant, Rules()))
+        assert found["score"].vehicles == found["bounds"].vehicles == vehicles
+        assert "prizes" in verify(problem, vehicles, found["bounds"].certificate)
+
+
+def test_the_time_that_is_left_shortens_the_routes():
+    problem = benchmark("solomon100", "C101")
+    first, second = (solve_here(MinFleet(stops, 20_000), problem) for stops in (True, False))
+    assert first["score"].distance > second["score"].distance == pytest.approx(828.94, abs=0.005)
+    assert first["message"].startswith("10 vehicles are needed, and these 10 routes do it")
+
+
+def test_a_limit_on_the_fleet_is_met_or_refuted():
+    enough, short = (solve_here(MinFleet(True), benchmark("solomon50", "R101", vehicles=most)) for most in (11, 10))
+    assert (enough["score"].vehicles, short["status"]) == (11, "infeasible")
+    assert short["message"].startswith("at least 11 vehicles are needed, but the limit is 10")
+
+
+def test_an_open_answer_gives_both_numbers(monkeypatch):
+    monkeypatch.setattr(Subsets, "refute", lambda *_: None)
+    monkeypatch.setattr(solver, "_MOST_FOR_BRANCHING", 0)
+    found = solve_here(MinFleet(iterations=2000), benchmark("solomon100", "R101"))
+    assert found["message"].startswith("between 18 and 19 vehicles are needed")
+    assert "proof_seconds" not in found["metrics"]
+
+
+def test_a_mixed_fleet_is_refused():
+    with pytest.raises(Unsupported, match="identical vehicles"):
+        solve_here(MinFleet(), Problem(square(vehicle_types=[VehicleType(4, 3), VehicleType(9, 1)]), Rules()))
+
+
+def test_loads_alone_can_need_prizes(monkeypatch):
+    monkeypatch.setattr(solver, "fleet_witnesses", lambda *_: [ONE_VEHICLE])
+    instance = Instance(coordinates=np.zeros((8, 2)), demand=[0, 0, *[35] * 6], vehicle_types=[VehicleType(100, 7)])
+    found = solve_here(MinFleet(True), problem := Problem(instance, Rules()))
+    assert "prizes" in verify(problem, 3, found["bounds"].certificate)
+
+
+def test_from_a_spreadsheet_to_a_verified_answer(cli):
+    cli.write("day.csv", "name,x,y,demand\nYard,0,0,0\nBakery,3,0,6\nDairy,3,4,6\nMill,0,4,6\n")
+    settings = ("dataset=files", "dataset.path=day.csv", "dataset.capacity=10", "hydra.run.dir=out")
+    said = flat(cli("algorithm=min_fleet", *settings).stdout)
+    (row,) = cli.rows()
+    assert "day: 3 vehicles are needed, and these 3 routes do it" in said
+    assert f"routes: out/{row['solution']} certificate: out/{row['certificate']}" in said
+    result = cli("check", "day.csv", f"out/{row['certificate']}", "dataset.capacity=10")
+    assert (result.returncode, "Verified: it takes at least 3 vehicles" in flat(result.stdout)) == (0, True)
+    result = cli("check", "day.csv", f"out/{row['certificate']}", "dataset.capacity=12")
+    assert (result.returncode, "whose numbers differ" in flat(result.stdout)) == (1, True)
