@@ -116,10 +116,21 @@ def test_a_squeeze_succeeds_or_changes_nothing_and_a_shake_keeps_routes_feasible
         assert is_in or routes_of(plan) == routes
         assert_sound(routing, plan, range(1, NEW + is_in))
         before = routes_of(plan)
-        perturb(routing, plan, nearest, 300)
+        perturb(routing, plan, nearest, 300, 1e9)
         assert_sound(routing, plan, range(1, NEW + is_in))
         outcomes.add((has_room, is_in, routes_of(plan) != before))
     assert outcomes >= {(True, True, True), (False, True, True), (False, False, True)}
+
+
+def test_a_cold_shake_never_lengthens_the_routes():
+    nearest, gains = np.tile(np.arange(1, NEW + 1), (NEW + 1, 1)), []
+    for seed in range(10):
+        routing, routes, plan = case(seed)
+        for _ in range(500):
+            perturb(routing, plan, nearest, 1, 0.0)
+            gains.append(routing.cost_of(routes) - routing.cost_of(routes := routes_of(plan)))
+    assert min(gains) > -1e-9
+    assert max(gains) > 1
 
 
 def test_room_and_filling_agree_with_trying_each_place():

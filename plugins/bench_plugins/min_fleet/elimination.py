@@ -13,9 +13,10 @@ from bench_plugins.min_fleet.plan import NOBODY, Plan, below, lateness, link, ov
 
 _NEIGHBOURS = 40
 _MOST_EJECTED = 5
-_SHAKES = 1000
+_SHAKES_PER_STEP, _SHAKES_PER_NODE, _MOST_SHAKES = 20, 50, 10_000  # the longer a route resists, the more are tried
+_HEATS = (0.3, 30)  # in distances between near customers: some shakes keep the routes short, and some do not
 _FIRST_PATIENCE = 2000  # steps, before another route is tried
-_STEPS = 256  # between two seeds, so that the way in which time is sliced changes nothing
+_STEPS = 256  # between two draws of the heat
 
 
 class _Pool(NamedTuple):
@@ -34,6 +35,7 @@ class Elimination:
         away = np.minimum(routing.leg, routing.leg.T)
         np.fill_diagonal(away, np.inf)
         self._nearest = np.argsort(away[:, 1:], axis=1, kind="stable")[:, : max(min(_NEIGHBOURS, len(away) - 2), 1)] + 1
+        self._near = float(np.ptp(np.take_along_axis(routing.leg, self._nearest[:, :10], axis=1), axis=1).mean())
         self._ejections = new_ejections(routing.size, _MOST_EJECTED)
         self.steps = 0
         self.adopt(routes)
@@ -45,8 +47,8 @@ class Elimination:
     def advance(self, deadline: float) -> bool:
         """Take some steps. Return whether `routes` has just lost one."""
         pool, seed = self._pool, int(self._random.integers(2**31))
-        before = int(pool.counts[1])
-        _place(self._routing, self._plan, self._nearest, pool, self._ejections, seed, deadline)
+        before, heat = int(pool.counts[1]), self._near * float(np.exp(self._random.uniform(*np.log(_HEATS))))
+        _place(self._routing, self._plan, self._nearest, pool, self._ejections, heat, seed, deadline)
         self.steps += int(pool.counts[1]) - before
         if not pool.counts[0]:
             self.adopt(routes_of(self._plan))
@@ -66,7 +68,14 @@ class Elimination:
 
 @tight_kernel
 def _place(
-    routing: Routing, plan: Plan, nearest: Ints, pool: _Pool, ejections: Ejections, seed: int, deadline: float
+    routing: Routing,
+    plan: Plan,
+    nearest: Ints,
+    pool: _Pool,
+    ejections: Ejections,
+    heat: float,
+    seed: int,
+    deadline: float,
 ) -> None:
     np.random.seed(seed)
     for first in plan.starts:
@@ -89,7 +98,8 @@ def _place(
         else:  # it waits at the bottom of the stack
             pool.customers[0], pool.customers[pool.counts[0]] = customer, pool.customers[0]
             pool.counts[0] += 1
-        perturb(routing, plan, nearest, _SHAKES)
+        shakes = min(500 + _SHAKES_PER_STEP * pool.counts[1], _SHAKES_PER_NODE * len(nearest), _MOST_SHAKES)
+        perturb(routing, plan, nearest, shakes, heat)
 
 
 @inner_kernel

@@ -67,6 +67,19 @@ def _shift(plan: Plan, own: int, target: int) -> Move:
     return plan.before[own], 0, plan.after[own], target, own, plan.after[target]
 
 
+@inner_kernel
+def _detour(routing: Routing, plan: Plan, move: Move) -> float:
+    """By how much a move lengthens the routes."""
+    return _relinked(routing, plan, move[0], move[1], move[2]) + _relinked(routing, plan, move[3], move[4], move[5])
+
+
+@inner_kernel
+def _relinked(routing: Routing, plan: Plan, head: int, middle: int, tail: int) -> float:
+    leg, site = routing.leg, plan.site
+    change = leg[site[head], middle or site[tail]] - leg[site[head], site[plan.after[head]]]
+    return float(change + leg[middle, site[tail]] - leg[middle, site[plan.after[middle]]] if middle else change)
+
+
 @tight_kernel
 def _apply(routing: Routing, plan: Plan, move: Move) -> None:
     first, second = plan.route[move[0]], plan.route[move[3]]
@@ -77,8 +90,8 @@ def _apply(routing: Routing, plan: Plan, move: Move) -> None:
 
 
 @tight_kernel
-def perturb(routing: Routing, plan: Plan, nearest: Ints, tries: int) -> None:
-    """Make those of so many random moves that keep the routes feasible."""
+def perturb(routing: Routing, plan: Plan, nearest: Ints, tries: int, heat: float) -> None:
+    """Make those of so many random moves that keep the routes feasible, unless they add much more than `heat`."""
     for _ in range(tries):
         draw = below(nearest.size * _KINDS)
         own, kind = draw // _KINDS // nearest.shape[1], draw % _KINDS
@@ -94,7 +107,7 @@ def perturb(routing: Routing, plan: Plan, nearest: Ints, tries: int) -> None:
                 _penalty(routing, plan, move[0], move[1], move[2], 1.0)
                 or _penalty(routing, plan, move[3], move[4], move[5], 1.0)
             )
-        if is_allowed:
+        if is_allowed and _detour(routing, plan, move) <= -heat * np.log(np.random.random()):
             _apply(routing, plan, move)
 
 
