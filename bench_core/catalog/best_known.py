@@ -12,7 +12,7 @@ from bench_core.model.problem import Problem
 
 @dataclass(frozen=True)
 class BestKnown:
-    """The best published solution's values. One that its source does not give is None."""
+    """The best known solution's values. One that its source does not give is None."""
 
     vehicles: int | None
     distance: float | None
@@ -23,6 +23,8 @@ class BestKnown:
     source: str
     caveat: str
     infeasible: bool = False  # the source proves that there is no solution
+    vehicles_bound: int | None = None  # under `fleet`, a proven least number
+    bound_source: str = ""
 
 
 def best_known(problem: Problem) -> BestKnown | None:
@@ -46,6 +48,8 @@ def best_known(problem: Problem) -> BestKnown | None:
                 source=row["source"],
                 caveat=row["caveat"],
                 infeasible=not (row["distance"] or row["served"]),
+                vehicles_bound=int(row["vehicles_bound"]) if row["vehicles_bound"] else None,
+                bound_source=row["bound_source"],
             )
     return None
 

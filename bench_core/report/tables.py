@@ -162,10 +162,14 @@ def _together(comparison: Comparison) -> Table:
         bound, best = together.best_bound(comparison, case), comparison.best.get(case)
         lower: list[Cell] = [getattr(bound[1].bounds, level), bound[0]] if bound else [None, None]
         upper: list[Cell] = [getattr(best[1].score, level), best[0]] if best else [None, None]
-        rows.append([name, *lower, *upper, together.state(comparison, case)])
-    tally = ", ".join(f"{count} {state}" for state, count in Counter(row[-1] for row in rows).most_common())
-    headers = ["Instance", "Bound", "From", "Solution", "By", "State"]
-    return Table(f"Best bound and best solution, in {level}", f"{tally}.", headers, rows)
+        rows.append([name, *lower, *upper, together.fewest_known(comparison, case), together.state(comparison, case)])
+    note = ", ".join(f"{count} {state}" for state, count in Counter(row[-1] for row in rows).most_common()) + "."
+    headers = ["Instance", "Bound", "From", "Solution", "By", "Best known", "State"]
+    if known := [row[1] == row[5] for row in rows if row[5] is not None]:
+        note += f" The bounds prove {sum(known)} of {len(known)} best-known fleets minimal."
+    else:
+        headers, rows = [*headers[:5], headers[6]], [[*row[:5], row[6]] for row in rows]
+    return Table(f"Best bound and best solution, in {level}", note, headers, rows)
 
 
 def _instances(comparison: Comparison) -> Table:

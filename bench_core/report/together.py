@@ -1,7 +1,6 @@
 """What the methods know between them: the best bound beside the best solution, and where they disagree."""
 
 from collections.abc import Iterator
-from typing import Any
 
 from bench_core.model.numbers import plain_pair
 from bench_core.model.objective import first_difference
@@ -55,8 +54,14 @@ def contradictions(comparison: Comparison, case: Case) -> Iterator[str]:
                 yield f"{name}: {claim}, but {solver} has a checked solution with {actual}"
 
 
+def fewest_known(comparison: Comparison, case: Case) -> int | None:
+    """Under `fleet`, the vehicles of the best known solution, or of a better one in this report."""
+    known = comparison.references[case]
+    if comparison.levels[0] != "vehicles" or not hasattr(known, "source"):
+        return None
+    found = comparison.best[case][1].score if case in comparison.best else None
+    return int(min(known.vehicles, (found or known).vehicles))
+
+
 def _limit(record: Record) -> Score:
-    bounds: Any = record.bounds
-    return Score(
-        record.customers or 0 if bounds.served is None else bounds.served, 0, 0.0, bounds.vehicles, bounds.distance
-    )
+    return record.bounds.as_score(record.customers or 0)

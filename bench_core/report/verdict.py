@@ -124,3 +124,5 @@ def _against_best_known(problem: Problem, verdict: Verdict) -> Iterator[str]:
     elif verdict.feasible and known.vehicles is not None:
         sentence += f" This solution uses {verdict.score.vehicles - known.vehicles} more."
     yield sentence
+    if known.vehicles_bound:
+        yield f"It takes at least {count_of(known.vehicles_bound, 'vehicle')}, as proven by {known.bound_source}."

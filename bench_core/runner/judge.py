@@ -87,13 +87,6 @@ class Judge:
         levels = {level: value for level, value in merged.items() if value is not None}
         self._trace.append({"seconds": round(event["seconds"], 6), "kind": "bound", **levels})
 
-    def _limit(self) -> Any:
-        """The bounds as a score that no solution can beat. Nobody can be less than not late."""
-        served = len(self.problem.customers) if self.bounds.served is None else self.bounds.served
-        vehicles: Any = self.bounds.vehicles
-        distance: Any = self.bounds.distance
-        return Score(served, 0, 0.0, vehicles, distance)
-
     def contradiction(self, *others: tuple[str, Score]) -> str | None:
         """What is wrong with the claims, given every solution that we know of and the named `others`."""
         if self.bounds == Bounds() and self._infeasible is None:
@@ -107,7 +100,7 @@ class Judge:
             witnesses.append(("a plain solution with one vehicle for each customer served", trivial.score, 0.0))
         if witnesses and self._infeasible is not None:
             return f"infeasibility was claimed ({self._infeasible}), but there is {witnesses[0][0]}"
-        levels, limit = self.problem.levels, self._limit()
+        levels, limit = self.problem.levels, self.bounds.as_score(len(self.problem.customers))
         # A bound on something that is no level of the objective speaks of every solution.
         orders = [levels, *((level,) for level in _BOUNDED if level not in levels)]
         for name, witness, slack in witnesses:
@@ -128,7 +121,7 @@ class Judge:
         if self._infeasible is not None:
             return "infeasible", self._infeasible
         if self.best is not None:
-            limit = self._limit()
+            limit = bounds.as_score(len(problem.customers))
             complete = all(getattr(limit, level) is not None for level in problem.levels)
             meets = complete and first_difference(problem.levels, limit, self.best.score) is None
             is_counted = problem.name == "fleet" and bounds.vehicles

@@ -40,6 +40,12 @@ class Bounds:
     reason: str = ""
     certificate: dict[str, Any] | None = None
 
+    def as_score(self, customers: int) -> Score:
+        """A score that no solution can beat, with None at an unbounded level. Nobody can be less than not late."""
+        vehicles: Any = self.vehicles
+        distance: Any = self.distance
+        return Score(customers if self.served is None else self.served, 0, 0.0, vehicles, distance)
+
 
 @dataclass(frozen=True, kw_only=True, slots=True)
 class Record:

@@ -45,8 +45,7 @@ def solve(problem: Problem, run: Run, settings: Settings, *, with_flows: bool) -
         counts = {"nodes": search.tree.visited, "cuts": search.cuts.total()}
         for name, count in (counts | {f"cuts_{kind}": count for kind, count in search.cuts.items()}).items():
             run.metric(name, count)
-    for part, seconds in clock.seconds.items():
-        run.metric(f"{part}_seconds", round(seconds, 3))
+    clock.report(run)
 
 
 def compile_kernels() -> None:

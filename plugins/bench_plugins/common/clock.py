@@ -54,6 +54,10 @@ class Clock:
         if not self.left():
             raise OutOfTime
 
+    def report(self, run: Run) -> None:
+        for part, seconds in self.seconds.items():
+            run.metric(f"{part}_seconds", round(seconds, 3))
+
     @contextmanager
     def timing(self, part: str) -> Iterator[None]:
         self.check()

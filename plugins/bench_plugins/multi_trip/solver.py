@@ -48,8 +48,7 @@ def solve(problem: Problem, run: Run, settings: Settings) -> None:
             run.metric("root_bound", round(min(search.root.bound, incumbent.cost) * unit, 6))
         for name, count in {"nodes": search.tree.visited, **search.counts}.items():
             run.metric(name, count)
-    for part, seconds in clock.seconds.items():
-        run.metric(f"{part}_seconds", round(seconds, 3))
+    clock.report(run)
 
 
 def compile_kernels() -> None:

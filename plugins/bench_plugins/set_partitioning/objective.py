@@ -86,5 +86,5 @@ class _Solver:
         run.metric("cuts", cuts.total())
         for kind, count in cuts.items():
             run.metric(f"cuts_{kind}", count)
-        for part, seconds in (dict.fromkeys(("pricing", "lp", "separation"), 0.0) | self._clock.seconds).items():
-            run.metric(f"{part}_seconds", round(seconds, 3))
+        self._clock.seconds = dict.fromkeys(("pricing", "lp", "separation"), 0.0) | self._clock.seconds
+        self._clock.report(run)
