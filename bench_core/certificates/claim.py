@@ -42,7 +42,7 @@ class Claim:
             raise Rejected(f"'{name}' must be a list of {count} finite numbers")
         if not signed and min(values, default=0) < -NOISE:
             raise Rejected(f"'{name}' holds a negative number")
-        return np.array(values, dtype=np.float64)
+        return np.maximum(np.array(values, dtype=np.float64), -np.inf if signed else 0)
 
     def customers(self, name: str, values: object) -> Ints:
         if isinstance(values, list) and all(type(own) is int and 1 <= own <= self.count for own in values):

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from bench_core.errors import InputError
+from bench_core.model.numbers import is_convention
 
 FORMAT_VERSION = 1
 
@@ -38,6 +39,11 @@ class CertificateFile:
                 what = {int: "a whole number above 0", str: "text", dict: "an object"}[kind]
                 hint = "; a run keeps its certificates in certificates/" * ("task" in data)
                 raise InputError(path, None, f"a certificate needs '{field.name}', as {what}{hint}")
+        rules = data["rules"]
+        if set(rules) != {"distances", "capacitated"} or not (
+            is_convention(rules["distances"]) and isinstance(rules["capacitated"], bool)
+        ):
+            raise InputError(path, None, "its 'rules' must be 'distances', such as \"exact\", and 'capacitated'")
         return cls(**{field.name: data[field.name] for field in fields(cls)})
 
 

@@ -6,17 +6,18 @@ Each customer claims some time `before` and `after` its service, and each vehicl
 
 import numpy as np
 
-from bench_core.certificates.claim import NOISE, Claim, Flags, Rejected
+from bench_core.certificates.claim import Claim, Flags, Rejected
 from bench_core.certificates.timing import Timing
 from bench_core.model.numbers import Floats
 
 
-def work_within(claim: Claim, timing: Timing, start: float, end: float) -> Floats:
-    """For the customers, then the departures, then the arrivals."""
+def work_within(claim: Claim, timing: Timing, start: float, end: float) -> tuple[Floats, float]:
+    """For the customers, then the departures, then the arrivals; and how much of their total may be rounding."""
     before, after = claim.numbers("before", claim.count), claim.numbers("after", claim.count)
     departures, arrivals = claim.numbers("departures", claim.too_few), claim.numbers("arrivals", claim.too_few)
     opens, closes = claim.numbers("day", 2, signed=True)
-    noise = NOISE + 4 * np.spacing(np.abs([timing.earliest, timing.latest]).max())
+    numbers = (timing.earliest, timing.latest, before, after, departures, arrivals, [opens, closes, start, end])
+    noise = 8 * float(np.spacing(np.abs(np.concatenate(numbers)).max()))
     if len(pairs := np.argwhere(after[:, None] + before > timing.gap + noise)):
         first, second = (claim.problem.label(int(index) + 1) for index in pairs[0])
         raise Rejected(f"customer {first} can be followed by {second} in less time than the two claim between them")
@@ -37,7 +38,7 @@ def work_within(claim: Claim, timing: Timing, start: float, end: float) -> Float
     length = np.concatenate([length, departures, arrivals])
     # An overlap is least at one of the two extreme starts.
     overlaps = [np.minimum(begin + length, end) - np.maximum(begin, start) for begin in (earliest, latest)]
-    return np.asarray(np.maximum(np.minimum(*overlaps), 0))
+    return np.asarray(np.maximum(np.minimum(*overlaps), 0)), 2 * noise * len(length)
 
 
 def conflicts_within(claim: Claim, timing: Timing) -> Flags:

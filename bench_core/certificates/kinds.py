@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from bench_core.certificates.bins import overfull_bin, overfull_bin_apart
-from bench_core.certificates.claim import NOISE, Claim, Flags, Rejected, Undecided, more_than_one
+from bench_core.certificates.claim import Claim, Flags, Rejected, Undecided, more_than_one
 from bench_core.certificates.intervals import conflicts_within, work_within
 from bench_core.certificates.timing import quickest_legs, timing_of
 from bench_core.certificates.walks import Stops, rich_walk
@@ -25,6 +25,8 @@ def verify(problem: Problem, vehicles: int, facts: dict[str, Any]) -> str:
         raise Rejected("there is no customer to serve")
     for customer, why in unservable(problem).items():
         return f"no fleet can serve customer {problem.label(customer)}: {why}"
+    if vehicles > len(problem.customers) + 1:
+        raise Rejected(f"there are only {len(problem.customers)} customers")
     return _KINDS[kind](Claim(problem, vehicles - 1, facts))
 
 
@@ -36,7 +38,7 @@ def _clique(claim: Claim) -> str:
     if len(pairs := np.argwhere(np.triu(~conflicts, 1))):
         first, second = map(claim.problem.label, customers[pairs[0]].tolist())
         raise Rejected(f"nothing keeps customers {first} and {second} from sharing a route")
-    return f"no two of {len(customers)} customers can share a route"
+    return f"no two of {len(customers)} customers can share a route" if len(customers) > 1 else "there is a customer"
 
 
 def _colouring(claim: Claim) -> str:
@@ -49,9 +51,11 @@ def _capacity(claim: Claim) -> str:
 
 
 def _mixed_capacity(claim: Claim) -> str:
-    fleet = [kind.capacity for kind in claim.problem.vehicle_types for _ in range(min(kind.count, claim.count))]
-    largest, demand = sorted(fleet, reverse=True)[: claim.too_few], claim.problem.demand[1 : claim.count + 1].sum()
-    facts = f"the demands total {plain(demand)}, and the largest {len(largest)} vehicles carry {plain(sum(largest))}"
+    kinds = claim.problem.vehicle_types  # the size of a fleet of one type is no part of the instance
+    counts = [min(kind.count, claim.too_few) if len(kinds) > 1 else claim.too_few for kind in kinds]
+    largest = sorted(np.repeat([kind.capacity for kind in kinds], counts), reverse=True)[: claim.too_few]
+    demand = claim.problem.demand[1 : claim.count + 1].sum()
+    facts = f"the demands total {plain(demand)}, and a fleet of {claim.too_few} carries {plain(sum(largest))} at most"
     if demand <= sum(largest) + len(largest) * TOLERANCE:
         raise Rejected(facts)
     return facts
@@ -69,13 +73,16 @@ def _interval(claim: Claim) -> str:
     timing, (start, end) = timing_of(claim.problem), claim.numbers("interval", 2, signed=True)
     if end < start:
         raise Rejected("the interval ends before it starts")
-    work, period = work_within(claim, timing, start, end), f"between the times {plain(start)} and {plain(end)}"
+    work, error = work_within(claim, timing, start, end)
+    period = f"between the times {plain(start)} and {plain(end)}"
     if claim.facts["kind"] != "energy":
         conflicts = conflicts_within(claim, timing) if claim.facts["kind"] == "packing_with_conflicts" else None
-        return _shared(claim, f"the pieces of work {period}", work, end - start + TOLERANCE, conflicts)
+        return _shared(claim, f"the pieces of work {period}", work, end - start + TOLERANCE + error, conflicts)
     available = claim.too_few * (end - start)
-    facts = f"{period} there must be {plain(work.sum())} of work, and {claim.too_few} can do {plain(available)}"
-    if work.sum() <= available + len(work) * (TOLERANCE / 2 + NOISE):
+    facts = (
+        f"{period} there must be {plain(work.sum())} of work, and a fleet of {claim.too_few} does {plain(available)}"
+    )
+    if work.sum() <= available + error + len(work) * TOLERANCE / 2:
         raise Rejected(facts)
     return facts
 
@@ -89,7 +96,7 @@ def _shared(claim: Claim, what: str, sizes: Floats, room: float, conflicts: Flag
         most = overfull_bin_apart(shares, sizes, room, limit, conflicts)
     if most is not None:
         raise Rejected(f"one vehicle can take shares of {more_than_one(most)}")
-    return f"{what} have shares that total {plain(shares.sum(), 6)}, of which no vehicle can take more than 1"
+    return f"{what} fill {plain(shares.sum(), 6)} vehicles, counted in shares of which none can take more than 1"
 
 
 def _dual(claim: Claim) -> str:
@@ -107,12 +114,20 @@ def _dual(claim: Claim) -> str:
         if ready.max() <= ready[0]:  # with no waiting, a limit on duration is a closing time
             due[0] = min(due[0], ready[0] + kind.max_duration + TOLERANCE)
         load = (problem.demand[nodes] * (has_load and np.isfinite(kind.capacity)), kind.capacity + TOLERANCE)
+        # A leg that outlasts every deadline may as well be shorter, which keeps the sums of times precise.
+        deadlines = np.append(problem.due - ready[0], kind.max_duration)
+        longest = deadlines[np.isfinite(deadlines)].max(initial=0) + 1
         stops = Stops(
-            legs[np.ix_(nodes, nodes)], ready, due, *load, np.append(0, prizes[paid]), np.pad(remembered, (1, 0))
+            np.minimum(legs[np.ix_(nodes, nodes)], longest),
+            ready,
+            due,
+            *load,
+            np.append(0, prizes[paid]),
+            np.pad(remembered, (1, 0)),
         )
         if (most := rich_walk(stops, limit)) is not None:
             raise Rejected(f"it allows a route that collects {more_than_one(most)}")
-    return f"{len(paid)} customers have prizes that total {plain(prizes.sum(), 6)}, and no route collects more than 1"
+    return f"the customers' prizes total {plain(prizes.sum(), 6)}, and no route collects more than 1"
 
 
 _KINDS: dict[str, Callable[[Claim], str]] = {

@@ -28,9 +28,15 @@ def quickest_legs(problem: Problem) -> Floats:
     return legs
 
 
+def time_to_serve_all(ready: Floats, legs: Floats) -> float:
+    """When any route is back, with room for rounding."""
+    driving = float(legs.max(axis=1).sum())
+    return float(ready.max() + driving + 1e-12 * (abs(ready.max()) + driving))
+
+
 def timing_of(problem: Problem) -> Timing:
     count, direct, quickest = len(problem.customers), problem.service[:, None] + problem.travel, quickest_legs(problem)
-    own, all_back = slice(1, count + 1), problem.ready.max() + direct.max(axis=1).sum()
+    own, all_back = slice(1, count + 1), time_to_serve_all(problem.ready, direct)
     earliest, latest = np.full(count, np.inf), np.full(count, -np.inf)
     is_before, is_next = np.zeros((2, count, count), dtype=bool)
     for kind in set(problem.vehicle_types):

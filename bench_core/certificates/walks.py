@@ -10,11 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from bench_core.certificates.claim import Flags, Undecided
+from bench_core.certificates.timing import time_to_serve_all
 from bench_core.model.numbers import Floats
 
 _PERIODS = 400  # walks are extended period by period, so that most of those that beat them come first
 _BLOCK = 256
-_MOST_WAITING = 2**28  # numbers
+_MOST_WAITING = 2**27  # numbers
+_TOO_MANY = "the certificate leaves too many routes to try them all"
 _BITS = 52  # of a walk's memory in one float
 
 # A walk is a row: its last node, prize, time and load, then whom it remembers.
@@ -35,9 +37,8 @@ class Stops(NamedTuple):
 
 def rich_walk(stops: Stops, limit: float) -> float | None:
     """What some walk collects above the limit; None if there is no such walk."""
-    size = len(stops.prizes)
-    everyone_served = stops.ready.max() + stops.legs.max(axis=1).sum()
-    latest = np.minimum(stops.due, min(stops.due[0], everyone_served) - stops.legs[:, 0])
+    size, all_back = len(stops.prizes), time_to_serve_all(stops.ready, stops.legs)
+    latest = np.minimum(stops.due, min(stops.due[0], all_back) - stops.legs[:, 0])
     if not np.isfinite(stops.due).any():
         stops, latest = stops._replace(legs=np.zeros((size, size)), ready=np.zeros(size)), np.zeros(size)
     stops = stops._replace(due=np.append(-np.inf, latest[1:]))  # a walk ends anywhere, with time to go home
@@ -47,7 +48,9 @@ def rich_walk(stops: Stops, limit: float) -> float | None:
     start = np.array([[0, 0, stops.ready[0], 0, *own[0]]])
     waiting: dict[int, list[Floats]] = defaultdict(list, {0: [start]})
     best, count = [start[:0]] * size, 0
-    while waiting:
+    for _ in range(_PERIODS * size):
+        if not waiting:
+            return None
         walks = np.concatenate(waiting.pop(min(waiting)))
         count -= walks.size
         walks = walks[np.lexsort((-walks[:, _PRIZE], walks[:, _NODE]))]
@@ -60,14 +63,14 @@ def rich_walk(stops: Stops, limit: float) -> float | None:
                     return float(block[0, _PRIZE])
                 best[node] = np.concatenate([block, best[node][~_beats(block, best[node], -np.inf).any(axis=0)]])
                 longer.append(_extended(stops, block, own, kept))
+                if (count := count + longer[-1].size) > _MOST_WAITING:
+                    raise Undecided(_TOO_MANY)
         if longer and len(walks := np.concatenate(longer)):
             periods = ((walks[:, key] - origin) * (_PERIODS / span)).astype(np.int16)
             order = np.argsort(periods, kind="stable")
             for part in np.split(order, np.flatnonzero(np.diff(periods[order])) + 1):
                 waiting[int(periods[part[0]])].append(walks[part])
-            if (count := count + walks.size) > _MOST_WAITING:
-                raise Undecided("the certificate leaves too many routes to try them all")
-    return None
+    raise Undecided(_TOO_MANY)
 
 
 def _packed(flags: Flags) -> Floats:

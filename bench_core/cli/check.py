@@ -36,14 +36,16 @@ _SETTINGS = [
 def main(arguments: Sequence[str]) -> int:
     paths, given = split_words(arguments, _SETTINGS)
     if len(paths) != 2:
-        raise UsageError("name two files, as in `check C101.txt C101.sol problem=distance`")
+        raise UsageError(
+            f"name two files, not {len(paths)}: an instance, and a solution or a certificate, "
+            "as in `check C101.txt C101.sol problem=distance`"
+        )
     dataset = _group(given, "dataset.")
     chosen = settings.configure(Filter, {"customers": dataset.pop("customers", None)}, "dataset.")
     reading, rules = settings.configure(Reading, dataset, "dataset."), _group(given, "problem.")
     instance = _load(paths[0], chosen.customers, reading)
     if is_certificate(text := read_text(Path(paths[1]))):
         file = CertificateFile.parse(text, Path(paths[1]))
-        instance = instance.first_customers(chosen.customers or file.customers)
         return _verify(_problem(instance, given.get("problem", "fleet"), file.rules | rules), file)
     name = given.get("problem") or _usual_problem(instance, rules)
     solution = parse_solution(text, _problem(instance, name, rules), paths[1])
@@ -58,12 +60,15 @@ def main(arguments: Sequence[str]) -> int:
 
 def _verify(problem: Problem, file: CertificateFile) -> int:
     console, count = make_console(), len(problem.customers)
-    say(console, f"{rules_in_words([problem.rules], [None])}; {count_of(count, 'customer')}")
+    say(console, rules_in_words([problem.rules], [None]))
+    if problem.is_euclidean and file.customers < count:  # further customers are no short cut, so the bound holds
+        say(console, f"The certificate speaks of the first {file.customers} of the {count} customers.")
+        problem = Problem(problem.instance.first_customers(file.customers), problem.rules)
     try:
-        if (problem.instance.fingerprint, count) != (file.fingerprint, file.customers):
+        if (problem.instance.fingerprint, len(problem.customers)) != (file.fingerprint, file.customers):
             raise Rejected(
                 f"it was made for {file.instance} with {count_of(file.customers, 'customer')}, whose numbers differ "
-                "from these. A table needs the same `dataset.` settings as in the run"
+                "from these. Give the same `dataset.` settings as in the run, such as dataset.customers"
             )
         argument = verify(problem, file.vehicles, file.certificate)
     except Rejected as fault:

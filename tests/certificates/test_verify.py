@@ -94,14 +94,14 @@ def test_no_forgery_proves_more_than_the_optimum(proofs):
         ("before", 1, "in less time than the two claim"),
         ("departures", 1, "the departures claim more time"),
         ("arrivals", 1, "the arrivals claim more time"),
-        ("interval", 150, "and 8 can do"),
+        ("interval", 150, "a fleet of 8 does"),
         ("before", -1, "negative"),
         ("after", float("nan"), "100 finite numbers"),
     ],
 )
 def test_each_part_of_an_interval_is_checked(name, change, fault):
     facts = solve_here(Energetic(), problem := benchmark("solomon100", "R109"))["bounds"].certificate
-    assert "and 8 can do" in verify(problem, 9, facts)
+    assert "a fleet of 8 does" in verify(problem, 9, facts)
     with pytest.raises(Rejected, match=fault):
         verify(problem, 9, facts | {name: [value + change for value in facts[name]]})
 
@@ -193,9 +193,45 @@ def test_a_detour_can_let_two_customers_share_a_route():
         verify(problem, 2, {"kind": "clique", "customers": [1, 3]})
 
 
+NOTHING = {"before": [0], "after": [0], "arrivals": [0]}
+
+
+@pytest.mark.parametrize(
+    ("instance", "vehicles", "facts"),
+    [
+        (
+            Instance(coordinates=[(0, 0), (2, 2)], due=[np.inf, 100], service=[0, 10]),
+            2,
+            {"kind": "dual", "customers": [1], "prizes": [9], "remembered": [[1]], "with_capacity": True},
+        ),
+        (
+            square(demand=[0, 6, 6, 0]),
+            3,
+            {"kind": "capacity", "shares": [1 + 5e-8, 1 + 5e-8, -1e-9]},
+        ),
+        (
+            Instance(coordinates=[(0, 0), (10, 0)], ready=[0, 10], due=[100, 10], service=[0, 5]),
+            2,
+            {"kind": "energy", "interval": [10, 15], "day": [-1e17, 100], "departures": [1e17 + 16], **NOTHING},
+        ),
+        (square(), 3, {"kind": "mixed_capacity"}),
+        (square(), 50_000, {"kind": "packing_with_conflicts"}),
+    ],
+)
+def test_neither_rounding_nor_a_limit_on_the_fleet_proves_a_false_bound(instance, vehicles, facts):
+    assert not is_accepted(Problem(instance, Rules(vehicles=1)), vehicles, facts)
+
+
 def test_what_cannot_be_checked_is_neither_accepted_nor_rejected():
     with pytest.raises(Undecided, match="the kind 'hunch'"):
         verify(Problem(square(), Rules()), 2, {"kind": "hunch"})
+    circling = {"customers": [1, 2, 3], "remembered": [[]] * 3, "with_capacity": False}
+    with pytest.raises(Undecided, match="too many routes"):
+        verify(
+            Problem(Instance(coordinates=np.zeros((4, 2))), Rules()),
+            1,
+            circling | {"kind": "dual", "prizes": [1e-8, 1e-8, 0]},
+        )
     with pytest.raises(Undecided, match="not limited_fleet"):
         verify(Problem(square(), Rules("limited_fleet", vehicles=1)), 2, {"kind": "capacity", "shares": [0.5] * 3})
 
@@ -210,6 +246,8 @@ def test_the_command_gives_each_outcome_its_exit_status(cli):
         ("R101", json.dumps(json.loads(text) | {"vehicles": 9}), 1, "it lists only 8 customers"),
         ("R101", json.dumps(json.loads(text) | {"vehicles": "8"}), 2, "needs 'vehicles', as a whole number"),
         ("R101", json.dumps(json.loads(text) | {"format_version": 2}), 2, "format_version 1"),
+        ("R101", text.replace('"capacitated"', '"vehicles": 1, "capacitated"'), 2, "its 'rules' must be"),
+        ("R101", text.replace("exact", "trunc1"), 1, "such as dataset.customers"),
         ("R101", text[:-20], 2, "not JSON"),
         ("R101", text.replace("clique", "hunch"), 2, "cannot be checked"),
     ]:

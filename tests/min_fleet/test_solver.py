@@ -9,6 +9,7 @@ from bench_core.certificates.kinds import verify
 from bench_core.testing import brute_force, random_problem
 from bench_plugins.common.clock import Clock
 from bench_plugins.common.routing import routing_of
+from bench_plugins.fleet_bounds import EnergeticConflicts, TimePacking
 from bench_plugins.fleet_bounds.witness import ONE_VEHICLE
 from bench_plugins.min_fleet import MinFleet, solver, subsets
 from bench_plugins.min_fleet.subsets import Subsets
@@ -101,6 +102,31 @@ def test_an_open_answer_gives_both_numbers(monkeypatch):
     found = solve_here(MinFleet(iterations=2000), benchmark("solomon100", "R101"))
     assert found["message"].startswith("between 18 and 19 vehicles are needed")
     assert "proof_seconds" not in found["metrics"]
+
+
+@pytest.mark.parametrize("forbidden", [1e9, 1e20])
+def test_forbidden_arcs_and_a_depot_that_never_closes_cost_no_precision(forbidden, monkeypatch):
+    for seed in range(60):
+        random = np.random.default_rng(seed)
+        distance = np.where(random.random((6, 6)) < 0.2, forbidden, random.integers(1, 80, (6, 6)) / 10)
+        distance[0], ready = random.integers(1, 80, 6) / 10, np.append(0, random.integers(0, 15, 5))
+        due = np.append(np.inf, np.where(random.random(5) < 0.3, np.inf, ready[1:] + random.integers(8, 20, 5)))
+        problem = Problem(
+            Instance(distance=distance, ready=ready, due=due, service=[0, *random.integers(0, 13, 5)]), Rules()
+        )
+        fewest = brute_force(problem).score.vehicles
+        with monkeypatch.context() as patch:
+            patch.setattr(solver, "fleet_witnesses", lambda *_: [ONE_VEHICLE])
+            found = [solve_here(MinFleet(True), problem)["bounds"]]
+        found += [solve_here(own, problem)["bounds"] for own in (MinFleet(True), TimePacking(), EnergeticConflicts())]
+        assert found[0].vehicles == found[1].vehicles == fewest >= max(found[2].vehicles, found[3].vehicles), seed
+        for bounds in (own for own in found if own.certificate):
+            verify(problem, bounds.vehicles, bounds.certificate)
+
+
+def test_no_proof_rules_out_a_route_at_the_edge_of_the_tolerance():
+    problem = Problem(square(demand=[0, 5, 5.0000009995, 0]), Rules())
+    assert solve_here(MinFleet(True, 10), problem)["bounds"].vehicles == brute_force(problem).score.vehicles == 1
 
 
 def test_a_mixed_fleet_is_refused():

@@ -55,6 +55,11 @@ class Routing(NamedTuple):
         own = self.demand[nodes], self.ready[nodes], self.due[nodes]
         return Routing(self.cost[arcs], self.leg[arcs], *own, self.capacity, self.vehicles)
 
+    def lenient(self) -> "Routing":
+        """With limits just beyond the checker's, where ours are just within. A proof must cover all that it accepts."""
+        more = 2 * (TOLERANCE - SLACK)
+        return self._replace(due=self.due + more, capacity=self.capacity + more)
+
     def counting_vehicles(self) -> "Routing":
         """The same routes, at a cost of 1 each."""
         cost = np.zeros_like(self.cost)
@@ -77,6 +82,9 @@ def routing_of(problem: Problem) -> Routing:
         if ready.any():
             raise Unsupported("it cannot limit the duration of a route that may have to wait")
         due[0] = kind.max_duration
+    limits = np.append(due, problem.service[kind.depot] + problem.max_trip_duration)
+    if len(limits := limits[np.isfinite(limits)]):  # a leg that outlasts them all would only cost sums their precision
+        np.minimum(leg, max(limits.max(), 0) + 1, out=leg)
     vehicles = min(problem.vehicles, len(problem.customers))
     return Routing(cost, leg, problem.demand[nodes], ready, due + SLACK, kind.capacity + SLACK, vehicles)
 

@@ -81,7 +81,7 @@ def starting_bound(problem: Problem, network: Network, run: Run) -> Witness:
 
 
 def _day_witness(network: Network, activities: Activities, departures: int) -> Witness:
-    day, what = network.closes - network.opens, "the least times for driving, waiting and service"
+    day, what = network.closes - network.opens + network.rounding, "the least times for driving, waiting and service"
     witness = _packing_witness("packing", activities.length, day, what, f"a vehicle's day lasts {figure(day)}")
     if (idle := witness.vehicles - 1 - departures) < 0:  # then it rests on the bound that gave the departures
         return replace(witness, certificate={})

@@ -8,7 +8,7 @@ import numpy as np
 
 from bench_core import Problem, Run
 from bench_plugins.common.jit import Flags, Floats, Ints
-from bench_plugins.fleet_bounds.activities import Activities, Order, account_of, activities_of, conflicts_of
+from bench_plugins.fleet_bounds.activities import Order, account_of, activities_of, conflicts_of
 from bench_plugins.fleet_bounds.classical import duration_bound, starting_bound
 from bench_plugins.fleet_bounds.network import SLACK, Network, network_of
 from bench_plugins.fleet_bounds.packing import best_shares, bins_needed, left_over
@@ -37,10 +37,7 @@ class Packing(NamedTuple):
     end: float
     items: Ints
     sizes: Floats
-
-    @property
-    def room(self) -> float:
-        return self.end - self.start + SLACK
+    room: float
 
 
 def fleet_witnesses(problem: Problem, run: Run, effort: Effort) -> Iterator[Witness]:
@@ -60,7 +57,7 @@ class _Trial:
     def __init__(self, network: Network, vehicles: int, effort: Effort, run: Run) -> None:
         self.network, self.vehicles, self.effort, self.run = network, vehicles, effort, run
         self.activities = {order: activities_of(network, vehicles, order) for order in effort.orders}
-        self.margin = SLACK * (len(network) + 2 * vehicles)  # for rounding errors in a total of work
+        self.margin = SLACK * (len(network) + 2 * vehicles) + network.rounding  # in a total of work
 
     def refute(self) -> Witness | None:
         return self._by_energy() or (self._by_packing() if self.effort.intervals else None)
@@ -71,7 +68,7 @@ class _Trial:
             found = fullest_intervals(activities, self.margin)
             if not len(found.work):
                 continue
-            packing = _packing(order, activities, found.start[0], found.end[0])
+            packing = self._packing(order, found.start[0], found.end[0])
             work, available = packing.sizes.sum(), self.vehicles * (packing.end - packing.start)
             if work - self.margin > available:
                 reason = (
@@ -130,10 +127,15 @@ class _Trial:
                 if (key := (round(start / SLACK), round(end / SLACK))) in seen:
                     continue
                 seen.add(key)
-                packing = _packing(order, activities, start, end)
+                packing = self._packing(order, start, end)
                 if len(packing.items) > self.vehicles:
                     budget -= _expense(packing, _TYPICAL_ITEMS)
                     yield packing
+
+    def _packing(self, order: Order, start: float, end: float) -> Packing:
+        work = self.activities[order].work(start, end)
+        items, room = np.flatnonzero(work > SLACK), float(end - start) + SLACK + self.network.rounding
+        return Packing(order, float(start), float(end), items, work[items], room)
 
     def _packing_witness(self, kind: str, packing: Packing, shares: Floats) -> Witness:
         involved = customers_at(packing.items[(shares > 0) & (packing.items < len(self.network))])
@@ -150,12 +152,6 @@ class _Trial:
         account = account_of(self.network, self.activities[packing.order])
         certificate = {"kind": kind, "interval": [packing.start, packing.end], **account, **facts}
         return Witness(self.vehicles + 1, reason, certificate)
-
-
-def _packing(order: Order, activities: Activities, start: float, end: float) -> Packing:
-    work = activities.work(start, end)
-    items = np.flatnonzero(work > SLACK)
-    return Packing(order, float(start), float(end), items, work[items])
 
 
 def _expense(packing: Packing, typical: int) -> float:

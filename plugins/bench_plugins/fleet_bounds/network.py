@@ -32,6 +32,11 @@ class Network:
     def __len__(self) -> int:
         return len(self.ready)
 
+    @property
+    def rounding(self) -> float:
+        """The most that rounding adds to the work of all activities. It matters where times are huge."""
+        return 200 * len(self) * float(np.spacing(max(abs(self.opens), abs(self.closes))))
+
     def reversed(self) -> Self:
         """The same network with time running backwards, so that t becomes -t."""
         return replace(
@@ -69,7 +74,8 @@ def network_of(problem: Problem) -> Network:
             possible |= allowed
 
     depots = [kind.depot for kind in problem.vehicle_types]
-    always_back = problem.ready.max() + direct.max(axis=1).sum()
+    driving = direct.max(axis=1).sum()
+    always_back = problem.ready.max() + driving + 2e-12 * (abs(problem.ready.max()) + driving)
     closes = float(min(problem.due[depots].max(), always_back)) + SLACK
     due = np.minimum(due, closes - home)
     gap = np.maximum(problem.travel[own, own], ready - (due + service)[:, None])  # eq. (13)

@@ -57,7 +57,7 @@ def _cut_and_branch(routing: Routing, run: Run, sides: Sides, clock: Clock) -> N
         reason = f"a search with cuts and branching rules out {fleet(vehicles - 1)}; such a proof has no certificate"
         sides.prove(Witness(vehicles, reason))
 
-    routing = routing._replace(vehicles=len(sides.routes) if sides.routes else routing.vehicles)
+    routing = routing.lenient()._replace(vehicles=len(sides.routes) if sides.routes else routing.vehicles)
     incumbent = Incumbent(routing.counting_vehicles(), sides.offer, prove)
     incumbent.offer(sides.routes)
     if isinstance(clock, SharedClock):
