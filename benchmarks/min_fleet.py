@@ -39,6 +39,14 @@ def fleets() -> None:
     print(f"R1 and RC1 with 100 customers: {classes['solomon100', 'R1'] + classes['solomon100', 'RC1']}")
 
 
+def longer() -> None:
+    """The Solomon instances that are still open."""
+    names = [own.instance for own in records_of("solomon100") if "proof_seconds" not in own.metrics]
+    options = {"settings": {"stop_at_proof": True}, "time_limit": 300, "folder": "outputs/min_fleet/longer"}
+    for own in run_algorithm("min_fleet", load_dataset("solomon100", only=names), **options) if names else ():
+        print(f"{own.instance} after {own.seconds:.0f} s: {own.message}")
+
+
 def certificates() -> None:
     seconds = defaultdict(list)
     for dataset in LIMITS:
@@ -62,4 +70,4 @@ def against_pyvrp() -> None:
 
 
 if __name__ == "__main__":
-    run_parts(fleets, certificates, against_pyvrp)
+    run_parts(fleets, longer, certificates, against_pyvrp)

@@ -8,7 +8,7 @@ import sys
 import textwrap
 import time
 import tomllib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -74,6 +74,15 @@ def odd_ring():
         distance[1 + customer, 1 + (customer + 1) % 5] = distance[1 + (customer + 1) % 5, 1 + customer] = 50
     distance[1:, 1:] *= 10
     return Problem(Instance(distance=distance, due=[1000, *[11] * 5]), Rules())
+
+
+def rearranged(instance):
+    """As it is, with its customers shuffled, and with time running backwards."""
+    order = np.append(0, np.random.default_rng(1).permutation(instance.num_customers) + 1)
+    fields = ("coordinates", "demand", "ready", "due", "service")
+    shuffled = replace(instance, **{field: getattr(instance, field)[order] for field in fields})
+    backwards = replace(instance, ready=-instance.due - instance.service, due=-instance.ready - instance.service)
+    return instance, shuffled, backwards
 
 
 def benchmark(dataset, name, problem="fleet", customers=None, **rules):

@@ -1,11 +1,12 @@
 import csv
+import re
 import shutil
 from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
-from bench_core import Problem, Rules, UsageError, load_dataset
+from bench_core import Problem, Rules, UsageError, check, load_dataset
 from bench_core.catalog.best_known import best_known
 from bench_core.catalog.names import instance_class, names_for
 from bench_core.plugin.registry import registry
@@ -87,6 +88,40 @@ def test_best_known_values_belong_to_the_content(tmp_path):
     assert (short.vehicles, "heuristic" in short.caveat) == (3, True)
 
 
+def test_each_of_our_best_known_values_has_its_solution():
+    with (ROOT / "bench_core/catalog/our_solutions.csv").open() as file:
+        rows = list(csv.DictReader(file))
+    for row in rows:
+        limit = int(row["max_trip_duration"]) if row["max_trip_duration"] else None
+        problem = benchmark(
+            "solomon100", row["instance"], row["problem"], int(row["customers"]), max_trip_duration=limit
+        )
+        verdict, known = (
+            check(problem, [map(int, own.split()) for own in row["routes"].split("|")]),
+            best_known(problem),
+        )
+        assert (verdict.feasible, round(verdict.score.distance, 2)) == (True, known.distance)
+        assert known.vehicles in (None, verdict.score.vehicles)
+        assert known.source.startswith("vrptw-bench")
+    assert len(rows) == 30
+
+
+def test_our_bounds_are_marked_and_none_exceeds_its_solution():
+    with (ROOT / "bench_core/catalog/best_known.csv").open() as file:
+        rows = [row for row in csv.DictReader(file) if row["vehicles_bound"]]
+    assert len(rows) == 468
+    assert all(int(row["vehicles_bound"]) <= int(row["vehicles"]) for row in rows)
+    known = best_known(benchmark("solomon100", "R109"))
+    assert (known.vehicles_bound, known.bound_source) == (11, "vrptw-bench, min_fleet")
+
+
+def test_the_docs_list_the_open_instances():
+    with (ROOT / "bench_core/catalog/best_known.csv").open() as file:
+        sides = [(row["instance"], row["vehicles_bound"], row["vehicles"]) for row in csv.DictReader(file)]
+    listed = re.findall(r"(\w+) \((\d+) to (\d+)\)", (ROOT / "docs/min-fleet.md").read_text(encoding="utf-8"))
+    assert sorted(listed) == sorted(own for own in sides if own[1] not in ("", own[2]))
+
+
 def test_sets_a_to_p_are_limited_to_the_k_in_the_name():
     problem = benchmark("cvrp_b", "B-n51-k7", "distance")
     assert (problem.vehicles, problem.distances, best_known(problem).distance) == (7, "round0", 1032)
@@ -105,6 +140,8 @@ def test_every_published_value_is_found_from_its_instance(shared, monkeypatch):
         problem = Problem(instances[row["instance"], int(row["customers"])], rules)
         known = best_known(problem)
         assert problem.distances == row["distances"]
-        if known is None or (known.distance, known.source) != (float(row["distance"]), row["source"]):
+        if known is not None and known.source.startswith("vrptw-bench"):
+            assert known.vehicles < int(row["vehicles"])
+        elif known is None or (known.distance, known.source) != (float(row["distance"]), row["source"]):
             differing[row["instance"]] = known and known.distance
     assert (len(rows), differing) == (1131, {"M-n200-k17": 1274, "P-n55-k8": None})

@@ -1,6 +1,5 @@
 import itertools
 from collections import Counter, defaultdict
-from dataclasses import replace
 from statistics import fmean
 
 import numpy as np
@@ -19,7 +18,7 @@ from bench_plugins.fleet_bounds import (
     FleetMip,
     TimePacking,
 )
-from tests.helpers import benchmark, busy_problem, odd_ring, solve_here, square
+from tests.helpers import benchmark, busy_problem, odd_ring, rearranged, solve_here, square
 
 BOUNDS = [Clique(), Capacity(), TimePacking(), Energetic(), EnergeticPacking(), EnergeticConflicts()]
 
@@ -100,12 +99,7 @@ def test_a_clique_witness_holds_customers_that_share_no_route():
     ("dataset", "name", "lifted"), [("solomon25", "R102", 7), ("solomon50", "R102", 10), ("solomon50", "RC102", 6)]
 )
 def test_conflicts_lift_the_bound_in_any_order_of_customers_and_of_time(dataset, name, lifted):
-    instance = benchmark(dataset, name).instance
-    order = np.append(0, np.random.default_rng(1).permutation(instance.num_customers) + 1)
-    fields = ("coordinates", "demand", "ready", "due", "service")
-    shuffled = replace(instance, **{field: getattr(instance, field)[order] for field in fields})
-    backwards = replace(instance, ready=-instance.due - instance.service, due=-instance.ready - instance.service)
-    for variant in (instance, shuffled, backwards):
+    for variant in rearranged(benchmark(dataset, name).instance):
         assert bound(Energetic(), Problem(variant, Rules())).vehicles == lifted - 1
         assert bound(EnergeticConflicts(), Problem(variant, Rules())).vehicles == lifted
 

@@ -1,5 +1,4 @@
 from collections import Counter
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -13,7 +12,7 @@ from bench_plugins.fleet_bounds import EnergeticConflicts, TimePacking
 from bench_plugins.fleet_bounds.witness import ONE_VEHICLE
 from bench_plugins.min_fleet import MinFleet, solver, subsets
 from bench_plugins.min_fleet.subsets import Subsets
-from tests.helpers import benchmark, busy_problem, flat, solve_here, square
+from tests.helpers import benchmark, busy_problem, flat, rearranged, solve_here, square
 
 
 def supported(problems):
@@ -72,12 +71,7 @@ def test_a_growing_subset_never_bounds_above_the_optimum(solved, monkeypatch):
     [("solomon25", "R106", 4), ("solomon50", "R105", 8), ("solomon100", "RC105", 13), ("solomon100", "R203", 3)],
 )
 def test_the_answer_holds_in_any_order_of_customers_and_of_time(dataset, name, vehicles):
-    instance = benchmark(dataset, name).instance
-    order = np.append(0, np.random.default_rng(1).permutation(instance.num_customers) + 1)
-    fields = ("coordinates", "demand", "ready", "due", "service")
-    shuffled = replace(instance, **{field: getattr(instance, field)[order] for field in fields})
-    backwards = replace(instance, ready=-instance.due - instance.service, due=-instance.ready - instance.service)
-    for variant in (instance, shuffled, backwards):
+    for variant in rearranged(benchmark(dataset, name).instance):
         found = solve_here(MinFleet(stop_at_proof=True, iterations=2000), problem := Problem(variant, Rules()))
         assert found["score"].vehicles == found["bounds"].vehicles == vehicles
         assert "prizes" in verify(problem, vehicles, found["bounds"].certificate)

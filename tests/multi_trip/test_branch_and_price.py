@@ -1,4 +1,3 @@
-import csv
 from collections import Counter
 from dataclasses import replace
 from itertools import permutations, product
@@ -7,7 +6,6 @@ import numpy as np
 import pytest
 
 from bench_core import Instance, Problem, Rules, Run, VehicleType, check, run_algorithm
-from bench_core.catalog.best_known import best_known
 from bench_core.runner.judge import Judge
 from bench_core.testing import brute_force
 from bench_plugins.common.partition.routes import routes_from
@@ -16,7 +14,7 @@ from bench_plugins.multi_trip.day import day_of
 from bench_plugins.multi_trip.repair import conflict, schedule
 from bench_plugins.multi_trip.structures import Structures, list_structures
 from bench_plugins.multi_trip.timed import time_structures
-from tests.helpers import ROOT, benchmark, solve_here
+from tests.helpers import benchmark, solve_here
 from tests.set_partitioning.plain import clock
 
 PUBLISHED = BranchAndPrice(subset_row_cuts=False, eliminate_structures=False, heuristics=False, branching="arc")
@@ -171,15 +169,3 @@ def test_a_limit_too_loose_for_the_memory_is_named_and_the_solution_is_kept():
 
 def test_pyvrp_does_not_pretend_to_keep_the_limit():
     assert run_algorithm("pyvrp", busy_day(1).instance, busy_day(1).rules)[0].status == "unsupported"
-
-
-def test_each_of_our_best_known_values_has_its_solution():
-    with (ROOT / "bench_core/catalog/our_solutions.csv").open() as file:
-        rows = list(csv.DictReader(file))
-    for row in rows:
-        limit, routes = int(row["max_trip_duration"]), [map(int, own.split()) for own in row["routes"].split("|")]
-        problem = benchmark("solomon100", row["instance"], "multi_trip", int(row["customers"]), max_trip_duration=limit)
-        verdict, known = check(problem, routes), best_known(problem)
-        assert (verdict.feasible, round(verdict.score.distance, 2)) == (True, known.distance)
-        assert known.source.startswith("vrptw-bench")
-    assert len(rows) == 23

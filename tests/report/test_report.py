@@ -95,6 +95,12 @@ def test_other_rules_are_never_mixed_and_other_machines_are_flagged(run):
     assert "abacus" in " ".join(tables(short, other)[0].flags)
 
 
+def test_a_best_known_fleet_may_supply_the_upper_side(tmp_path, capsys):
+    run_algorithm("clique", load_dataset("solomon25", only=["R101", "R106", "R112"]), folder=tmp_path)
+    assert main(["report", str(tmp_path)]) == 0
+    assert "The bounds prove 1 of 3 best-known fleets minimal" in flat(capsys.readouterr().out)
+
+
 def test_a_bound_and_a_solution_close_an_instance_together_or_contradict_each_other(run, capsys):
     short, long, bound, liar = (run(plan, "a") for plan in ("short", "long", "bound", "liar"))
     states = [
