@@ -9,15 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bench_core.certificates.claim import Flags, Undecided
+from bench_core.certificates.claim import Flags, Ints, Undecided
 from bench_core.certificates.timing import time_to_serve_all
 from bench_core.model.numbers import Floats
 
 _PERIODS = 400  # walks are extended period by period, so that most of those that beat them come first
 _BLOCK = 256
-_MOST_WAITING = 2**27  # numbers
-_TOO_MANY = "the certificate leaves too many routes to try them all"
+_MOST_WAITING = 2**27  # steps
 _BITS = 52  # of a walk's memory in one float
+_TOO_MANY = "the certificate leaves too many routes to try them all"
 
 # A walk is a row: its last node, prize, time and load, then whom it remembers.
 _NODE, _PRIZE, _TIME, _LOAD, _MEMORY = range(5)
@@ -42,68 +42,99 @@ def rich_walk(stops: Stops, limit: float) -> float | None:
     if not np.isfinite(stops.due).any():
         stops, latest = stops._replace(legs=np.zeros((size, size)), ready=np.zeros(size)), np.zeros(size)
     stops = stops._replace(due=np.append(-np.inf, latest[1:]))  # a walk ends anywhere, with time to go home
-    span = latest.max() - stops.ready[0]
-    key, origin, span = (_TIME, stops.ready[0], span) if span > 0 else (_LOAD, 0, stops.capacity)
-    own, kept = _packed(np.eye(size, dtype=bool)), _packed(stops.remembered)
-    start = np.array([[0, 0, stops.ready[0], 0, *own[0]]])
-    waiting: dict[int, list[Floats]] = defaultdict(list, {0: [start]})
-    best, count = [start[:0]] * size, 0
+    search = _Search(stops)
     for _ in range(_PERIODS * size):
-        if not waiting:
+        if not search.waiting:
             return None
-        walks = np.concatenate(waiting.pop(min(waiting)))
-        count -= walks.size
-        walks = walks[np.lexsort((-walks[:, _PRIZE], walks[:, _NODE]))]
-        longer = []
-        for arrived in np.split(walks, np.flatnonzero(np.diff(walks[:, _NODE])) + 1):
-            node = int(arrived[0, _NODE])
-            while len(arrived := _unbeaten(arrived, best[node])):
-                block, arrived = _distinct(arrived[:_BLOCK]), arrived[_BLOCK:]
-                if block[0, _PRIZE] > limit:
-                    return float(block[0, _PRIZE])
-                best[node] = np.concatenate([block, best[node][~_beats(block, best[node], -np.inf).any(axis=0)]])
-                longer.append(_extended(stops, block, own, kept))
-                if (count := count + longer[-1].size) > _MOST_WAITING:
-                    raise Undecided(_TOO_MANY)
-        if longer and len(walks := np.concatenate(longer)):
-            periods = ((walks[:, key] - origin) * (_PERIODS / span)).astype(np.int16)
-            order = np.argsort(periods, kind="stable")
-            for part in np.split(order, np.flatnonzero(np.diff(periods[order])) + 1):
-                waiting[int(periods[part[0]])].append(walks[part])
+        if (most := search.advance()) > limit:
+            return most
     raise Undecided(_TOO_MANY)
 
 
-def _packed(flags: Flags) -> Floats:
+class _Search:
+    """A step waits as one number, for a kept walk and a further customer. It becomes a walk when its period comes."""
+
+    def __init__(self, stops: Stops) -> None:
+        self._stops, self._size = stops, len(stops.prizes)
+        self._own, self._kept = _packed(np.eye(self._size, dtype=bool)), _packed(stops.remembered)
+        self._walks, self._count, self._steps = np.array([[0, 0, stops.ready[0], 0, *self._own[0]]], dtype=float), 1, 0
+        self._best = [self._walks[:0]] * self._size
+        self.waiting: dict[int, list[Ints]] = defaultdict(list)
+        self._offer(0)
+
+    def advance(self) -> float:
+        """Take the steps of the earliest period, and return the most that one of its walks collects."""
+        sources, heads = np.divmod(np.concatenate(self.waiting.pop(min(self.waiting))), self._size)
+        order, first = np.argsort(heads.astype(np.int16), kind="stable"), self._count
+        self._steps -= len(order)
+        for part in np.split(order, np.flatnonzero(np.diff(heads[order])) + 1):
+            node = int(heads[part[0]])
+            arrived, best = self._arrivals(sources[part], node), self._best[node]
+            while len(arrived := arrived[_unbeaten(arrived, best)]):
+                block, arrived = _distinct(arrived[:_BLOCK]), arrived[_BLOCK:]
+                best = np.concatenate([block, best[~_beats(block, best, -np.inf).any(axis=0)]])
+                self._keep(block)
+            self._best[node] = best
+        for start in range(first, self._count, 16 * _BLOCK):
+            self._offer(start)
+        return float(self._walks[first : self._count, _PRIZE].max(initial=0))
+
+    def _arrivals(self, sources: Ints, node: int) -> Floats:
+        """The walks that these become at the node, richest first; less those beaten by one that remembers nobody."""
+        stops, best, walks = self._stops, self._best[node], self._walks[sources, :_MEMORY]
+        time = np.maximum(walks[:, _TIME] + stops.legs[walks[:, _NODE].astype(np.intp), node], stops.ready[node])
+        walks += (0, stops.prizes[node], 0, stops.demand[node])
+        walks[:, _NODE], walks[:, _TIME] = node, time
+        left = _unbeaten(walks, best[(best[:, _MEMORY:] == self._own[node]).all(axis=1), :_MEMORY])
+        left = left[np.argsort(-walks[left, _PRIZE])]
+        memory = self._walks[sources[left], _MEMORY:].astype(np.int64) & self._kept[node] | self._own[node]
+        return np.column_stack([walks[left], memory])
+
+    def _keep(self, walks: Floats) -> None:
+        if (count := self._count + len(walks)) > len(self._walks):
+            self._walks = np.resize(self._walks, (2 * count, walks.shape[1]))
+        self._walks[self._count : count], self._count = walks, count
+
+    def _offer(self, first: int) -> None:
+        """Queue each step that the kept walks from `first` on can take."""
+        stops, nodes = self._stops, np.arange(self._size)
+        walks = self._walks[first : min(first + 16 * _BLOCK, self._count)]
+        time = np.maximum(walks[:, [_TIME]] + stops.legs[walks[:, _NODE].astype(np.intp)], stops.ready)
+        load = walks[:, [_LOAD]] + stops.demand
+        is_new = walks[:, _MEMORY:].astype(np.int64)[:, nodes // _BITS] >> nodes % _BITS & 1 == 0
+        steps = np.flatnonzero((time <= stops.due) & (load <= stops.capacity) & is_new)
+        span = stops.due.max() - stops.ready[0]
+        progress = (time.flat[steps] - stops.ready[0]) / span if span > 0 else load.flat[steps] / stops.capacity
+        periods = (progress * _PERIODS).astype(np.int16)
+        order = np.argsort(periods, kind="stable")
+        for part in np.split(order, np.flatnonzero(np.diff(periods[order])) + 1) if len(order) else ():
+            self.waiting[int(periods[part[0]])].append(first * self._size + steps[part])
+        self._steps += len(steps)
+        if self._steps + self._walks.size > _MOST_WAITING:
+            raise Undecided(_TOO_MANY)
+
+
+def _packed(flags: Flags) -> Ints:
     padded = np.pad(flags, ((0, 0), (0, -flags.shape[1] % _BITS)))
-    return np.asarray(padded.reshape(len(flags), -1, _BITS) @ 2.0 ** np.arange(_BITS))
-
-
-def _extended(stops: Stops, walks: Floats, own: Floats, kept: Floats) -> Floats:
-    """Each of these walks, which end at one node, with each further customer that it can take."""
-    nodes, memory = np.arange(len(own)), walks[:, _MEMORY:].astype(np.int64)
-    time = np.maximum(walks[:, [_TIME]] + stops.legs[int(walks[0, _NODE])], stops.ready)
-    load = walks[:, [_LOAD]] + stops.demand
-    is_new = memory[:, nodes // _BITS] >> nodes % _BITS & 1 == 0
-    rows, heads = np.nonzero((time <= stops.due) & (load <= stops.capacity) & is_new)
-    memory = memory[rows] & kept[heads].astype(np.int64) | own[heads].astype(np.int64)
-    prizes = walks[rows, _PRIZE] + stops.prizes[heads]
-    return np.column_stack([heads, prizes, time[rows, heads], load[rows, heads], memory])
+    return np.asarray(padded.reshape(len(flags), -1, _BITS) @ 2 ** np.arange(_BITS))
 
 
 def _beats(first: Floats, second: Floats, early: float = 0.0) -> Flags:
     """By pair, whether a walk of `first` can do all that one of `second` can, if it were earlier by `-early`."""
     beats = (first[:, [_PRIZE]] >= second[:, _PRIZE]) & (first[:, [_LOAD]] <= second[:, _LOAD])
     beats &= first[:, [_TIME]] + early <= second[:, _TIME]
-    for word in range(_MEMORY, first.shape[1]):
+    for word in _MEMORY + np.flatnonzero(first[:, _MEMORY:].any(axis=0)):
         beats &= first[:, [word]].astype(np.int64) & ~second[:, word].astype(np.int64) == 0
     return np.asarray(beats)
 
 
-def _unbeaten(walks: Floats, others: Floats) -> Floats:
-    for first in range(0, len(others), _BLOCK // 8):
-        if len(walks):
-            walks = walks[~_beats(others[first : first + _BLOCK // 8], walks).any(axis=0)]
-    return walks
+def _unbeaten(walks: Floats, others: Floats) -> Ints:
+    """The places of those that none of the others beats. The first few others beat most."""
+    places, first = np.arange(len(walks)), 0
+    while first < len(others) and len(places):
+        last = first + min(2 + 2 * first, _BLOCK)
+        places, first = places[~_beats(others[first:last], walks[places]).any(axis=0)], last
+    return places
 
 
 def _distinct(walks: Floats) -> Floats:
