@@ -145,3 +145,11 @@ def test_a_graph_too_large_is_refused_with_a_step_that_fits():
         Vtlp(step=0.001).solve(problem, run)
     advice = {name: float(number) for name, number in re.findall(r"algorithm\.(\w+)=(\S+)", str(refusal.value))}
     Vtlp(**advice).solve(problem, run)
+
+
+@pytest.mark.parametrize("forbidden", [1e9, 1e20])
+def test_a_forbidden_arc_does_not_lengthen_the_day(forbidden):
+    distance = [[0, 1, 1], [1, 0, forbidden], [1, 1, 0]]
+    problem = Problem(Instance(distance=distance, due=[np.inf, 5, np.inf]), Rules())
+    for algorithm in (Vtlp(), Vtip()):
+        assert solve_here(algorithm, problem)["bounds"].vehicles == 1

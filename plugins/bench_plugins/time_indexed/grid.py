@@ -28,6 +28,8 @@ def on_grid(problem: Problem, grid: Grid) -> Problem:
     depots, size = list(problem.depots), len(problem.demand)
     if np.isfinite(problem.due).any():
         steps, ready, due = {"paper": _paper, "safe": _safe, "relaxed": _relaxed}[grid.name](problem, grid.step)
+        # A leg that outlasts every deadline would only lengthen the graph, or overflow its integers.
+        steps = np.minimum(steps, due[np.isfinite(due)].max(initial=0) + 1)
     else:  # time only orders the visits
         steps, ready, due = np.ones((size, size)), np.zeros(size), np.full(size, np.inf)
     ample = ready.max() + steps.max(axis=1).sum()
