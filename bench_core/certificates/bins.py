@@ -8,6 +8,7 @@ from bench_core.certificates.claim import Flags, Undecided
 from bench_core.model.numbers import Floats
 
 _MOST_STEPS = 2_000_000
+_TOO_MANY = "the certificate's shares leave too many ways to fill a vehicle to try them all"
 
 
 def overfull_bin(shares: Floats, sizes: Floats, room: float, limit: float) -> float | None:
@@ -29,7 +30,7 @@ def overfull_bin(shares: Floats, sizes: Floats, room: float, limit: float) -> fl
         unbeaten = order[np.diff(np.maximum.accumulate(totals[order]), prepend=-1) > 0]
         loads, totals = loads[unbeaten], totals[unbeaten]
         if len(loads) > _MOST_STEPS:
-            raise Undecided("the certificate's shares leave too many ways to fill a vehicle to try them all")
+            raise Undecided(_TOO_MANY)
     return float(totals.max()) if totals.max(initial=0) > limit else None
 
 
@@ -52,7 +53,7 @@ def overfull_bin_apart(shares: Floats, sizes: Floats, room: float, limit: float,
                 rest = sum(1 << other for other in earlier if size[other] <= left) & ~rivals[item]
                 stack.append((total + share[item], left, rest))
             earlier.append(item)
-    raise Undecided("the certificate's shares leave too many ways to fill a vehicle to try them all")
+    raise Undecided(_TOO_MANY)
 
 
 def _with_ceilings(choices: int, share: list[float], rivals: list[int]) -> Iterator[tuple[int, float]]:

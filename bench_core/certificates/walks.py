@@ -5,6 +5,7 @@ lists there. Every real route is such a walk, whatever the lists say, so they ca
 """
 
 from collections import defaultdict
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ from bench_core.certificates.timing import time_to_serve_all
 from bench_core.model.numbers import Floats
 
 _PERIODS = 400  # walks are extended period by period, so that most of those that beat them come first
-_BLOCK = 256
+_BLOCK, _OFFERED = 256, 4096  # walks that are compared at once, and extended at once
 _MOST_WAITING = 2**27  # steps
 _BITS = 52  # of a walk's memory in one float
 _TOO_MANY = "the certificate leaves too many routes to try them all"
@@ -65,17 +66,16 @@ class _Search:
     def advance(self) -> float:
         """Take the steps of the earliest period, and return the most that one of its walks collects."""
         sources, heads = np.divmod(np.concatenate(self.waiting.pop(min(self.waiting))), self._size)
-        order, first = np.argsort(heads.astype(np.int16), kind="stable"), self._count
-        self._steps -= len(order)
-        for part in np.split(order, np.flatnonzero(np.diff(heads[order])) + 1):
-            node = int(heads[part[0]])
+        first = self._count
+        self._steps -= len(heads)
+        for node, part in _grouped(heads):
             arrived, best = self._arrivals(sources[part], node), self._best[node]
             while len(arrived := arrived[_unbeaten(arrived, best)]):
                 block, arrived = _distinct(arrived[:_BLOCK]), arrived[_BLOCK:]
                 best = np.concatenate([block, best[~_beats(block, best, -np.inf).any(axis=0)]])
                 self._keep(block)
             self._best[node] = best
-        for start in range(first, self._count, 16 * _BLOCK):
+        for start in range(first, self._count, _OFFERED):
             self._offer(start)
         return float(self._walks[first : self._count, _PRIZE].max(initial=0))
 
@@ -98,20 +98,27 @@ class _Search:
     def _offer(self, first: int) -> None:
         """Queue each step that the kept walks from `first` on can take."""
         stops, nodes = self._stops, np.arange(self._size)
-        walks = self._walks[first : min(first + 16 * _BLOCK, self._count)]
+        walks = self._walks[first : min(first + _OFFERED, self._count)]
         time = np.maximum(walks[:, [_TIME]] + stops.legs[walks[:, _NODE].astype(np.intp)], stops.ready)
         load = walks[:, [_LOAD]] + stops.demand
         is_new = walks[:, _MEMORY:].astype(np.int64)[:, nodes // _BITS] >> nodes % _BITS & 1 == 0
         steps = np.flatnonzero((time <= stops.due) & (load <= stops.capacity) & is_new)
         span = stops.due.max() - stops.ready[0]
         progress = (time.flat[steps] - stops.ready[0]) / span if span > 0 else load.flat[steps] / stops.capacity
-        periods = (progress * _PERIODS).astype(np.int16)
-        order = np.argsort(periods, kind="stable")
-        for part in np.split(order, np.flatnonzero(np.diff(periods[order])) + 1) if len(order) else ():
-            self.waiting[int(periods[part[0]])].append(first * self._size + steps[part])
+        for period, part in _grouped(progress * _PERIODS):
+            self.waiting[period].append(first * self._size + steps[part])
         self._steps += len(steps)
         if self._steps + self._walks.size > _MOST_WAITING:
             raise Undecided(_TOO_MANY)
+
+
+def _grouped(values: Floats | Ints) -> Iterator[tuple[int, Ints]]:
+    """Each whole part that occurs, in order, with its places. numpy sorts keys of 16 bits in linear time."""
+    keys = values.astype(np.int16)
+    order = np.argsort(keys, kind="stable")
+    for places in np.split(order, np.flatnonzero(np.diff(keys[order])) + 1):
+        if len(places):
+            yield int(keys[places[0]]), places
 
 
 def _packed(flags: Flags) -> Ints:

@@ -124,8 +124,9 @@ class Judge:
             limit = bounds.as_score(len(problem.customers))
             complete = all(getattr(limit, level) is not None for level in problem.levels)
             meets = complete and first_difference(problem.levels, limit, self.best.score) is None
-            is_counted = problem.name == "fleet" and bounds.vehicles
-            answer = fleet_in_words(bounds.vehicles or 0, self.best.score.vehicles) if is_counted else ""
+            answer = ""
+            if problem.name == "fleet" and bounds.vehicles:
+                answer = fleet_in_words(bounds.vehicles, self.best.score.vehicles)
             return "optimal" if meets else "feasible", ": ".join(filter(None, (answer, bounds.reason)))
         if problem.must_serve_all and bounds.vehicles is not None and bounds.vehicles > problem.vehicles:
             shortage = f"at least {bounds.vehicles} vehicles are needed, but the limit is {problem.vehicles}"

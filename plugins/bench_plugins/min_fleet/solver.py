@@ -25,10 +25,8 @@ _MOST_FOR_BRANCHING = 250  # customers
 
 def solve(problem: Problem, run: Run, iterations: int | None, *, stop_at_proof: bool) -> None:
     routing = routing_of(problem)._replace(vehicles=len(problem.customers))
-    sides, end = (
-        Sides(routing, run, problem.vehicles),
-        now() + run.time_left() * (1 - _FOR_DISTANCE * (not stop_at_proof)),
-    )
+    sides = Sides(routing, run, problem.vehicles)
+    end = now() + run.time_left() * (1 if stop_at_proof else 1 - _FOR_DISTANCE)
     with suppress(Settled, OutOfTime):
         ruin = RuinAndRecreate(routing, Clock(run), run.seed)
         sides.offer(ruin.complete([], routing.vehicles, ruin.effort))
@@ -58,12 +56,13 @@ def _cut_and_branch(routing: Routing, run: Run, sides: Sides, clock: Clock) -> N
         sides.prove(Witness(vehicles, reason))
 
     routing = routing.lenient()._replace(vehicles=len(sides.routes) if sides.routes else routing.vehicles)
-    incumbent = Incumbent(routing.counting_vehicles(), sides.offer, prove)
+    counted = routing.counting_vehicles()
+    incumbent = Incumbent(counted, sides.offer, prove)
     incumbent.offer(sides.routes)
     if isinstance(clock, SharedClock):
         clock.after_turn = lambda: incumbent.offer(sides.routes)
     ruin = RuinAndRecreate(routing, clock, run.seed)
-    Search(routing.counting_vehicles(), incumbent, ruin, Settings(), clock, label_memory(run)).run()
+    Search(counted, incumbent, ruin, Settings(), clock, label_memory(run)).run()
     if incumbent.routes is None:
         run.infeasible("no set of routes serves every customer")
     else:

@@ -20,7 +20,7 @@ class Subsets:
 
     def __init__(self, problem: Problem, routing: Routing, clock: Clock, memory: float) -> None:
         leg = routing.leg if problem.is_euclidean else quickest_paths(routing)
-        # A proof must cover every route that the checker accepts.
+        # Wider than `Routing.lenient`, so that the walks which `check` tries are among ours whatever its rounding.
         self._routing = routing._replace(leg=leg, due=routing.due + TOLERANCE, capacity=routing.capacity + TOLERANCE)
         self._clock, self._memory = clock, memory
         self._widths = np.minimum(routing.due, routing.due[0] - leg[:, 0]) - np.maximum(routing.ready, leg[0])
