@@ -9,7 +9,8 @@ class Options:
     time_limit: float = 60.0  # wall seconds a task
     memory_limit: float = 4.0  # GiB a task
     seed: int = 1
-    workers: int | None = None  # None: every core that the process may use
+    workers: int | None = None  # tasks at once; None: as many as the cores allow
+    threads: int = 1  # cores a task, for its own process and all that it starts
 
     def __post_init__(self) -> None:
         if not 0 < self.time_limit < math.inf:
@@ -20,3 +21,5 @@ class Options:
             raise ValueError(f"seed must be 0 to {2**31 - 1}, not {self.seed}")
         if self.workers is not None and self.workers < 1:
             raise ValueError(f"workers must be at least 1, not {self.workers}")
+        if self.threads < 1:
+            raise ValueError(f"threads must be at least 1, not {self.threads}")

@@ -12,6 +12,11 @@ from bench_core.model.solution import Route, Score
 
 FORMAT_VERSION = 1
 
+# CPU time also covers the start and the end of a task's process, which `seconds` leaves out, and the system
+# counts it in ticks. A task within its cores stays below this much more than its wall time allows.
+_CPU_MARGIN = 1.1
+_CPU_OVERHEAD_SECONDS = 0.25
+
 Status = Literal[
     "optimal",
     "feasible",
@@ -94,6 +99,19 @@ class Record:
     @property
     def failed(self) -> bool:
         return self.status in ("invalid", "error", "out_of_memory")
+
+    @property
+    def threads(self) -> int:
+        """The number of cores that the task was given. A record without the setting had one."""
+        return int(self.settings.get("threads", 1))
+
+    @property
+    def used_more_cores(self) -> bool:
+        """Whether the task took more CPU time than its cores can supply in its wall time."""
+        if self.seconds is None or self.cpu_seconds is None:
+            return False
+        supplied = self.seconds * self.threads
+        return self.cpu_seconds > supplied * _CPU_MARGIN + _CPU_OVERHEAD_SECONDS
 
     def to_json(self) -> str:
         """Strict JSON, one field a line. An infinite or undefined number is written as text."""

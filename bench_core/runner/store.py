@@ -74,7 +74,10 @@ class Store:
 
     def _plan_path(self, record: Record) -> Path:
         rules = replace(record.rules, distances=None, max_trip_duration=None)
-        job = (record.algorithm, repr(rules), {**record.settings, "workers": None})
+        settings = {**record.settings, "workers": None}
+        if record.threads == 1:  # the same job as one that was planned without the setting
+            settings.pop("threads", None)
+        job = (record.algorithm, repr(rules), settings)
         return self.folder / "plans" / f"{digest(*job)}.json"
 
     def supersede(self, record: Record, suffix: str = "") -> None:
