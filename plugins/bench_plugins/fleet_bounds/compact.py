@@ -37,7 +37,7 @@ class CompactModel:
         self.model = mip.new_model("compact")
         self.used = {arc: self.model.add_variable("x_{}_{}_{}".format(*arc), 0, 1, "Integer") for arc in self._arcs()}
         self.departures = [x for (_, tail, _), x in self.used.items() if tail in problem.depots]
-        self.between: dict[tuple[int, int], Any] = defaultdict(pulp.LpAffineExpression)
+        self.between: dict[tuple[int, int], Any] = defaultdict(int)
         for (_, tail, head), x in self.used.items():
             if tail not in problem.depots and head not in problem.depots:
                 self.between[tail, head] = self.between[tail, head] + x

@@ -39,7 +39,7 @@ def bound_served(problem: Problem, run: Run) -> None:
     for column, limit in zip(serves.T, limits, strict=True):
         for sizes, room in ((problem.demand[customers], kind.capacity), (shortest_leg[1:], limit)):  # (2) and (3)
             if sizes.sum() > max(room, 0):  # a vehicle without room may still stay at home
-                load = pulp.LpAffineExpression(zip(column, sizes.tolist(), strict=True))
+                load = pulp.lpSum(size * x for x, size in zip(column, sizes.tolist(), strict=True))
                 model += load <= max(float(room), 0) + 2 * TOLERANCE
 
     def report(bound: float) -> None:
