@@ -10,7 +10,7 @@ from bench_core.formats.solutions import SolutionFile, parse_solution, read_solu
 from bench_core.formats.writing import format_instance
 from bench_core.model.checker import Verdict, check
 from bench_core.model.instance import Instance, VehicleType
-from bench_core.model.numbers import TOLERANCE
+from bench_core.model.numbers import TOLERANCE, tolerance_at
 from bench_core.model.problem import Problem, Rules
 from bench_core.model.reach import unservable
 from bench_core.model.solution import Route, Score
@@ -51,5 +51,6 @@ __all__ = [
     "read_records",
     "read_solution",
     "run_algorithm",
+    "tolerance_at",
     "unservable",
 ]

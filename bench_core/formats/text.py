@@ -17,6 +17,7 @@ _LARGEST = 1e100  # its square is still finite
 _REMARK = re.compile(r"#|//|(?:^| )[%!;]")
 _PLAIN = re.compile(r"[0-9. ]*")
 _NOT_FINITE = ("nan", "inf", "infinity")
+_INFINITY = re.compile(r"\+?(?:inf|infinity|\u221e)", re.IGNORECASE)
 _TYPOGRAPHY = str.maketrans("\u2212\u2013", "--", "\u200e\u200f\u202a\u202c\xad")
 
 
@@ -74,6 +75,11 @@ class Line:
             raise self.error(f"expected {wanted}, found {len(values)}")
         return values
 
+    def lengths(self) -> list[float]:
+        """The line's numbers as entries of a matrix, in which `inf` forbids an arc."""
+        words = self.words
+        return self._plain(words) or [math.inf if is_infinity(word) else self.real(word) for word in words]
+
     def _plain(self, words: list[str]) -> list[float]:
         """The quick way through a large matrix; empty where `real` has to look closer."""
         try:
@@ -99,5 +105,10 @@ def plain_text(text: str) -> str:
     return text if text.isascii() else unicodedata.normalize("NFKC", text).translate(_TYPOGRAPHY)
 
 
+def is_infinity(word: str) -> bool:
+    return _INFINITY.fullmatch(word) is not None
+
+
 def _is_meant_as_number(word: str) -> bool:
-    return NUMBER.fullmatch(word.replace(",", ".")) is not None or word.lower().lstrip("+-") in _NOT_FINITE
+    is_not_finite = is_infinity(word) or word.lower().lstrip("+-") in _NOT_FINITE
+    return is_not_finite or NUMBER.fullmatch(word.replace(",", ".")) is not None

@@ -159,7 +159,7 @@ def _matrix(layout: Layout, size: int) -> Floats:
         raise layout.keys["EDGE_WEIGHT_FORMAT"].error(f"EDGE_WEIGHT_FORMAT {form} is not a matrix layout")
     lower, diagonal = _TRIANGLES.get(form, (False, True))
     expected = size * size if form == "FULL_MATRIX" else size * (size - 1) // 2 + size * diagonal
-    rows = [np.array(row.reals()) for row in section.rows]
+    rows = [np.array(row.lengths()) for row in section.rows]
     if (found := sum(map(len, rows))) != expected:
         last = section.rows[-1] if rows else section.heading
         raise last.error(f"a {form} of DIMENSION {size} has {expected} numbers, but the section holds {found}")

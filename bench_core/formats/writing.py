@@ -103,7 +103,7 @@ def _horizon(problem: Problem) -> float:
     """A time that no route reaches."""
     points = problem.instance.coordinates
     if points is None or not problem.instance.has_straight_lines:
-        longest = problem.distance.max()
+        longest = problem.distance.max(where=np.isfinite(problem.distance), initial=0)
     else:
         longest = np.ptp(points, axis=0).sum() + 1
     return float(math.ceil(problem.ready.max() + problem.service.sum() + longest * len(problem.demand)))

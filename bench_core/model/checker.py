@@ -7,9 +7,10 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
-from bench_core.model.numbers import TOLERANCE, plain_pair
+from bench_core.model.numbers import exceeds, plain_pair
 from bench_core.model.problem import Problem
 from bench_core.model.solution import Route, RouteLike, Score, as_route
 
@@ -128,7 +129,7 @@ def _stops(problem: Problem, tails: list[int], heads: list[int], time: float) ->
     stops = []
     for node, travel, ready, due, service in zip(heads, *(column.tolist() for column in columns), strict=True):
         start = max(time + travel, ready)
-        stops.append(Stop(node, time + travel, start, start - due if start > due + TOLERANCE else 0.0))
+        stops.append(Stop(node, time + travel, start, start - due if exceeds(start, due) else 0.0))
         time = start + service
     return stops
 
@@ -145,6 +146,9 @@ def _leeway(problem: Problem, stops: Sequence[Stop]) -> tuple[float, float]:
 def _route_violations(problem: Problem, schedule: Schedule) -> Iterator[str]:
     kind = problem.vehicle_types[schedule.route.vehicle_type]
     name = f"route {schedule.number}"
+    if math.isinf(schedule.back):
+        yield from _closed_arcs(problem, schedule)
+        return
     if not problem.allow_late:
         for stop in schedule.stops:
             if stop.lateness:
@@ -160,8 +164,17 @@ def _route_violations(problem: Problem, schedule: Schedule) -> Iterator[str]:
     limits.append((name, schedule.back, problem.due[kind.depot], "returns at {}, after the depot closes at {}"))
     limits.append((name, schedule.duration, kind.max_duration, "lasts {}, longer than the limit {}"))
     for who, value, limit, sentence in limits:
-        if value > limit + TOLERANCE:
+        if exceeds(value, limit):
             yield f"{who} {sentence.format(*plain_pair(value, limit))}"
+
+
+def _closed_arcs(problem: Problem, schedule: Schedule) -> Iterator[str]:
+    depot = problem.vehicle_types[schedule.route.vehicle_type].depot
+    for trip in schedule.route.trips:
+        for tail, head in pairwise((depot, *trip, depot)):
+            if math.isinf(problem.arc_times(tail, head)):
+                arc = f"from node {problem.label(tail)} to node {problem.label(head)}"
+                yield f"route {schedule.number} drives {arc}, but that arc is infinite"
 
 
 def _fleet_violations(problem: Problem, schedules: Sequence[Schedule]) -> Iterator[str]:

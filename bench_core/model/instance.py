@@ -52,8 +52,9 @@ class Instance:
     """Nodes and vehicles. Node 0 is the first depot, 1 to n are the customers, and further depots follow.
 
     Arc lengths come from the matrix `distance` if there is one, else from `coordinates` by the `metric`; travel
-    times from the matrix `travel`, else they equal the lengths. `distances` is the rounding that the file's format
-    or its benchmark prescribes. By node, `names` are the user's own and `numbers` the places in the file, from 1.
+    times from the matrix `travel`, else they equal the lengths. No route may use an arc that is infinite in either
+    matrix, and its travel time is then infinite. `distances` is the rounding that the file's format or its benchmark
+    prescribes. By node, `names` are the user's own and `numbers` the places in the file, from 1.
     An instance itself has no name, so that no algorithm can branch on one.
     """
 
@@ -111,6 +112,8 @@ class Instance:
             numbers=None if numbers is None else tuple(map(int, numbers)),
         )
         self._validate()
+        if self.distance is not None and self.travel is not None and np.isinf(self.distance).any():
+            self.__dict__["travel"] = read_only(np.where(np.isinf(self.distance), math.inf, self.travel))
 
     @property
     def num_customers(self) -> int:
@@ -178,7 +181,10 @@ class Instance:
                 raise ValueError(f"there are {len(values)} {name} for {len(self.demand)} nodes")
         for name in ("coordinates", "distance", "travel", "demand", "ready", "service"):
             if (values := getattr(self, name)) is not None:
-                _refuse(~np.isfinite(values), name, f"{name} must be a finite number")
+                if name in ("distance", "travel"):
+                    _refuse(np.isnan(values), name, f"{name} must be a number")
+                else:
+                    _refuse(~np.isfinite(values), name, f"{name} must be a finite number")
                 if name not in ("coordinates", "ready"):
                     _refuse(values < 0, name, f"{name} is negative")
         _refuse(np.isnan(self.due), "due", "due must be a number")

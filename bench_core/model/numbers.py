@@ -1,6 +1,7 @@
 """The one tolerance, and the distance conventions."""
 
 import re
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -10,11 +11,24 @@ Floats = NDArray[np.float64]
 TOLERANCE = 1e-6
 """Two times, loads or costs that differ by no more than this are equal."""
 
+# From 1e8 on, adding up a route can round by more than TOLERANCE. This share is 45 to 90 times the gap between floats.
+_RELATIVE_TOLERANCE = 1e-14
+
 Convention = str  # `exact`, or `trunc`, `round` or `ceil` with the number of decimals that are kept
 CONVENTIONS = ("exact", "trunc1", "trunc2", "round0")  # those of the benchmarks
 
 # 1.15 * 100 is 114.99999999999999 in binary, and must still be cut to 115.
 _NUDGE = 1e-9
+
+
+def tolerance_at(value: Any) -> Any:
+    """Return the tolerance for a number of this size, or for each of an array: `TOLERANCE` up to 1e8, then more."""
+    return np.maximum(TOLERANCE, _RELATIVE_TOLERANCE * np.abs(value))
+
+
+def exceeds(value: Any, limit: Any) -> Any:
+    """Return whether a value passes a limit by more than `tolerance_at(limit)`. It takes numbers or arrays."""
+    return (value > limit + TOLERANCE) & (value > limit + _RELATIVE_TOLERANCE * abs(limit))
 
 
 def is_convention(name: object) -> bool:

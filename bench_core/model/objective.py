@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from bench_core.model.numbers import TOLERANCE
+from bench_core.model.numbers import tolerance_at
 
 LEVELS: dict[str, tuple[str, ...]] = {
     "fleet": ("vehicles", "distance"),
@@ -24,7 +24,10 @@ def first_difference(
         mine, theirs = getattr(one, level, None), getattr(other, level, None)
         if mine is None or theirs is None:
             return None
-        if abs(mine - theirs) > TOLERANCE + (distance_slack if level == "distance" else 0):
+        if mine == theirs:
+            continue
+        slack = distance_slack if level == "distance" else 0.0
+        if abs(mine - theirs) > tolerance_at(min(abs(mine), abs(theirs))) + slack:
             return level, mine > theirs if level == "served" else mine < theirs
     return None
 

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from bench_core.model.instance import Instance, VehicleType
 from bench_core.model.metrics import lengths
-from bench_core.model.numbers import CONVENTIONS, TOLERANCE, Convention, Floats, is_convention, rounded
+from bench_core.model.numbers import CONVENTIONS, Convention, Floats, exceeds, is_convention, rounded
 from bench_core.model.objective import LEVELS
 from bench_core.model.solution import RouteLike, as_route
 
@@ -189,22 +189,25 @@ class Problem:
             return False
         time, busy, latest_departure = self.ready[kind.depot], 0.0, math.inf
         for trip in trips:
-            if sum(self.demand[c] for c in trip) > kind.capacity + TOLERANCE:
+            if exceeds(sum(self.demand[c] for c in trip), kind.capacity):
                 return False
             preparation = loading and loading * sum(self.service[c] for c in trip)
             time, busy = time + preparation, busy + preparation
             left, latest_start = busy + self.service[kind.depot], math.inf
             for here, there in pairwise((kind.depot, *trip, kind.depot)):
-                if there == kind.depot and max(busy, time - latest_start) - left > self.max_trip_duration + TOLERANCE:
+                if there == kind.depot and exceeds(max(busy, time - latest_start) - left, self.max_trip_duration):
                     return False
                 leg = self.service[here] + self.travel[here, there]
+                if leg == math.inf:
+                    return False
                 time, busy = max(time + leg, self.ready[there]), busy + leg
-                if time > self.due[there] + TOLERANCE and (there == kind.depot or not self.allow_late):
+                due = self.due[there]
+                if time > due and exceeds(time, due) and (there == kind.depot or not self.allow_late):
                     return False
                 # A later departure may not make anyone late, or later than they already are.
-                latest_start = min(latest_start, max(self.due[there], time) - busy)
+                latest_start = min(latest_start, max(due, time) - busy)
             latest_departure = min(latest_departure, latest_start)
-        return bool(max(busy, time - latest_departure) <= kind.max_duration + TOLERANCE)
+        return not exceeds(max(busy, time - latest_departure), kind.max_duration)
 
     def cost(self, route: RouteLike) -> float:
         """The route's share of the objective `distance`. An empty route costs nothing."""

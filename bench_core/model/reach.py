@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bench_core.model.instance import VehicleType
-from bench_core.model.numbers import TOLERANCE, Floats, plain_pair
+from bench_core.model.numbers import Floats, exceeds, plain_pair
 from bench_core.model.problem import Problem
 
 
@@ -40,7 +40,8 @@ def _obstacles(problem: Problem, kind: VehicleType, detours: bool) -> dict[int, 
     out = _quickest(leaving, depot, is_customer) if detours else leaving(depot)
     home = _quickest(entering, depot, is_customer) if detours else entering(depot)
     start = np.maximum(problem.ready[depot] + out, problem.ready)
-    reasons: dict[int, str] = {}
+    cut_off = np.flatnonzero(is_customer & np.isinf(out + home)).tolist()
+    reasons = dict.fromkeys(cut_off, "every way there or back has an infinite arc")
     for value, limit, sentence in (
         (problem.demand, kind.capacity, "its demand {} is more than the capacity {}"),
         (start, math.inf if problem.allow_late else problem.due, "the earliest arrival is {}, after its due date {}"),
@@ -49,7 +50,7 @@ def _obstacles(problem: Problem, kind: VehicleType, detours: bool) -> dict[int, 
         (out + home, kind.max_duration, "the round trip takes {}, longer than the limit {}"),
     ):
         limits = np.broadcast_to(limit, value.shape)
-        for customer in np.flatnonzero(is_customer & (value > limits + TOLERANCE)).tolist():
+        for customer in np.flatnonzero(is_customer & exceeds(value, limits)).tolist():
             reasons.setdefault(customer, sentence.format(*plain_pair(value[customer], limits[customer])))
     return reasons
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from bench_core.catalog.best_known import BestKnown, best_known
 from bench_core.model.checker import Verdict, check
-from bench_core.model.numbers import TOLERANCE, plain_pair
+from bench_core.model.numbers import TOLERANCE, plain_pair, tolerance_at
 from bench_core.model.objective import first_difference, is_better
 from bench_core.model.problem import Problem
 from bench_core.model.solution import Route, Score
@@ -152,7 +152,7 @@ def gap_percent(problem: Problem, score: Score, known: BestKnown) -> float | Non
     if not known.distance or ("vehicles" in problem.levels and score.vehicles != known.vehicles):
         return None
     excess = score.distance - known.distance
-    return 0.0 if abs(excess) <= known.precision + TOLERANCE else 100 * excess / known.distance
+    return 0.0 if abs(excess) <= known.precision + tolerance_at(known.distance) else 100 * excess / known.distance
 
 
 def _as_score(problem: Problem, witness: Any) -> Any:

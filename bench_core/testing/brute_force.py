@@ -5,7 +5,7 @@ from collections import defaultdict
 from itertools import permutations
 
 from bench_core.model.checker import Verdict, check
-from bench_core.model.numbers import TOLERANCE
+from bench_core.model.numbers import exceeds
 from bench_core.model.problem import Problem
 from bench_core.model.solution import Route
 
@@ -90,15 +90,15 @@ def _best_routes(problem: Problem, vehicle_type: int) -> dict[int, Plan]:
         here = path[-1] if path else depot
         back, total = time + legs[here][depot], busy + legs[here][depot]
         duration = max(total, back - min(leave, due[depot] - total))
-        if path and back <= due[depot] + TOLERANCE and duration <= kind.max_duration + TOLERANCE:
+        if path and back < math.inf and not exceeds(back, due[depot]) and not exceeds(duration, kind.max_duration):
             closed = (*cost[:2], kind.fixed_cost + kind.distance_cost * (cost[2] + distance[here][depot]))
             if visited not in best or closed < best[visited][0]:
                 best[visited] = (closed, (Route(path, vehicle_type),))
         for there in customers:
-            if visited >> there & 1 or load + demand[there] > kind.capacity + TOLERANCE:
+            if visited >> there & 1 or legs[here][there] == math.inf or exceeds(load + demand[there], kind.capacity):
                 continue
             start, onward = max(time + legs[here][there], ready[there]), busy + legs[here][there]
-            is_late = start > due[there] + TOLERANCE
+            is_late = exceeds(start, due[there])
             if allow_late or not is_late:
                 delay = start - due[there] if is_late else 0.0
                 extend(

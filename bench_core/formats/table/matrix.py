@@ -11,7 +11,7 @@ from bench_core.errors import InputError
 from bench_core.formats.table.columns import find_header, minutes_in_unit
 from bench_core.formats.table.grid import SEPARATORS, Row, rows_of
 from bench_core.formats.table.values import Values, is_value
-from bench_core.formats.text import plain_text
+from bench_core.formats.text import is_infinity, plain_text
 from bench_core.formats.workbook import read_sheets
 from bench_core.model.numbers import Floats
 
@@ -47,7 +47,8 @@ def read_matrix(path: Path, labels: Labels, size: int, encoding: str | None) -> 
             if cell and head != tail:
                 if not np.isnan(matrix[tail, head]):
                     raise row.line.error(f"the time from {labels[0][tail]} to {labels[0][head]} is given twice")
-                matrix[tail, head] = time = values.time(cell, row.line, "travel time", unit)
+                time = np.inf if is_infinity(cell) else values.time(cell, row.line, "travel time", unit)
+                matrix[tail, head] = time
                 if time < 0:
                     raise row.line.error(f"the travel time {cell} is negative")
     np.fill_diagonal(matrix, 0)
@@ -76,7 +77,11 @@ def _separator(text: str, path: Path) -> str:
 def _is_remark(row: Row, labels: Labels) -> bool:
     filled = [cell for cell in row.cells if cell]
     is_stop = any(_key(filled[0]) in map(_key, names) for names in labels)
-    return len(filled) == 1 and not is_value(filled[0]) and not is_stop
+    return len(filled) == 1 and not _is_time(filled[0]) and not is_stop
+
+
+def _is_time(cell: str) -> bool:
+    return is_value(cell) or is_infinity(cell)
 
 
 def _pairs(rows: list[Row], labels: Labels) -> list[Cells]:
@@ -91,7 +96,7 @@ def _pairs(rows: list[Row], labels: Labels) -> list[Cells]:
 def _square(rows: list[Row], labels: Labels, size: int) -> list[Cells]:
     """Its shape tells whether a row and a column of names are there. With both, it may hold further stops."""
     width = max(row.width for row in rows)
-    has_top, has_side = len(rows) > size, width > size or not all(is_value(row[0]) or not row[0] for row in rows[1:])
+    has_top, has_side = len(rows) > size, width > size or not all(_is_time(row[0]) or not row[0] for row in rows[1:])
     if len(rows) < size or (not (has_top and has_side) and (len(rows) > size + has_top or width > size + has_side)):
         shape = f"{len(rows)} rows of up to {width} cells"
         raise rows[-1].line.error(f"there are {size} stops, but the matrix has {shape}")

@@ -1,0 +1,59 @@
+"""The same problem in other units, or with forbidden arcs. Neither may change what an algorithm claims."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from bench_core.model.problem import Problem
+
+_FORBIDDEN_SHARE = 0.6  # more than half, so that the median arc is a forbidden one
+
+
+def rescaled(problem: Problem, *, cost: float = 1.0, time: float = 1.0, load: float = 1.0) -> Problem:
+    """Return the problem with all its costs, times and loads multiplied by these factors.
+
+    The arcs are rounded first, so the same routes are feasible and the same are optimal.
+    """
+    instance = problem.instance
+    fleet = tuple(
+        replace(
+            kind,
+            capacity=kind.capacity * load,
+            fixed_cost=kind.fixed_cost * cost,
+            max_duration=kind.max_duration * time,
+        )
+        for kind in instance.vehicle_types
+    )
+    has_one_matrix = instance.travel is None and cost == time
+    instance = replace(
+        instance,
+        distance=problem.distance * cost,
+        travel=None if has_one_matrix else problem.travel * time,
+        demand=instance.demand * load,
+        ready=instance.ready * time,
+        due=instance.due * time,
+        service=instance.service * time,
+        vehicle_types=fleet,
+    )
+    rules = replace(problem.rules, distances="exact")
+    if rules.max_trip_duration is not None:
+        rules = replace(rules, max_trip_duration=rules.max_trip_duration * time)
+    return Problem(instance, rules)
+
+
+def with_forbidden_arcs(problem: Problem, length: float, seed: int) -> Problem:
+    """Return the problem with most arcs between customers at this length, in distance and in time.
+
+    The seed alone decides which arcs. A symmetric matrix stays symmetric.
+    """
+    size = len(problem.demand)
+    is_forbidden = np.random.default_rng(seed).random((size, size)) < _FORBIDDEN_SHARE
+    if np.array_equal(problem.distance, problem.distance.T):
+        is_forbidden = np.triu(is_forbidden) | np.triu(is_forbidden).T
+    depots = list(problem.depots)
+    is_forbidden[depots, :] = is_forbidden[:, depots] = False
+
+    distance = np.where(is_forbidden, length, problem.distance)
+    travel = None if problem.instance.travel is None else np.where(is_forbidden, length, problem.travel)
+    instance = replace(problem.instance, distance=distance, travel=travel)
+    return Problem(instance, replace(problem.rules, distances="exact"))

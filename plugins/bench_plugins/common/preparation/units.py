@@ -1,0 +1,57 @@
+"""Choosing the unit in which a method counts costs, times or loads."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bench_core import Problem
+
+Floats = NDArray[np.float64]
+
+_SUITABLE = (4.0, 2.0**15)  # between these, the absolute tolerances are far above rounding and far below the data
+_IDEAL = 2.0**10
+
+
+def unit_for(size: float) -> float:
+    """Return a unit in which a number of this size suits the tolerances.
+
+    It is a power of two, so that dividing by it rounds nothing.
+    """
+    least, most = _SUITABLE
+    if size <= 0 or least <= size < most:
+        return 1.0
+    return power_of_two_below(size) / _IDEAL
+
+
+def power_of_two_below(value: float) -> float:
+    return float(2.0 ** math.floor(math.log2(value)))
+
+
+def largest_finite(values: Floats) -> float:
+    return float(values.max(where=np.isfinite(values), initial=0.0))
+
+
+def bottlenecks(problem: Problem, arcs: Floats) -> Floats:
+    """Return for each customer a length that some arc of any route through it must reach.
+
+    They tell the scale of the arcs that solutions need, however many arcs are forbidden and however close some
+    customers lie to one another.
+    """
+    depots = [kind.depot for kind in problem.vehicle_types]
+    customers = np.array(problem.customers, dtype=np.intp)
+    there = _minimax_paths(arcs, depots, customers)
+    back = _minimax_paths(arcs.T, depots, customers)
+    return np.maximum(there, back)
+
+
+def _minimax_paths(arcs: Floats, depots: list[int], customers: NDArray[np.intp]) -> Floats:
+    """Dijkstra's algorithm from the depots, where a path is as long as its longest arc."""
+    longest = arcs[depots].min(axis=0)
+    is_pending = np.isin(np.arange(len(arcs)), customers)
+    for _ in customers:
+        pending = np.flatnonzero(is_pending)
+        nearest = pending[longest[pending].argmin()]
+        is_pending[nearest] = False
+        longest = np.minimum(longest, np.maximum(longest[nearest], arcs[nearest]))
+    return np.asarray(longest[customers])
