@@ -42,6 +42,7 @@ def run_algorithm(
     memory_limit: float = Options.memory_limit,
     seed: int = Options.seed,
     workers: int | None = Options.workers,
+    threads: int = Options.threads,
     folder: str | PathLike[str] | None = None,
 ) -> list[Record]:
     """Run an algorithm as the command line would, and return one checked record for each instance.
@@ -49,8 +50,15 @@ def run_algorithm(
     `algorithm` is an installed one's name, to go with its `settings`, or any object of an algorithm class.
     `instances` is a dataset's name, one instance, or instances by name. With a `folder`, the results are
     kept there and a second call resumes; without, nothing is kept, logs included.
+    Each task is held to `threads` cores, and at most `workers` run at once.
     """
-    limits = {"time_limit": time_limit, "memory_limit": memory_limit, "seed": seed, "workers": workers}
+    limits = {
+        "time_limit": time_limit,
+        "memory_limit": memory_limit,
+        "seed": seed,
+        "workers": workers,
+        "threads": threads,
+    }
     if isinstance(instances, Instance):
         instances = {"instance": instances}
     dataset, chosen = make_dataset(instances, {}) if isinstance(instances, str) else (_Given(instances), Filter())
@@ -59,7 +67,7 @@ def run_algorithm(
     with ExitStack() as stack:
         progress, tally = Progress(), Tally()
         store = Store(Path(folder or stack.enter_context(tempfile.TemporaryDirectory())), progress.warn)
-        execute(job, store, progress, tally, Cores(workers))
+        execute(job, store, progress, tally, Cores(job.options.workers, threads=job.options.threads))
         write_table(store, set(tally.tasks))
         records = [record for task in tally.tasks if (record := store.find(task))]
     return records if folder else [replace(record, solution=None, certificate=None, log=None) for record in records]

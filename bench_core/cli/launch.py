@@ -135,9 +135,12 @@ def _run(config: DictConfig, folder: Path, report: JobReport, launcher: str) -> 
     if launcher in ("JoblibLauncher", "LocalLauncher"):
         shared = Path(os.environ[CORE_LOCKS])
         _end_with(int(os.environ[COMMAND_PID]))
-    cores = Cores(job.options.workers, shared)
+    cores = Cores(job.options.workers, shared, job.options.threads)
     if cores.workers < (job.options.workers or 0):
-        progress.warn(f"workers={job.options.workers} would falsify timings; it is cut to the {cores.workers} cores")
+        room = f"{cores.workers} cores"
+        if job.options.threads > 1:
+            room = f"{cores.workers} that the cores can hold with threads={job.options.threads}"
+        progress.warn(f"workers={job.options.workers} would falsify timings; it is cut to the {room}")
     store = Store(folder, progress.warn)
     execute(job, store, progress, report, cores)
     return report.total_gap / len(report.tasks) if report.tasks else math.inf

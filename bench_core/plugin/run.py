@@ -14,11 +14,20 @@ Event = dict[str, Any]
 
 
 class Run:
-    """Takes an algorithm's claims. Each is timed and sent at once, so a stopped task keeps its best."""
+    """Takes an algorithm's claims. Each is sent at once, so a stopped task keeps its best.
 
-    def __init__(self, send: Callable[[Event], None], seed: int, time_limit: float, memory_limit: float = 4.0) -> None:
-        self.seed, self.time_limit, self.memory_limit = seed, time_limit, memory_limit  # seconds and GiB
-        self._send, self._start = send, time.monotonic()
+    The clock here is for the algorithm to plan by. The times in a record are the runner's, taken outside the task.
+    """
+
+    def __init__(
+        self, send: Callable[[Event], None], seed: int, time_limit: float, memory_limit: float = 4.0, threads: int = 1
+    ) -> None:
+        self.seed = seed
+        self.time_limit = time_limit  # seconds
+        self.memory_limit = memory_limit  # GiB
+        self.threads = threads  # cores, for the task and all that it starts
+        self._send = send
+        self._start = time.monotonic()
 
     def elapsed(self) -> float:
         """Seconds since the clock started."""

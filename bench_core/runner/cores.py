@@ -1,57 +1,70 @@
-"""One core for each task. More tasks than cores would falsify every timing."""
+"""How many tasks one command runs at once. More than its cores can hold would falsify every timing."""
 
 import fcntl
-import os
-from contextlib import suppress
+from contextlib import ExitStack
 from pathlib import Path
-from typing import IO
+
+from bench_core.errors import UsageError
+from bench_core.runner.allowance import usable_cores
+
+__all__ = ["Cores", "usable_cores"]
 
 
 class Cores:
-    """Lets at most `workers` tasks run at once.
+    """Lets at most `workers` tasks run at once, of `threads` cores each. The fork server chooses which cores.
 
-    Jobs that run side by side on one machine name the same `shared` folder. A task then also holds a lock on
-    one of its files, one for each core. The system frees the lock of a job that dies.
+    Jobs that run side by side on one machine name the same `shared` folder, which has a file for each core.
+    A task then also holds a lock on `threads` of them. The system frees the locks of a job that dies.
+
+    Raises `UsageError` if the process may not use `threads` cores.
     """
 
-    def __init__(self, workers: int | None, shared: Path | None = None) -> None:
+    def __init__(self, workers: int | None, shared: Path | None = None, threads: int = 1) -> None:
         self._cores = usable_cores()
-        self.workers = min(workers or self._cores, self._cores)
+        if threads > self._cores:
+            raise UsageError(
+                f"threads={threads} needs {threads} cores, but this process may use {self._cores}. "
+                "Lower threads, or ask Slurm, taskset or the container for more"
+            )
+
+        room = self._cores // threads
+        self.workers = min(workers or room, room)
+        self._threads = threads
         self._shared = shared
-        self._held: list[IO[bytes] | None] = []
+        self._held: list[ExitStack] = []
 
     def acquire(self) -> bool:
+        """Make room for one more task, and return whether there was any."""
         if len(self._held) >= self.workers:
             return False
-        if self._shared is None:
-            self._held.append(None)
-            return True
-        for core in range(self._cores):
-            lock = (self._shared / f"core-{core}").open("ab")
-            try:
-                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                lock.close()
-            else:
-                self._held.append(lock)
-                return True
-        return False
+
+        with ExitStack() as locks:
+            if self._shared is not None and not self._lock(self._shared, locks):
+                return False
+            self._held.append(locks.pop_all())
+        return True
 
     def release(self) -> None:
-        if (lock := self._held.pop()) is not None:
-            lock.close()
+        """Give back the room of one task."""
+        self._held.pop().close()
 
     def close(self) -> None:
         while self._held:
             self.release()
 
+    def _lock(self, folder: Path, locks: ExitStack) -> bool:
+        """Add locks for one task to the stack, and return whether enough were free."""
+        missing = self._threads
+        for core in range(self._cores):
+            lock = (folder / f"core-{core}").open("ab")
+            try:
+                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                lock.close()
+                continue
 
-def usable_cores() -> int:
-    """The cores that this process may use: within its affinity, its container's quota and its Slurm job."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    with suppress(OSError, ValueError):
-        quota, period = Path("/sys/fs/cgroup/cpu.max").read_text(encoding="ascii").split()
-        cores = min(cores, int(quota) // int(period))
-    with suppress(KeyError, ValueError):
-        cores = min(cores, int(os.environ.get("SLURM_CPUS_PER_TASK") or os.environ["SLURM_CPUS_ON_NODE"]))
-    return max(cores, 1)
+            locks.enter_context(lock)
+            missing -= 1
+            if not missing:
+                return True
+        return False

@@ -25,6 +25,7 @@ from bench_core.runner.pool import Findings, Pool
 from bench_core.runner.record import Record
 from bench_core.runner.resume import Resume
 from bench_core.runner.shortcuts import without_worker
+from bench_core.runner.source import source_of
 from bench_core.runner.store import Store, certificate_path, digest, log_path, solution_path, task_name, writing
 
 _PATIENCE = 0.1  # seconds between tries for a core that another job of the sweep holds
@@ -60,12 +61,18 @@ class _Execution:
             for instance in selection.readable():  # a limit that is missing is asked for before anything runs
                 with_published_trip_limit(self.rules, instance)
         cls = type(job.algorithm)
+        source = source_of(cls)
+        if source.blind_spots:
+            progress.warn(
+                f"{job.algorithm.name} loads code that it does not name ({source.blind_spots[0]}), so an edit outside "
+                "its own package may go unnoticed. Use an import statement, or give it a new `version` after each edit"
+            )
         self.template = Record(
             task="",
             slot="",
             algorithm=job.algorithm.name,
             algorithm_version=provenance.algorithm_version(job.algorithm),
-            code=provenance.code_hash(cls),
+            code=source.hash,
             instance="",
             customers=None,
             fingerprint=None,
@@ -143,17 +150,22 @@ class _Execution:
                 rules=problem.rules,
                 fleet_limit=problem.fleet_limit,
             )
+        conditions = [options.seed, options.time_limit, options.memory_limit]
+        if options.threads != 1:  # a task on one core is the same as one whose record has no such setting
+            conditions.append(options.threads)
         identity = digest(
             (entry.name, record.fingerprint or slot),
             (vars(record.rules), record.fleet_limit),
             (record.algorithm, record.algorithm_version, settings.values(job.algorithm)),
-            (options.seed, options.time_limit, options.memory_limit),
+            conditions,
         )
         return replace(record, task=task_name(record.algorithm, entry.name, record.seed, identity), slot=slot), problem
 
     def _save(self, record: Record, judge: Judge | None, findings: Findings) -> Record:
         finished = datetime.now(UTC).isoformat(timespec="seconds")
         record = replace(record, finished=finished, mends=self.resume.mends, **findings)
+        if record.used_more_cores:
+            record = replace(record, message="; ".join(filter(None, (record.message, _excess_of_cores(record)))))
         solution = None
         if judge is not None and judge.best is not None and record.score is not None:
             record = replace(record, solution=solution_path(record.task))
@@ -162,6 +174,11 @@ class _Execution:
             record = replace(record, certificate=certificate_path(record.task))
         self.store.save(record, solution)
         return record
+
+
+def _excess_of_cores(record: Record) -> str:
+    took = f"{record.cpu_seconds:.1f} s of CPU time in {record.seconds:.1f} s"
+    return f"it used more cores than threads={record.threads} allows: {took}"
 
 
 def _location(entry: Entry) -> str:

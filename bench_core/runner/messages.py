@@ -1,19 +1,22 @@
 """What the parent and the fork server tell each other."""
 
+import os
+import socket
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
+
+from bench_core.runner.options import Options
+
+StopReason = Literal["time", "memory", "request"]
 
 
 @dataclass(frozen=True)
 class Start:
-    """Fork a task. The socket for its events follows this message."""
+    """Fork a task, once there is room. Its handles were sent ahead of this message."""
 
     ticket: int
-    problem: bytes
-    seed: int
-    time_limit: float
+    options: Options
     grace: float
-    memory_limit: float  # GiB
     log: str
 
 
@@ -30,9 +33,35 @@ class Started:
 
 @dataclass(frozen=True)
 class Ended:
+    """A task is over, and all its reports have been sent. Both times count from the start of its clock."""
+
     ticket: int
     exit_code: int  # negative for a signal
-    stopped_for: Literal["time", "memory", "request"] | None
+    stopped_for: StopReason | None
     seconds: float
     cpu_seconds: float
     peak_mb: float
+
+
+class Handles(NamedTuple):
+    """The open files of one task."""
+
+    problem: int  # a file that holds it, pickled
+    reports: int  # a socket to the parent
+
+
+def send_handles(chute: socket.socket, handles: Handles) -> None:
+    """Pass open files to the server, without waiting for it. Keep them open until the task has started.
+
+    macOS can lose a file that its sender closes too early. For that reason `multiprocessing` waits for an
+    acknowledgement there, which would hold the parent up and get mixed with the server's messages.
+    """
+    socket.send_fds(chute, [b"h"], handles)
+
+
+def receive_handles(chute: socket.socket) -> Handles:
+    """Take the files of the next task."""
+    _, descriptors, _, _ = socket.recv_fds(chute, 1, len(Handles._fields))
+    for descriptor in descriptors:
+        os.set_inheritable(descriptor, False)
+    return Handles(*descriptors)

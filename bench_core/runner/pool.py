@@ -11,32 +11,48 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field
 from multiprocessing.connection import Connection, wait
-from multiprocessing.reduction import send_handle
 from pathlib import Path
-from typing import Any
+from typing import IO, Any, NamedTuple
 
 import cloudpickle
 
 from bench_core.errors import UsageError, describe
+from bench_core.model.problem import Problem
 from bench_core.plugin.hooks import Algorithm
 from bench_core.plugin.run import Event
 from bench_core.runner import processes
 from bench_core.runner.judge import Judge
-from bench_core.runner.messages import Ended, Start, Started, Stop
+from bench_core.runner.messages import Ended, Handles, Start, Started, Stop, send_handles
 from bench_core.runner.options import Options
 from bench_core.runner.record import Status
+from bench_core.runner.relay import unstamp
 
 GRACE = 0.5
 """Seconds past the time limit in which an algorithm that watches the clock can report and return."""
 
 _WARM_UP_LIMIT = 900
-_THREAD_SETTINGS = ("OMP", "OPENBLAS", "MKL", "NUMBA", "NUMEXPR", "RAYON")
-_SERVE = "import sys; from bench_core.runner.server import main; main(int(sys.argv[1]))"
+_THREAD_VARIABLES = (
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "BLIS_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+    "NUMBA_NUM_THREADS",
+    "NUMEXPR_NUM_THREADS",
+    "RAYON_NUM_THREADS",
+)
+_SERVE = "import sys; from bench_core.runner.server import main; main(*map(int, sys.argv[1:]))"
 
 Findings = dict[str, Any]
+
+
+class _Server(NamedTuple):
+    process: subprocess.Popen[bytes]
+    control: Connection  # for messages, both ways
+    chute: socket.socket  # for open files, to the server
 
 
 @dataclass
@@ -44,10 +60,16 @@ class _Running:
     judge: Judge
     options: Options
     channel: socket.socket
+    in_transit: ExitStack  # closes our copies of the files that the server is sent
     pid: int | None = None
     listening: bool = True
     unread: bytearray = field(default_factory=bytearray)
     end: Event | None = None
+    last_stamp: float = 0.0
+
+    def close(self) -> None:
+        self.in_transit.close()
+        self.channel.close()
 
 
 class Pool:
@@ -55,7 +77,7 @@ class Pool:
 
     def __init__(self, algorithm: Algorithm) -> None:
         self._algorithm = algorithm
-        self._server: tuple[subprocess.Popen[bytes], Connection] | None = None
+        self._server: _Server | None = None
         self._broken: tuple[Status, str] | None = None
         self._start_up_output = b""
         self._tickets = itertools.count()
@@ -63,23 +85,25 @@ class Pool:
         self._done: list[tuple[int, Findings]] = []
 
     def submit(self, judge: Judge, options: Options, log: Path, grace: float = GRACE) -> int:
+        """Hand a task to the server. Numerical libraries keep the `threads` of the pool's first task."""
         ticket = next(self._tickets)
         if self._server is None and self._broken is None:
-            self._start_server()
+            self._start_server(options.threads)
         log.write_bytes(self._start_up_output)
         if self._server is None:
             self._done.append((ticket, judge.findings(self._broken)))
             return ticket
-        process, control = self._server
+
         ours, theirs = socket.socketpair()
         ours.setblocking(False)
-        self._running[ticket] = _Running(judge, options, ours)
-        problem = pickle.dumps(judge.problem)
-        with theirs, suppress(ConnectionError):  # `wait` will find that the server is gone
-            control.send(
-                Start(ticket, problem, options.seed, options.time_limit, grace, options.memory_limit, str(log))
-            )
-            send_handle(control, theirs.fileno(), process.pid)
+        in_transit = ExitStack()
+        in_transit.enter_context(theirs)
+        problem = in_transit.enter_context(_pickled(judge.problem))
+        self._running[ticket] = _Running(judge, options, ours, in_transit)
+
+        with suppress(ConnectionError):  # `wait` will find that the server is gone
+            send_handles(self._server.chute, Handles(problem.fileno(), theirs.fileno()))
+            self._server.control.send(Start(ticket, options, grace, str(log)))
         return ticket
 
     def wait(self, timeout: float) -> Iterator[tuple[int, Findings]]:
@@ -87,7 +111,7 @@ class Pool:
         if self._server is None and not self._done:
             time.sleep(timeout)
         if self._server is not None and not self._done:
-            control = self._server[1]
+            control = self._server.control
             ready = wait([control, *(task.channel for task in self._running.values() if task.listening)], timeout)
             for ticket, task in self._running.items():
                 if task.channel in ready:
@@ -104,7 +128,8 @@ class Pool:
     def close(self) -> None:
         """Stop the server, and with it every task that is still running."""
         if self._server is not None:
-            (process, control), self._server = self._server, None
+            process, control, chute = self._server
+            self._server = None
             control.close()
             with suppress(subprocess.TimeoutExpired):
                 process.wait(2)
@@ -112,30 +137,32 @@ class Pool:
                 processes.kill_tree(process.pid)
                 process.wait()
             processes.kill_group(process.pid)
+            chute.close()
         for task in self._running.values():
-            task.channel.close()
+            task.close()
 
-    def _start_server(self) -> None:
+    def _start_server(self, threads: int) -> None:
         try:
             algorithm = cloudpickle.dumps(self._algorithm)
         except Exception as error:
             raise UsageError(f"{self._algorithm.name} cannot be sent to a worker: {describe(error)}") from error
-        environment = {**os.environ, **{f"{library}_NUM_THREADS": "1" for library in _THREAD_SETTINGS}}
-        environment["PYTHONPATH"] = os.pathsep.join(str(Path(entry).absolute()) for entry in sys.path)
+
         ours, theirs = socket.socketpair()
-        with theirs, tempfile.TemporaryFile() as output:
+        chute, their_chute = socket.socketpair()
+        descriptors = [theirs.fileno(), their_chute.fileno()]
+        with theirs, their_chute, tempfile.TemporaryFile() as output:
             process = subprocess.Popen(
-                [sys.executable, "-P", "-u", "-c", _SERVE, str(theirs.fileno())],
+                [sys.executable, "-P", "-u", "-c", _SERVE, *map(str, descriptors)],
                 stdin=subprocess.DEVNULL,
                 stdout=output,
                 stderr=output,
-                env=environment,
-                pass_fds=[theirs.fileno()],
+                env=_environment(threads),
+                pass_fds=descriptors,
                 start_new_session=True,
             )
             theirs.close()
             control = Connection(ours.detach())
-            self._server = (process, control)
+            self._server = _Server(process, control, chute)
             try:
                 control.send_bytes(algorithm)
                 timed_out: tuple[Status, str] = ("error", f"warm_up() took more than {_WARM_UP_LIMIT} s")
@@ -160,11 +187,13 @@ class Pool:
             self._running.clear()
             return
         if isinstance(message, Started):
-            self._running[message.ticket].pid = message.pid
+            task = self._running[message.ticket]
+            task.pid = message.pid
+            task.in_transit.close()
         else:
             task = self._running.pop(message.ticket)
             self._drain(task)
-            task.channel.close()
+            task.close()
             self._done.append((message.ticket, self._sum_up(task, message)))
 
     def _listen(self, task: _Running) -> bool:
@@ -179,7 +208,8 @@ class Pool:
             *complete, task.unread = task.unread.split(b"\n")
             for line in complete:
                 try:
-                    event = json.loads(line)
+                    task.last_stamp, report = unstamp(line)
+                    event = json.loads(report) | {"seconds": task.last_stamp}
                     task.judge.hear(event)
                 except (ValueError, KeyError, TypeError):
                     task.judge.rejection = "a report arrived garbled; report from the task's own process alone"
@@ -200,7 +230,10 @@ class Pool:
             ending = task.end["status"] and (task.end["status"], task.end["message"])
         elif ended.stopped_for is None:
             ending = ("error", f"the task's process {_death(ended.exit_code)}")
-        seconds = task.end["seconds"] if task.end else ended.seconds
+
+        # The last stamp leaves out the time that the process takes to exit.
+        has_returned = task.end is not None and ended.stopped_for is None
+        seconds = task.last_stamp if has_returned else max(ended.seconds, task.last_stamp)
         findings = task.judge.findings(ending)
         # An algorithm that watches the clock returns a little before the limit.
         if reached := seconds >= options.time_limit * 0.98:
@@ -212,6 +245,30 @@ class Pool:
             "peak_mb": round(ended.peak_mb, 1),
             "reached_time_limit": reached,
         }
+
+
+def _environment(threads: int) -> dict[str, str]:
+    """Return the server's environment: it finds the modules that we find, and libraries start `threads` threads."""
+    environment = {**os.environ, **dict.fromkeys(_THREAD_VARIABLES, str(threads))}
+    environment["PYTHONPATH"] = os.pathsep.join(str(Path(entry).absolute()) for entry in sys.path)
+    if threads > 1:
+        # With GNU OpenMP, numba aborts a forked task if warm_up() has run a parallel kernel.
+        environment.setdefault("NUMBA_THREADING_LAYER", "forksafe")
+    return environment
+
+
+def _pickled(problem: Problem) -> IO[bytes]:
+    """Return a nameless file that holds the problem. Through a socket, a large one would hold the server up."""
+    file: IO[bytes]
+    if sys.platform == "linux" and hasattr(os, "memfd_create"):
+        file = os.fdopen(os.memfd_create("problem"), "w+b")
+    else:
+        file = tempfile.TemporaryFile()  # noqa: SIM115
+
+    pickle.dump(problem, file)
+    file.flush()
+    file.seek(0)
+    return file
 
 
 def _death(exit_code: int) -> str:

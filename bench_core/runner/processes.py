@@ -2,14 +2,17 @@
 
 import ctypes
 import os
+import resource
 import signal
 import sys
 from contextlib import suppress
+from pathlib import Path
 
 import psutil
 
 _PR_SET_PDEATHSIG = 1
 _PR_SET_CHILD_SUBREAPER = 36
+_LISTS_CHILDREN = Path("/proc/thread-self/children").exists()  # an option of the Linux kernel
 
 
 def die_with_parent(enabled: bool = True) -> None:
@@ -19,6 +22,44 @@ def die_with_parent(enabled: bool = True) -> None:
 def adopt_orphans() -> None:
     """Make descendants whose parent has ended our own children, so that none can slip away."""
     _prctl(_PR_SET_CHILD_SUBREAPER, 1)
+
+
+def allow_more_files(count: int) -> None:
+    """Raise the limit on open files by so many, as far as the system lets us."""
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    if soft != resource.RLIM_INFINITY:
+        with suppress(OSError, ValueError):
+            resource.setrlimit(resource.RLIMIT_NOFILE, (soft + count, hard))
+
+
+def thread_ids(pid: int) -> list[int]:
+    """Return the threads of a process, as Linux numbers them; the process alone if they cannot be listed."""
+    try:
+        return [int(thread.name) for thread in Path(f"/proc/{pid}/task").iterdir()]
+    except OSError:
+        return [pid]
+
+
+def own_children() -> list[int]:
+    """Return the children of this process, ended ones included."""
+    if _LISTS_CHILDREN:
+        return _listed_children(os.getpid())
+    return [child.pid for child in psutil.Process().children()]
+
+
+def glimpse_descendants(pid: int) -> list[psutil.Process]:
+    """Return the descendants without reading every process, if the kernel can. One may be missed as others end."""
+    if not _LISTS_CHILDREN:
+        return descendants(pid)
+
+    found = []
+    unvisited = _listed_children(pid)
+    while unvisited:
+        child = unvisited.pop()
+        unvisited += _listed_children(child)
+        with suppress(psutil.Error):
+            found.append(psutil.Process(child))
+    return found
 
 
 def descendants(pid: int) -> list[psutil.Process]:
@@ -41,6 +82,14 @@ def kill_tree(pid: int) -> None:
     kill_group(pid)
     with suppress(ProcessLookupError):
         os.kill(pid, signal.SIGKILL)
+
+
+def _listed_children(pid: int) -> list[int]:
+    children: list[int] = []
+    for thread in thread_ids(pid):
+        with suppress(OSError):
+            children += map(int, Path(f"/proc/{pid}/task/{thread}/children").read_bytes().split())
+    return children
 
 
 def _prctl(option: int, value: int) -> None:

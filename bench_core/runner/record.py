@@ -12,7 +12,7 @@ from bench_core.model.solution import Route, Score
 
 FORMAT_VERSION = 1
 
-# CPU time also covers the start and the end of a task's process, which `seconds` leaves out, and the system
+# CPU time also covers the exit of a task's process, which `seconds` leaves out, and the system
 # counts it in ticks. A task within its cores stays below this much more than its wall time allows.
 _CPU_MARGIN = 1.1
 _CPU_OVERHEAD_SECONDS = 0.25

@@ -1,10 +1,11 @@
-"""The inside of a task's process: run the algorithm, and send each claim to the parent as a line of JSON."""
+"""The inside of a task's process: run the algorithm, and send each claim out as a line of JSON."""
 
 import faulthandler
 import json
 import os
 import pickle
 import random
+import socket
 import sys
 import threading
 import traceback
@@ -14,18 +15,24 @@ from typing import Any, NoReturn
 import numpy as np
 
 from bench_core.errors import Unsupported, describe
+from bench_core.model.problem import Problem
 from bench_core.plugin.hooks import Algorithm
 from bench_core.plugin.run import Event, Run
-from bench_core.runner import processes
+from bench_core.runner import affinity, processes
 from bench_core.runner.messages import Start
+from bench_core.runner.options import Options
+from bench_core.runner.relay import READY
 
 
-def work(algorithm: Algorithm, start: Start, channel: int) -> NoReturn:
+def work(
+    algorithm: Algorithm, start: Start, problem_file: int, channel: socket.socket, cores: frozenset[int]
+) -> NoReturn:
     """Run one task in a freshly forked process, and end that process."""
     code = 1
     try:
+        affinity.enter(cores)
         _isolate(start)
-        _solve(algorithm, start, channel)
+        _solve(algorithm, _load(problem_file), start.options, channel)
         code = 0
     except BaseException:
         traceback.print_exc()
@@ -45,21 +52,30 @@ def _isolate(start: Start) -> None:
     os.dup2(log, 2)
     os.close(log)
     faulthandler.enable()
-    random.seed(start.seed)
-    np.random.seed(start.seed)
+    random.seed(start.options.seed)
+    np.random.seed(start.options.seed)
 
 
-def _solve(algorithm: Algorithm, start: Start, channel: int) -> None:
-    stream, lock, pid = os.fdopen(channel, "wb"), threading.Lock(), os.getpid()
+def _load(problem_file: int) -> Problem:
+    with os.fdopen(problem_file, "rb") as file:
+        problem: Problem = pickle.load(file)
+    return problem
+
+
+def _solve(algorithm: Algorithm, problem: Problem, options: Options, channel: socket.socket) -> None:
+    lock = threading.Lock()
+    pid = os.getpid()
+    channel.setblocking(True)  # whatever default timeout a library has set
 
     def send(event: Event) -> None:
         line = json.dumps(event, default=_as_json).encode() + b"\n"
         with lock:
-            stream.write(line)
-            stream.flush()
+            channel.sendall(line)
 
-    problem = pickle.loads(start.problem)
-    run = Run(send, start.seed, start.time_limit, start.memory_limit)
+    channel.sendall(READY)
+    channel.recv(1)  # the server has started the clock
+
+    run = Run(send, options.seed, options.time_limit, options.memory_limit, options.threads)
     status, message = None, ""
     try:
         if algorithm.solve(problem, run) is not None:
@@ -72,7 +88,7 @@ def _solve(algorithm: Algorithm, start: Start, channel: int) -> None:
         if isinstance(error, SystemExit):
             message = f"the algorithm called sys.exit({error.code!r}); it should return instead"
     if os.getpid() == pid:  # a process that the algorithm forked does not end the task
-        send({"kind": "end", "seconds": run.elapsed(), "status": status, "message": message[:2000]})
+        send({"kind": "end", "status": status, "message": message[:2000]})
 
 
 def _as_json(value: Any) -> Any:

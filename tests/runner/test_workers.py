@@ -1,6 +1,7 @@
 """Algorithms that misbehave, each in a real process."""
 
 import ctypes
+import multiprocessing.reduction
 import os
 import signal
 import subprocess
@@ -14,8 +15,8 @@ import pytest
 
 from bench_core import Instance, Unsupported, read_records, run_algorithm
 from tests.helpers import is_alive, square
+from tests.runner.algorithms import GOOD, one_off
 
-GOOD = [[1], [2, 3]]
 SLEEP = [sys.executable, "-c", "import time; time.sleep(600)"]
 
 
@@ -134,10 +135,6 @@ def test_a_task_has_one_thread_and_leaves_no_daemon(folder):
     assert not is_alive(int((folder / "note").read_text()))
 
 
-def one_off(solve, **members):
-    return type("OneOff", (), {"name": "one_off", "problems": ("fleet",), "solve": solve, **members})()
-
-
 def test_a_task_that_hangs_is_stopped_with_its_children_and_keeps_its_solution(tmp_path):
     note = tmp_path / "note"
     (record,) = run_algorithm(one_off(lambda _, __, run: hang(run, note)), square(), time_limit=1)
@@ -176,6 +173,17 @@ def test_the_run_outlives_its_fork_server():
 
     records = run_algorithm(one_off(solve), {"a": square(due=[101, 50, 60, 70]), "b": square()}, workers=1)
     assert [record.status for record in records] == ["error", "feasible"]
+
+
+def test_the_pool_works_where_passing_a_handle_waits_for_an_acknowledgement(monkeypatch):
+    def warm_up(_):
+        multiprocessing.reduction.ACKNOWLEDGE = True
+
+    monkeypatch.setattr(multiprocessing.reduction, "ACKNOWLEDGE", True)
+    monkeypatch.setattr("bench_core.runner.cores.usable_cores", lambda: 3)
+    algorithm = one_off(lambda _, __, run: run.solution(GOOD), warm_up=warm_up)
+    records = run_algorithm(algorithm, dict.fromkeys("abcdefghi", square()), workers=3)
+    assert [record.status for record in records] == ["feasible"] * 9
 
 
 def test_a_task_sees_no_name_and_no_best_known_value():

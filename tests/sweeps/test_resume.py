@@ -75,3 +75,27 @@ def test_runs_started_together_and_files_of_one_name_overwrite_nothing(cli):
         process.communicate(timeout=120)
     tables = [cli.rows(folder) for folder in (cli.folder / "outputs").iterdir()]
     assert [[row["instance"] for row in table] for table in tables] == [["a/same", "b/same"]] * 2
+
+
+def test_an_edit_to_an_imported_module_is_a_repair_after_a_failure_and_else_runs_all_again(cli):
+    cli.install("shuffling", PLUGIN.replace("BROKEN = False", "from switch import BROKEN"))
+    cli.write("site/switch.py", "BROKEN = True")
+    cli(*RUN)
+    (broken,) = {record.code for record in read_records(cli.folder / "out")}
+
+    cli.write("site/switch.py", "BROKEN = False")
+    cli(*RUN)
+    (repaired,) = (record for record in read_records(cli.folder / "out") if record.code != broken)
+    assert (repaired.instance, repaired.mends, len(cli.starts())) == ("row3", [broken], 7)
+
+    cli.write("site/switch.py", "BROKEN = 0")
+    cli(*RUN)
+    assert len(cli.starts()) == 13
+    assert not any(record.mends for record in read_records(cli.folder / "out"))
+
+
+def test_a_plugin_that_computes_what_it_imports_is_warned_of(cli):
+    cli.install("shuffling", "import importlib\nload = lambda name: importlib.import_module(name)\n" + PLUGIN)
+    warning = flat(cli(*RUN, "dataset.count=1").stderr)
+    assert "shuffle loads code that it does not name" in warning
+    assert "line 2" in warning

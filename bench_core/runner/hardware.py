@@ -1,0 +1,48 @@
+"""What Linux tells of the cores: which share their hardware, and how busy each is."""
+
+import os
+import time
+from contextlib import suppress
+from pathlib import Path
+
+_CPUS = Path("/sys/devices/system/cpu")
+_STATISTICS = Path("/proc/stat")
+
+
+def physical_core(core: int) -> str:
+    """Return a name that hyperthread siblings have in common, and no other core."""
+    try:
+        return (_CPUS / f"cpu{core}/topology/thread_siblings_list").read_text(encoding="ascii").strip()
+    except OSError:
+        return str(core)
+
+
+class LoadMeter:
+    """Measures the load of each core, whoever causes it."""
+
+    def __init__(self) -> None:
+        self.read_at = time.monotonic()
+        self._busy = _busy_seconds()
+
+    def read(self) -> dict[int, float]:
+        """Return the share of the time since the last reading in which each core was busy."""
+        now = time.monotonic()
+        busy = _busy_seconds()
+        period = now - self.read_at
+        load = {core: (busy[core] - before) / period for core, before in self._busy.items() if core in busy}
+
+        self.read_at = now
+        self._busy = busy
+        return load
+
+
+def _busy_seconds() -> dict[int, float]:
+    """Return the time for which each core has run any process."""
+    busy = {}
+    with suppress(OSError, ValueError):
+        for line in _STATISTICS.read_text(encoding="ascii").splitlines():
+            if line.startswith("cpu") and not line.startswith("cpu "):  # the latter is the sum
+                name, user, nice, system, *_ = line.split()
+                ticks = int(user) + int(nice) + int(system)
+                busy[int(name.removeprefix("cpu"))] = ticks / os.sysconf("SC_CLK_TCK")
+    return busy

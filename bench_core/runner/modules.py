@@ -1,0 +1,91 @@
+"""Finding a module's file without importing it, and telling the user's code from libraries."""
+
+import functools
+import importlib.util
+import sys
+import sysconfig
+from contextlib import suppress
+from dataclasses import dataclass
+from importlib.machinery import ModuleSpec, PathFinder
+from pathlib import Path
+
+_LIBRARY_FOLDERS = {"site-packages", "dist-packages"}
+
+
+@dataclass(frozen=True)
+class Module:
+    name: str
+    file: Path | None  # None for a namespace package, and for a module that is built in or zipped
+    folders: tuple[Path, ...]  # where a package's modules are
+
+    @property
+    def package(self) -> str:
+        """The package that its relative imports start from."""
+        if self.folders:
+            return self.name
+        if self.name == "__main__":
+            return sys.modules["__main__"].__package__ or ""
+        return self.name.rpartition(".")[0]
+
+    @property
+    def root(self) -> Path | None:
+        """Of a top-level module, the folder that holds it."""
+        place = self.folders[0] if self.folders else self.file
+        return place.parent if place else None
+
+
+def find_module(name: str) -> Module | None:
+    """Return the module that this name would import, if there is one."""
+    if (loaded := sys.modules.get(name)) is not None:
+        attributes = getattr(loaded, "__dict__", {})  # getattr() could set off a lazy import
+        return _module(name, attributes.get("__file__"), list(attributes.get("__path__") or ()))
+
+    spec = _find_spec(name)
+    if spec is None:
+        return None
+    return _module(name, spec.origin if spec.has_location else None, list(spec.submodule_search_locations or ()))
+
+
+def is_library(top: Module) -> bool:
+    """Return whether a top-level module came with Python or from an installer. An editable install is the user's."""
+    if top.name in sys.stdlib_module_names:  # a user's module may have taken the name
+        standard = Path(sysconfig.get_path("stdlib")).parent.resolve()
+        platform = Path(sys.base_exec_prefix, sys.platlibdir).resolve()
+        return top.root is None or not {standard, platform}.isdisjoint(top.root.resolve().parents)
+    if top.root is None:
+        return False
+    return bool(_LIBRARY_FOLDERS & set(top.root.parts) or installed_with(top))
+
+
+def installed_with(top: Module) -> frozenset[str]:
+    """Return the top-level names that were installed in one distribution with this one."""
+    distributions = _distributions(top.root) if top.root else []
+    return frozenset(name for names in distributions if top.name in names for name in names)
+
+
+@functools.cache
+def _distributions(root: Path) -> list[set[str]]:
+    """Return the top-level names of each distribution that is installed in the folder."""
+    distributions = []
+    for record in root.glob("*.dist-info/RECORD"):
+        with suppress(OSError):
+            lines = record.read_text(encoding="utf-8", errors="replace").splitlines()
+            entries = {line.partition("/")[0] for line in lines}
+            distributions.append({entry.partition(".")[0] for entry in entries})
+    return distributions
+
+
+def _find_spec(name: str) -> ModuleSpec | None:
+    """`importlib.util.find_spec` would import the packages above the module, and so run the plugin's code."""
+    package, _, last = name.rpartition(".")
+    with suppress(ImportError, ValueError):
+        if not package:
+            return importlib.util.find_spec(name)
+        if parent := find_module(package):
+            return PathFinder.find_spec(last, [str(folder) for folder in parent.folders])
+    return None
+
+
+def _module(name: str, file: str | None, folders: list[str]) -> Module:
+    path = Path(file) if file and Path(file).is_file() else None
+    return Module(name, path, tuple(Path(folder) for folder in folders if Path(folder).is_dir()))

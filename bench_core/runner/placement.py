@@ -1,0 +1,178 @@
+"""Choosing each task's cores, so that no two tasks share one while another is idle.
+
+A task that is held to its cores is beyond the help of the system's scheduler, so this does the scheduler's job.
+Seats tell where other commands' tasks are. The measured load tells of the rest, such as another container.
+"""
+
+import itertools
+import math
+import random
+import time
+from collections import Counter
+from collections.abc import Iterable, Mapping
+
+from bench_core.runner import hardware, seats
+from bench_core.runner.seats import Claim, Seat
+
+REVIEW_PERIOD = 0.25
+"""Seconds between two looks for better cores. The load is counted in ticks of 10 ms, so less would be noise."""
+
+# Seconds for which a core that has come free is left to others: to a task that shares one and will move at its
+# next review, or to the command that had it and is loading its next instance.
+_COURTESY = 4 * REVIEW_PERIOD
+_IDLE_BELOW = 0.25  # of a core's time
+_DISTURBED_ABOVE = 0.3  # of a core's time; a rival on the same core takes 0.5
+_CHANCE_TO_DODGE = 0.5  # two rivals that always moved would follow each other for ever
+
+
+class Placement:
+    """The cores of one fork server's tasks, chosen among `allowed`. Tasks are known by their tickets.
+
+    With no core allowed, as where tasks cannot be confined, every task has room and is given no core.
+    """
+
+    def __init__(self, allowed: Iterable[int]) -> None:
+        self._physical = {core: hardware.physical_core(core) for core in sorted(allowed)}
+        self._claims: dict[int, list[Claim]] = {}
+        self._vacated: frozenset[int] = frozenset()
+
+        self._taken: set[Seat] = set()
+        self._on_core: Counter[int] = Counter()
+        self._on_physical: Counter[str] = Counter()
+
+        self._meter = hardware.LoadMeter()
+        self._load: dict[int, float] = {}
+        self._full_at = -math.inf
+        self._tasks_when_full = 0
+        self._random = random.SystemRandom()  # a plugin's seed must not make two commands dodge in step
+
+    def has_room(self, threads: int) -> bool:
+        """Return whether a further task should start now, or rather wait for other commands' tasks to end.
+
+        There is always room for one task, on shared cores if need be, so no command can block another.
+        """
+        if not self._claims or not self._physical:
+            return True
+
+        self._survey()
+        if self._note_if_full(threads):
+            return False
+
+        is_replacement = len(self._claims) < self._tasks_when_full
+        is_any_shared = any(self._on_core[core] > 1 for core in self._physical)
+        if is_replacement and not is_any_shared:
+            return True
+        return time.monotonic() - self._full_at > _COURTESY
+
+    def place(self, ticket: int, threads: int) -> frozenset[int]:
+        """Claim the least crowded cores for a task, and return them."""
+        self._survey()
+        if not self._load and self.is_review_due():
+            self._load = self._meter.read()
+
+        claims = self._claims[ticket] = []
+        while len(claims) < min(threads, len(self._physical)):
+            candidates = self._physical.keys() - self.cores_of(ticket)
+            if claim := self._claim(min(candidates, key=self._crowding)):
+                claims.append(claim)
+        return self.cores_of(ticket)
+
+    def cores_of(self, ticket: int) -> frozenset[int]:
+        return frozenset(claim.seat.core for claim in self._claims[ticket])
+
+    def release(self, ticket: int) -> None:
+        """Free the cores of a task that has ended."""
+        self._vacated = self.cores_of(ticket)
+        for claim in self._claims.pop(ticket):
+            claim.release()
+
+    def close(self) -> None:
+        for ticket in list(self._claims):
+            self.release(ticket)
+
+    def is_review_due(self) -> bool:
+        return bool(self._physical) and time.monotonic() - self._meter.read_at >= REVIEW_PERIOD
+
+    def review(self, usage: Mapping[int, float]) -> None:
+        """Give tasks better cores, where there are any. `cores_of` then returns the new ones.
+
+        `usage` is the number of cores that each task kept busy since the last review, where that is known.
+        """
+        self._load = self._meter.read()
+        self._survey()
+        self._note_if_full(threads=1)
+
+        ranking = sorted(self._physical, key=self._appeal)
+        for ticket, claims in self._claims.items():
+            cores = self.cores_of(ticket)
+            target = next((core for core in ranking if core not in cores), None)
+            if target is None:
+                continue
+
+            others_load = sum(self._load.get(core, 0.0) for core in cores) - usage.get(ticket, math.inf)
+            worst = max(claims, key=lambda claim: self._crowding(claim.seat.core))
+            if self._is_better(target, worst.seat.core, others_load):
+                self._move(claims, worst, target)
+                ranking.sort(key=self._appeal)
+
+    def _is_better(self, target: int, source: int, others_load: float) -> bool:
+        """Return whether a task should leave the source, where other processes cause `others_load`."""
+        rivals = self._on_core[source] - 1
+        if self._on_core[target] != rivals:
+            return self._on_core[target] < rivals
+        if self._is_busy(target):
+            return False
+
+        is_sibling = self._physical[target] == self._physical[source]
+        if not is_sibling and self._on_siblings(target) < self._on_siblings(source):
+            return True
+        return others_load > _DISTURBED_ABOVE and self._random.random() < _CHANCE_TO_DODGE
+
+    def _move(self, claims: list[Claim], old: Claim, target: int) -> None:
+        """Replace a claim by one on the target, unless another command gets there first."""
+        if new := self._claim(target):
+            claims[claims.index(old)] = new
+            old.release()
+            self._load[target] = 1.0
+            self._count(self._taken - {old.seat})
+
+    def _crowding(self, core: int) -> tuple[int, int, bool, bool, int]:
+        """Rank a core by its seats first, as the load may be that of a process that the system can move away.
+
+        Of two busy cores, the one that our last task has left comes first: its load was that task's.
+        """
+        return self._on_core[core], self._on_siblings(core), self._is_busy(core), core not in self._vacated, core
+
+    def _appeal(self, core: int) -> tuple[int, bool, int, int]:
+        """Rank a core as the target of a move, which is worth making only to an idle one."""
+        return self._on_core[core], self._is_busy(core), self._on_siblings(core), core
+
+    def _on_siblings(self, core: int) -> int:
+        return self._on_physical[self._physical[core]] - self._on_core[core]
+
+    def _is_busy(self, core: int) -> bool:
+        return self._load.get(core, 0.0) >= _IDLE_BELOW
+
+    def _note_if_full(self, threads: int) -> bool:
+        """Return whether fewer than `threads` cores are free, and remember when that last was."""
+        free = sum(not self._on_core[core] for core in self._physical)
+        if free < threads:
+            self._full_at = time.monotonic()
+            self._tasks_when_full = len(self._claims)
+        return free < threads
+
+    def _claim(self, core: int) -> Claim | None:
+        """Try for the core's first free seat. It counts as taken afterwards, by us or by whoever was faster."""
+        numbered = (Seat(core, number) for number in itertools.count())
+        seat = next(seat for seat in numbered if seat not in self._taken)
+        self._count(self._taken | {seat})
+        return seats.claim(seat)
+
+    def _survey(self) -> None:
+        ours = {claim.seat for claims in self._claims.values() for claim in claims}
+        self._count(seats.taken_seats() | ours)
+
+    def _count(self, taken: set[Seat]) -> None:
+        self._taken = taken
+        self._on_core = Counter(seat.core for seat in taken)
+        self._on_physical = Counter(self._physical[seat.core] for seat in taken if seat.core in self._physical)

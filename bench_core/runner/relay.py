@@ -1,0 +1,97 @@
+"""A task's clock, and the way of its reports through the fork server, which stamps each with the time.
+
+The stamp cannot be left to the task, whose plugin can replace any clock in its process. Nor can it be left to
+the parent, which may be checking a solution or loading an instance when a report arrives.
+"""
+
+import socket
+import time
+from contextlib import suppress
+
+READY = b"?"
+"""The first byte from a task: it has its problem, and waits for the clock to start."""
+
+_GO = b"!"
+_CHUNK = 2**16
+# Bytes kept for a busy parent: about 800 solutions of 1,000 customers. Beyond that the task has to wait, or one
+# that reports faster than the parent checks would fill the memory.
+_BACKLOG_LIMIT = 4 * 2**20
+
+
+def unstamp(line: bytes | bytearray) -> tuple[float, bytes | bytearray]:
+    """Split a relayed line into its seconds and the task's report."""
+    seconds, _, report = line.partition(b" ")
+    return float(seconds), report
+
+
+class Relay:
+    """Passes the lines of one task on to the parent, each behind its seconds. It never waits for either side."""
+
+    def __init__(self, task: socket.socket, parent: socket.socket) -> None:
+        self.task = task
+        self.parent = parent
+        self.began: float | None = None  # by time.monotonic()
+        self._is_open = True
+        self._unfinished = bytearray()
+        self._backlog = bytearray()
+
+        task.setblocking(False)
+        parent.setblocking(False)
+
+    @property
+    def wants_to_read(self) -> bool:
+        return self._is_open and len(self._backlog) < _BACKLOG_LIMIT
+
+    @property
+    def wants_to_write(self) -> bool:
+        return bool(self._backlog)
+
+    def read(self) -> bool:
+        """Take and stamp what has arrived, and return whether there was anything."""
+        try:
+            data = self.task.recv(_CHUNK)
+        except BlockingIOError:
+            return False
+        except ConnectionError:
+            data = b""
+
+        if not data:
+            self._is_open = False
+        elif self.began is None:
+            self._start_clock()
+        else:
+            self._stamp(data, time.monotonic() - self.began)
+        return bool(data)
+
+    def write(self) -> None:
+        """Pass on as much as the parent's socket takes."""
+        with suppress(BlockingIOError):
+            sent = self.parent.send(self._backlog)
+            del self._backlog[:sent]
+
+    def finish(self) -> None:
+        """Take the last reports of a task that has ended. A line cut off by a kill is dropped."""
+        while self.read():
+            pass
+        self._is_open = False
+
+    def close(self) -> None:
+        self.task.close()
+        self.parent.close()
+        self._unfinished.clear()
+        self._backlog.clear()
+
+    def _start_clock(self) -> None:
+        """The task starts only on our answer, so none of its work precedes the clock."""
+        self.began = time.monotonic()
+        with suppress(ConnectionError):
+            self.task.send(_GO)
+
+    def _stamp(self, data: bytes, seconds: float) -> None:
+        self._unfinished += data
+        if b"\n" not in data:
+            return
+
+        *lines, self._unfinished = self._unfinished.split(b"\n")
+        for line in lines:
+            self._backlog += b"%.6f " % seconds + line + b"\n"
