@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+from collections import defaultdict
 from collections.abc import Callable, Iterable
 from pathlib import Path, PurePosixPath
 from urllib.parse import urlsplit
@@ -9,8 +10,6 @@ from urllib.parse import urlsplit
 from bench_core.errors import BenchError, InputError
 from bench_core.paths import cache_folder
 from bench_core.plugin.hooks import Download
-
-_TIMEOUT = 20
 
 
 def locate(download: Download) -> Path | None:
@@ -29,30 +28,16 @@ def locate(download: Download) -> Path | None:
 
 def fetch(downloads: Iterable[Download], advance: Callable[[], None]) -> dict[Download, BenchError]:
     """Download the files into the cache, calling `advance` after each. Return those that failed."""
-    import pooch  # it takes a fifth of a second to import, and most runs download nothing
-    import requests
+    # pooch takes a fifth of a second to import, and most runs download nothing.
+    from bench_core.catalog.transfer import Server
 
-    pooch.get_logger().setLevel("ERROR")
+    servers: dict[str, Server] = defaultdict(Server)
     failures: dict[Download, BenchError] = {}
-    unreachable: set[str] = set()
     for download in downloads:
-        url, target = _url(download), _cached(download)
-        host, cause = urlsplit(url).netloc, ""
-        try:
-            if host in unreachable:
-                raise requests.ConnectionError
-            downloader = pooch.HTTPDownloader(timeout=_TIMEOUT)
-            pooch.retrieve(url, f"sha256:{download.sha256}", target.name, target.parent, downloader=downloader)
-        except (requests.ConnectionError, requests.Timeout):
-            unreachable.add(host)
-            cause = "no connection"
-        except requests.HTTPError as error:
-            cause = f"the server answered {error.response.status_code}"
-        except OSError as error:
-            cause = error.strerror or str(error)
-        except ValueError:
-            cause = "what arrived has the wrong SHA-256"
-        if cause:
+        url = _url(download)
+        target = _cached(download)
+        server = servers[urlsplit(url).netloc]
+        if cause := server.get(url, download.sha256, target):
             failures[download] = BenchError(
                 f"{target.name} could not be downloaded ({cause}). Get it from {url} "
                 f"and put it in {target.parent}, or in a folder that BENCH_DATA names"
