@@ -6,7 +6,7 @@ import signal
 import sys
 import tempfile
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
@@ -22,6 +22,7 @@ from omegaconf.errors import OmegaConfBaseException
 from bench_core.cli import launch, overrides, slurm
 from bench_core.cli.config import store_configs
 from bench_core.cli.progress import TerminalProgress
+from bench_core.cli.slurm_queue import Queue
 from bench_core.cli.summary import Ending, sum_up
 from bench_core.errors import BenchError, UsageError, describe
 from bench_core.paths import packaged
@@ -39,8 +40,7 @@ class _State:
     folder: Path | None = None
     is_sweep: bool = False
     swept: list[str] = field(default_factory=list)
-    queue: slurm.Queue | None = None
-    watches: ExitStack = field(default_factory=ExitStack)
+    queue: Queue | None = None
 
 
 class NoteFolder(Callback):
@@ -57,7 +57,6 @@ class NoteFolder(Callback):
         try:
             if launcher._target_.endswith("SlurmLauncher"):
                 state.queue = slurm.prepare(config, state.run_id, TerminalProgress())
-                state.watches.enter_context(state.queue.watched())
                 asked = f"{launcher.cpus_per_task} CPUs, {launcher.mem_gb} GB and {launcher.timeout_min} minutes"
                 say(make_console(stderr=True), f"Submitting {launcher.name}; each job asks for {asked}.")
             elif launcher._target_.endswith("LocalLauncher"):
@@ -94,11 +93,10 @@ def main(arguments: Sequence[str]) -> int:
 
 def _run_hydra(command: overrides.Command, state: _State) -> Ending:
     try:
-        with state.watches:
-            hydra.main(str(packaged("conf")), "config", version_base="1.3")(launch.launch)()
+        hydra.main(str(packaged("conf")), "config", version_base="1.3")(launch.launch)()
     except (Exception, launch.Refusal) as error:
         if state.queue is not None:
-            state.queue.wait()  # the launcher gives up at the first job that was killed
+            state.queue.wait()  # jobs that outlive the launcher still add records
         has_records = state.folder is not None and (state.folder / "records").is_dir()
         if state.is_sweep and has_records and not isinstance(error, HydraException):
             return Ending(error=f"the launcher failed with {describe(error)[:300]}")
