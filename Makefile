@@ -2,13 +2,16 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: run test lint
+.PHONY: run test test-quick lint
 
 run: $(VENV)/.has-core
 	$(BIN)/python -m bench_core algorithm=er_bppc dataset=solomon100
 
 test: $(VENV)/.has-all
 	$(BIN)/python -m pytest -n auto --maxprocesses 8 --dist worksteal
+
+test-quick: $(VENV)/.has-all
+	$(BIN)/python -m pytest -n auto --maxprocesses 8 --dist worksteal -m quick
 
 lint: $(VENV)/.has-lint
 	$(BIN)/ruff check .
@@ -17,7 +20,7 @@ lint: $(VENV)/.has-lint
 	$(BIN)/lint-imports
 
 $(BIN)/pip:
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.12")'
+	@$(PYTHON) -c 'import sys; sys.exit(None if (3, 11) <= sys.version_info < (3, 14) else "Python 3.11 to 3.13 is needed: make PYTHON=python3.13")'
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/.has-core: pyproject.toml | $(BIN)/pip

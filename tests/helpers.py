@@ -113,8 +113,10 @@ def eventually(condition, seconds=60):
 
 
 def skip_without(library):
+    """Skip the test if a library is missing. Where all extras should be there, as in .ci/run, fail it."""
     if importlib.util.find_spec(library) is None:
-        pytest.skip(f"{library} is not installed; the extra `all` has it")
+        end = pytest.fail if "BENCH_TEST_EXTRAS" in os.environ else pytest.skip
+        end(f"{library} is not installed; the extra `all` has it")
 
 
 def is_alive(pid):

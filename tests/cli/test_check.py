@@ -76,6 +76,7 @@ def test_a_mistake_is_named(check, option, message):
     assert (status, message in text) == (2, True)
 
 
+@pytest.mark.quick
 def test_what_a_run_writes_is_accepted_beside_the_best_known(cli):
     cli("algorithm=insertion", "problem=distance", "dataset=solomon25", "dataset.only=R101", "hydra.run.dir=out")
     (row,) = cli.rows()

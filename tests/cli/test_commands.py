@@ -7,6 +7,7 @@ from bench_core.report.results_csv import COLUMNS
 from tests.helpers import SOLOMON, flat
 
 
+@pytest.mark.quick
 def test_a_run_prints_a_plain_table_and_leaves_its_files(cli):
     result = cli("algorithm=er", "dataset=solomon100", "dataset.only=[C10*,R101]")
     lines = [flat(line) for line in result.stdout.splitlines()]

@@ -161,6 +161,7 @@ def written(tmp_path_factory):
     return folder
 
 
+@pytest.mark.quick
 def test_names_stay_text(written, capsys):
     assert main(["report", str(written / "0")]) == 0
     out = capsys.readouterr().out

@@ -105,6 +105,7 @@ def record_of(folder, name):
     return next(record for record in read_records(folder) if record.instance == name)
 
 
+@pytest.mark.quick
 def test_each_fault_ends_as_its_own_status_and_harms_no_other_task(folder):
     for name, (_, status, message) in FAULTS.items():
         record = record_of(folder, name)
