@@ -10,6 +10,7 @@ from bench_core.cli.overrides import Command
 from bench_core.cli.progress import TerminalProgress
 from bench_core.errors import UsageError
 from bench_core.report.finish import RESULTS, write_table
+from bench_core.report.missing import with_stand_ins
 from bench_core.report.terminal import print_results
 from bench_core.report.text import count_of, make_console, printable, say, short_path
 from bench_core.runner.record import Record
@@ -39,8 +40,9 @@ def sum_up(
 
     asked = {task for report in reports.values() for task in report.tasks}
     records: list[Record] = []
+    store = Store(folder, progress.warn)
     if (folder / "records").is_dir():
-        records, swept = write_table(Store(folder, progress.warn), asked, swept)
+        records, swept = write_table(store, asked, swept)
     if ending.signal is not None:
         setting = "hydra.sweep.dir" if is_sweep else "hydra.run.dir"
         words = [*command.flags, *command.overrides]
@@ -51,7 +53,7 @@ def sum_up(
         return 128 + ending.signal
 
     if records:
-        print_results(console, records, swept, folder)
+        print_results(console, with_stand_ins(store, records), swept, folder)
     for job, report in failed_jobs.items():
         say(console, f"Job {' '.join([job.name, *report.overrides])} failed: {report.error}", "red")
         if logs := [path for path in (job / "job.log", folder / ".submitit") if path.exists()]:

@@ -4,7 +4,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from statistics import fmean
 
-from bench_core.model.numbers import TOLERANCE, digits_of
+from bench_core.model.numbers import digits_of
+from bench_core.report.measures import is_fruitless
+from bench_core.report.statistics import is_same_cost
 from bench_core.report.text import fixed
 from bench_core.runner.record import Record
 
@@ -20,6 +22,8 @@ class Column:
 
     def mean(self, records: Sequence[Record]) -> str:
         """Empty unless every record has a value: a mean over only those that went well would flatter."""
+        if any(map(is_fruitless, records)):  # such a task still has a time, and a crash is quick
+            return ""
         values = [value for record in records if (value := self.value(record)) is not None]
         return fixed(fmean(values), max(self.digits, 2)) if len(values) == len(records) else ""
 
@@ -67,16 +71,16 @@ def proves_best_known(record: Record) -> bool:
     known, bound = record.best_known, record.bounds.distance
     if known and known.infeasible:
         return record.status == "infeasible"
-    return bool(
-        known
-        and known.distance
-        and bound
-        and bound >= known.distance - known.precision * (record.status == "optimal") - TOLERANCE
-    )
+    if not (known and known.distance and bound):
+        return False
+    precision = known.precision if record.status == "optimal" else 0.0
+    return bound >= known.distance or is_same_cost(bound, known.distance, precision)
 
 
 def proof(record: Record) -> str:
     """What is proven: "yes", only the first level ("fleet", "served"), or "no"."""
+    if is_fruitless(record):
+        return "no"
     if record.score is None:
         return "yes" if proves_best_known(record) else "no"
     if record.status == "optimal":

@@ -2,7 +2,7 @@
 
 import io
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import cycle
 from statistics import fmean
 from typing import Any
@@ -12,25 +12,29 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from bench_core.report import measures
-from bench_core.report.statistics import WORST_GAP, percent_above
+from bench_core.report.ranking import best_first
+from bench_core.report.statistics import percent_above
 from bench_core.report.study import Comparison
-from bench_core.report.tables import mean_of
 from bench_core.report.text import printable
-from bench_core.report.variants import setting_text
+from bench_core.report.variants import setting_text, settings_of
+from bench_core.report.versions import version_of
 from bench_core.runner.record import Record
 
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#000000", "#CC79A7", "#E69F00", "#56B4E9")
-_MOST_LINES = 12
+_MOST_LINES = 12  # the best methods; more could not be told apart
+_ROUNDING = 1e-9  # percent: an excess this close to a point of the profile's axis lies within it
 _STYLE: Any = {"text.parse_math": False, "svg.fonttype": "none", "svg.hashsalt": "vrptw-bench", "font.size": 10}
 
 
 def figures_of(comparison: Comparison) -> dict[str, Figure]:
     """By a name fit for a file."""
-    if not any(comparison.references[case] for case in comparison.shared):
+    if not any(comparison.references[case] for case in comparison.solvable):
         return {}
+    methods = best_first(comparison)
+    solvers = [method for method in methods if method in comparison.solvers]
     with matplotlib.rc_context(_STYLE):
-        found = {"profile": _profile(comparison)} if comparison.solvers else {}
-        found["progress"] = _progress(comparison)
+        found = {"profile": _profile(comparison, solvers[:_MOST_LINES])} if solvers else {}
+        found["progress"] = _progress(comparison, methods[:_MOST_LINES])
         for number, key in enumerate(comparison.swept if comparison.solvers else (), start=1):
             found[f"setting{number}"] = _effect(comparison, key)
     return found
@@ -68,65 +72,56 @@ def _finished(axes: Any) -> Figure:
     return figure
 
 
-def _profile(comparison: Comparison) -> Figure:
-    axes = _axes(
-        "Performance profile",
-        f"Percent worse than the reference, in {comparison.levels[0]}",
-        "Share of tasks within that",
-    )
-    excess = {
-        method: np.sort(
-            [
-                value
-                for case in comparison.shared
-                for record in comparison.tasks[method][case]
-                if (value := measures.excess(comparison, case, record)) is not None
-            ]
-        )
-        for method in comparison.solvers[:_MOST_LINES]
-    }
-    solved = np.concatenate([[0.0, 1.0], *(own[own != WORST_GAP] for own in excess.values())])
-    across = np.linspace(solved.min(), 1.05 * solved.max(), 300)
-    for (method, own), style in zip(excess.items(), _styles(), strict=False):
-        axes.plot(
-            across,
-            np.searchsorted(own[own != WORST_GAP], across + 1e-9) / len(own),
-            label=method,
-            drawstyle="steps-post",
-            **style,
-        )
+def _profile(comparison: Comparison, solvers: Sequence[str]) -> Figure:
+    """Dolan and Moré's profile of the means over seeds. An instance with an unsolved seed is within no distance."""
+    across_label = f"Percent worse than the reference, in {comparison.levels[0]}"
+    axes = _axes("Performance profile", across_label, "Share of instances within that")
+
+    cases = comparison.solvable
+    excess = {}
+    for method in solvers:
+        means = (measures.over_seeds(comparison, method, measures.excess, case) for case in cases)
+        excess[method] = np.sort([mean for mean in means if mean is not None])
+
+    drawn = np.concatenate([[0.0, 1.0], *excess.values()])
+    across = np.linspace(drawn.min(), 1.05 * drawn.max(), 300)
+    for method, style in zip(solvers, _styles(), strict=False):
+        within = np.searchsorted(excess[method], across + _ROUNDING)
+        axes.plot(across, within / len(cases), label=method, drawstyle="steps-post", **style)
     axes.set_ylim(-0.02, 1.02)
     return _finished(axes)
 
 
-def _progress(comparison: Comparison) -> Figure:
+def _progress(comparison: Comparison, methods: Sequence[str]) -> Figure:
     """A line starts once all of a method's tasks have something to show, so that none drops out of its mean."""
-    level, sign = comparison.levels[0], -1 if comparison.levels[0] == "served" else 1
+    level = comparison.levels[0]
+    sign = -1 if level == "served" else 1
     axes = _axes("Solutions and bounds against time", "Seconds", f"Mean percent off, in {level}")
-    cases = [case for case in comparison.shared if comparison.references[case]]
     times = np.geomspace(0.01, max(*(record.seconds or 0 for record in comparison.records), 0.1) * 1.1, 80)
 
-    def course(record: Record, kind: str, reference: float) -> Any:
-        steps = [step for step in record.trace if step["kind"] == kind and level in step]
+    def steps_of(record: Record, kind: str) -> list[dict[str, Any]]:
+        trace = [] if measures.is_lost(record) else record.trace
+        return [step for step in trace if step["kind"] == kind and level in step]
+
+    def course(steps: list[dict[str, Any]], reference: float) -> Any:
         values = np.array([np.nan, *(sign * percent_above(step[level], reference) for step in steps)])
         return values[np.searchsorted([step["seconds"] for step in steps], times, side="right")]
 
-    for method, style in zip(list(comparison.tasks)[:_MOST_LINES], _styles(), strict=False):
+    for method, style in zip(methods, _styles(), strict=False):
         for kind in ("solution", "bound"):
-            own = [
-                course(record, kind, getattr(comparison.references[case], level))
-                for case in cases
+            traces = [
+                (steps_of(record, kind), comparison.references[case])
+                for case in comparison.solvable
                 for record in comparison.tasks[method][case]
             ]
-            if np.isfinite(mean := np.mean(own, axis=0)).any():
-                shown = np.isfinite(mean)
-                axes.plot(
-                    times[shown],
-                    mean[shown],
-                    label=method + " (bound)" * (kind == "bound"),
-                    fillstyle="none" if kind == "bound" else "full",
-                    **style,
-                )
+            if not all(steps for steps, _ in traces):
+                continue
+            courses = [course(steps, getattr(reference, level)) for steps, reference in traces if reference]
+            mean = np.mean(courses, axis=0)
+            if (shown := np.isfinite(mean)).any():
+                label = f"{method} (bound)" if kind == "bound" else method
+                fill = "none" if kind == "bound" else "full"
+                axes.plot(times[shown], mean[shown], label=label, fillstyle=fill, **style)
     axes.set_xscale("log")
     axes.xaxis.set_major_formatter("{x:g}")
     axes.xaxis.set_minor_formatter("")
@@ -134,15 +129,23 @@ def _progress(comparison: Comparison) -> Figure:
 
 
 def _effect(comparison: Comparison, key: str) -> Figure:
+    """A line for each version of an algorithm. A value has no point if any task with it has no solution."""
     axes = _axes(f"The effect of {key}", key, f"Mean percent worse, in {comparison.levels[0]}")
     means: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
-    for method in comparison.solvers:
-        record = next(iter(comparison.tasks[method].values()))[0]
-        if (
-            key in record.settings
-            and (mean := mean_of(comparison, method, measures.excess, comparison.shared)) is not None
-        ):
-            means[record.algorithm][printable(setting_text(record.settings[key]))[:24]].append(mean)
-    for (algorithm, own), style in zip(means.items(), _styles(), strict=False):
-        axes.plot(list(own), list(map(fmean, own.values())), label=algorithm, **style | {"markevery": 1})
+    for method, cases in comparison.tasks.items():
+        record = next(iter(cases.values()))[0]
+        settings = settings_of(record)
+        if key in settings:
+            mean = measures.mean_of(comparison, method, measures.excess, comparison.solvable)
+            name = comparison.version_names[version_of(record)]
+            value = printable(setting_text(settings[key]))[:24]
+            means[name][value].append(np.nan if mean is None else mean)
+
+    lines = {name: by_value for name, by_value in means.items() if _has_point(by_value)}
+    for (name, by_value), style in zip(lines.items(), _styles(), strict=False):
+        axes.plot(list(by_value), list(map(fmean, by_value.values())), label=name, **style | {"markevery": 1})
     return _finished(axes)
+
+
+def _has_point(by_value: dict[str, list[float]]) -> bool:
+    return any(np.isfinite(means).all() for means in by_value.values())

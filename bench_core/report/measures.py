@@ -1,65 +1,179 @@
-"""What one task scores, within a comparison. A task that failed or is missing scores the worst."""
+"""What a task scores within a comparison, and the means of that.
 
+No finite gap can stand for a failure, since some solution would be worse still. So a task without a solution
+has no gap, and a mean is empty unless every task has a value: one over those that went well would flatter.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from fractions import Fraction
+from statistics import fmean
 from types import SimpleNamespace
-from typing import Any
 
 from bench_core.model.objective import first_difference
 from bench_core.model.solution import Score
-from bench_core.report.statistics import WORST_GAP, percent_above, primal_integral
-from bench_core.report.study import MISSING, Case, Comparison
+from bench_core.report.missing import MISSING
+from bench_core.report.statistics import WORST_INTEGRAL, percent_above, primal_integral, shifted_geometric_mean
+from bench_core.report.study import Case, Comparison
 from bench_core.runner.record import Record
+
+Measure = Callable[[Comparison, Case, Record], float | None]
 
 
 def is_lost(record: Record) -> bool:
+    """Whether the task failed or is missing. What it had reported by then earns its method nothing."""
     return record.failed or record.status == MISSING
 
 
-def score_of(record: Record) -> Score | None:
-    return None if is_lost(record) else record.score
+def is_fruitless(record: Record) -> bool:
+    """Whether the task is lost, or ended with nothing to show."""
+    return is_lost(record) or record.status in ("no_result", "unsupported")
 
 
-def excess(comparison: Comparison, case: Case, record: Record) -> float | None:
-    """Percent worse than the reference, at the first level of the objective. None if nobody has a solution."""
-    level, reference, score = comparison.levels[0], comparison.references[case], score_of(record)
-    if reference is None or score is None:
-        return None if reference is None and not is_lost(record) else WORST_GAP
-    precision = getattr(reference, "precision", 0.0) * (level == "distance")
-    above = percent_above(getattr(score, level), getattr(reference, level), precision)
-    return 0.0 - above if level == "served" else above
-
-
-def gap(comparison: Comparison, case: Case, record: Record) -> float | None:
-    """The same, but under `fleet` in distance, where it exists only if the vehicles are equal."""
-    reference, score = comparison.references[case], score_of(record)
-    if comparison.levels[0] != "vehicles" or reference is None or score is None:
-        return excess(comparison, case, record)
-    if score.vehicles != reference.vehicles:
-        return None
-    return percent_above(score.distance, reference.distance, getattr(reference, "precision", 0.0))
-
-
-def integral(comparison: Comparison, case: Case, record: Record) -> float | None:
-    if comparison.levels != ("distance",) or (reference := comparison.references[case]) is None:
-        return None
-    return primal_integral([] if is_lost(record) else record.trace, reference.distance, record.settings["time_limit"])
+def is_unsolved(record: Record) -> bool:
+    return score_of(record) is None
 
 
 def is_proof(record: Record) -> bool:
     return record.status in ("optimal", "infeasible")
 
 
-def seconds_to_proof(record: Record) -> float:
-    return (record.seconds or 0.0) if is_proof(record) else float(record.settings["time_limit"])
+def score_of(record: Record) -> Score | None:
+    return None if is_lost(record) else record.score
 
 
-def outcome(comparison: Comparison, case: Case, one: str, other: str) -> int:
-    """1 if `one` does better over its seeds, -1 if `other` does, else 0. Fewer seeds without a solution come first."""
+def at_level(level: str) -> Measure:
+    """Return the measure that is a solution's value at one level, such as its vehicles."""
+    return lambda _comparison, _case, record: getattr(score_of(record), level, None)
 
-    def means(method: str) -> Any:
-        scores = list(map(score_of, comparison.tasks[method][case]))
-        found = [score for score in scores if score]
-        levels = {level: sum(getattr(own, level) for own in found) / len(found) for level in comparison.levels if found}
-        return SimpleNamespace(unsolved=1 - len(found) / len(scores), **levels)
 
-    difference = first_difference(("unsolved", *comparison.levels), means(one), means(other))
-    return 0 if difference is None else 1 if difference[1] else -1
+def bound(comparison: Comparison, _: Case, record: Record) -> float | None:
+    """The bound at the first level of the objective."""
+    return None if is_lost(record) else getattr(record.bounds, comparison.levels[0])
+
+
+def excess(comparison: Comparison, case: Case, record: Record) -> float | None:
+    """Percent worse than the reference, at the first level of the objective."""
+    level = comparison.levels[0]
+    above = _above_reference(comparison, case, record, level)
+    if above is not None and level == "served":
+        return 0.0 - above
+    return above
+
+
+def gap(comparison: Comparison, case: Case, record: Record) -> float | None:
+    """The same, but under `fleet` in distance, where it exists only if the vehicles are equal."""
+    if comparison.levels[0] != "vehicles":
+        return excess(comparison, case, record)
+    if excess(comparison, case, record) != 0:
+        return None
+    return _above_reference(comparison, case, record, "distance")
+
+
+def _above_reference(comparison: Comparison, case: Case, record: Record, level: str) -> float | None:
+    reference = comparison.references[case]
+    value = getattr(score_of(record), level, None)
+    target = getattr(reference, level, None)
+    if value is None or target is None:
+        return None
+    precision = getattr(reference, "precision", 0.0) if level == "distance" else 0.0
+    return percent_above(value, target, precision)
+
+
+def over_seeds(comparison: Comparison, method: str, measure: Measure, case: Case) -> float | None:
+    """The mean on one instance; None unless every seed has a value."""
+    values = _complete(measure(comparison, case, record) for record in comparison.tasks[method][case])
+    return fmean(values) if values else None
+
+
+def total_of(comparison: Comparison, method: str, measure: Measure, cases: Sequence[Case]) -> float | None:
+    """The sum over instances of the means over seeds; None unless every task has a value."""
+    means = _complete(over_seeds(comparison, method, measure, case) for case in cases)
+    return math.fsum(means) if means else None
+
+
+def mean_of(comparison: Comparison, method: str, measure: Measure, cases: Sequence[Case]) -> float | None:
+    """The mean over instances of the means over seeds; None unless every task has a value."""
+    total = total_of(comparison, method, measure, cases)
+    return None if total is None else total / len(cases)
+
+
+def _complete(values: Iterable[float | None]) -> list[float]:
+    """Return the values, or none at all if one of them is absent."""
+    found = []
+    for value in values:
+        if value is None:
+            return []
+        found.append(value)
+    return found
+
+
+def share_of(records: Sequence[Record], test: Callable[[Record], bool]) -> Fraction:
+    """The share of the records that pass a test. It is exact, so that equal shares tie."""
+    return Fraction(sum(map(test, records)), len(records))
+
+
+def mean_integral(comparison: Comparison, method: str) -> float | None:
+    """The mean primal integral, where distance is the whole objective."""
+    if comparison.levels != ("distance",) or method not in comparison.solvers or not comparison.solvable:
+        return None
+    return fmean(_integral(comparison, method, case) for case in comparison.solvable)
+
+
+def _integral(comparison: Comparison, method: str, case: Case) -> float:
+    records = comparison.tasks[method][case]
+    # Where the report's own best is the reference, a seed that fails can lower the bar for the other seeds.
+    if not comparison.has_best_known(case) and any(map(is_unsolved, records)):
+        return WORST_INTEGRAL
+
+    best = comparison.references[case].distance
+    integrals = []
+    for record in records:
+        trace = [] if is_lost(record) else record.trace
+        integrals.append(primal_integral(trace, best, record.settings["time_limit"]))
+    return fmean(integrals)
+
+
+def seconds_to_proof(comparison: Comparison, method: str) -> float | None:
+    """The shifted geometric mean of the times to a proof; None without any proof.
+
+    An open task counts at the longest limit of any method, so that giving up early gains nothing.
+    A proof that arrives just after that limit counts no worse.
+    """
+    records = [record for case in comparison.shared for record in comparison.tasks[method][case]]
+    if not any(map(is_proof, records)):
+        return None
+    limit = comparison.longest_limit
+    seconds = [min(record.seconds or 0.0, limit) if is_proof(record) else limit for record in records]
+    return shifted_geometric_mean(seconds)
+
+
+def outcome(comparison: Comparison, case: Case, one: str, other: str, levels: Sequence[str]) -> int:
+    """1 if `one` does better at these levels by its means over seeds, -1 if `other` does, else 0.
+
+    Once either has a seed without a solution, only the shares of such seeds count: those left may be the easy ones.
+    """
+    unsolved = share_of(comparison.tasks[one][case], is_unsolved)
+    others_unsolved = share_of(comparison.tasks[other][case], is_unsolved)
+    if unsolved != others_unsolved:
+        return 1 if unsolved < others_unsolved else -1
+
+    def means(method: str) -> SimpleNamespace:
+        return SimpleNamespace(**{level: over_seeds(comparison, method, at_level(level), case) for level in levels})
+
+    difference = first_difference(levels, means(one), means(other))
+    if difference is None:
+        return 0
+    return 1 if difference[1] else -1
+
+
+def lead(comparison: Comparison, case: Case, one: str, other: str) -> float:
+    """By how many percent `one` is ahead at the first level. Solving more seeds is an infinite lead."""
+    sign = outcome(comparison, case, one, other, comparison.levels[:1])
+    if sign == 0:
+        return 0.0
+    own_excess = over_seeds(comparison, one, excess, case)
+    others_excess = over_seeds(comparison, other, excess, case)
+    if own_excess is None or others_excess is None:
+        return sign * math.inf
+    return others_excess - own_excess

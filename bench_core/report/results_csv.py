@@ -7,6 +7,7 @@ from typing import Any
 
 from bench_core.model.numbers import plain
 from bench_core.report.variants import setting_text, settings_of
+from bench_core.report.versions import as_repaired, version_names, version_of
 from bench_core.runner.record import Record
 
 COLUMNS = (
@@ -18,13 +19,20 @@ COLUMNS = (
 
 
 def results_csv(records: Sequence[Record], swept: Sequence[str]) -> str:
+    """Return the table. It has a column `method` only if the algorithm's name alone would mix two versions."""
     metrics = sorted({name for record in records for name in record.metrics})
+    records = as_repaired(records)
+    names = version_names(records)
+    has_versions = any(name != version.algorithm for version, name in names.items())
+    columns = [*COLUMNS, "method"] if has_versions else COLUMNS
+
     text = io.StringIO()
     writer = csv.writer(text)
-    writer.writerow(map(csv_cell, [*COLUMNS, *swept, *(f"metric.{name}" for name in metrics)]))
+    writer.writerow(map(csv_cell, [*columns, *swept, *(f"metric.{name}" for name in metrics)]))
     for record in records:
-        row, settings = _row(record), settings_of(record)
-        cells = [csv_cell(row.get(column)) for column in COLUMNS]
+        row = _row(record) | {"method": names[version_of(record)]}
+        settings = settings_of(record)
+        cells = [csv_cell(row.get(column)) for column in columns]
         cells += [csv_cell(settings.get(key), exact=True) for key in swept]
         cells += [csv_cell(record.metrics.get(name), exact=True) for name in metrics]
         writer.writerow(cells)

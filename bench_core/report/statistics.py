@@ -1,24 +1,35 @@
-"""The measures of a report. docs/reports.md defines each."""
+"""The measures of a report. docs/reports.md defines each.
+
+SciPy is imported where it is used: that takes a second, and the table at the end of a run needs none of it.
+"""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from statistics import fmean
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
-from scipy import stats
 
-from bench_core.model.numbers import TOLERANCE
+from bench_core.model.objective import first_difference
 
-WORST_GAP = 100.0  # percent; what a task without a solution counts as
-_CAP = 1.1
+WORST_INTEGRAL = 10.0  # percent: the DIMACS rules count a cost of 1.1 times the best known until a better one is found
+_ABOVE_ZERO = 100.0  # percent: the gap of any cost to a reference of 0, of which no share can be taken
 _SHIFT = 1.0  # seconds
+_LEAD_DIGITS = 9  # leads, in percent, that agree to this many decimals differ only by rounding
+
+
+def is_same_cost(one: float, other: float, precision: float = 0.0) -> bool:
+    """Whether two costs are equal as the judge sees it, so that a report's verdict never differs from a record's."""
+    costs = (SimpleNamespace(distance=one), SimpleNamespace(distance=other))
+    return first_difference(("distance",), *costs, precision) is None
 
 
 def percent_above(value: float, reference: float, precision: float = 0.0) -> float:
-    if abs(value - reference) <= precision + TOLERANCE:
+    """The gap to a reference whose printed digits leave it uncertain by `precision`."""
+    if is_same_cost(value, reference, precision):
         return 0.0
-    return 100 * (value - reference) / reference if reference else WORST_GAP
+    return 100 * (value - reference) / reference if reference else _ABOVE_ZERO
 
 
 def shifted_geometric_mean(seconds: Iterable[float]) -> float:
@@ -27,19 +38,29 @@ def shifted_geometric_mean(seconds: Iterable[float]) -> float:
 
 def primal_integral(trace: Sequence[Mapping[str, Any]], best: float, limit: float) -> float:
     """As in the DIMACS challenge: the time-average of the best cost so far, in percent above the best known."""
-    worst = 100 * (_CAP - 1)
-    total, time, gap = 0.0, 0.0, worst
+    total, time, gap = 0.0, 0.0, WORST_INTEGRAL
     for step in trace:
         if step["kind"] == "solution" and step["seconds"] <= limit:
             total, time = total + gap * (step["seconds"] - time), step["seconds"]
-            gap = min(percent_above(step["distance"], best), worst)
+            gap = min(percent_above(step["distance"], best), WORST_INTEGRAL)
     return (total + gap * (limit - time)) / limit
 
 
+def signed_ranks(differences: Sequence[float]) -> list[float]:
+    """Rank the differences by size, each with its sign. Ties are left out, and infinite ones share the top rank."""
+    from scipy import stats
+
+    rounded = np.round(differences, _LEAD_DIGITS)
+    unequal = rounded[rounded != 0]
+    return list(map(float, np.sign(unequal) * stats.rankdata(np.abs(unequal))))
+
+
 def wilcoxon(differences: Sequence[float]) -> float:
-    """The two-sided p-value of the signed-rank test. Ties are left out."""
-    unequal = [own for own in np.round(differences, 9) if own]
-    return float(stats.wilcoxon(unequal).pvalue) if unequal else 1.0
+    """The two-sided p-value of the signed-rank test."""
+    from scipy import stats
+
+    ranks = signed_ranks(differences)
+    return float(stats.wilcoxon(ranks).pvalue) if ranks else 1.0
 
 
 def holm(p_values: Sequence[float]) -> list[float]:
@@ -51,6 +72,8 @@ def holm(p_values: Sequence[float]) -> list[float]:
 
 def bootstrap_interval(differences: Sequence[float]) -> tuple[float, float]:
     """A 95% percentile interval for the mean, the same each time."""
+    from scipy import stats
+
     if len(set(differences)) == 1:
         return differences[0], differences[0]
     result = stats.bootstrap((differences,), np.mean, n_resamples=2000, batch=200, method="percentile", random_state=0)
@@ -59,5 +82,4 @@ def bootstrap_interval(differences: Sequence[float]) -> tuple[float, float]:
 
 def leans_positive(differences: Sequence[float]) -> bool:
     """Which way the signed ranks point. One outlier can turn the mean, and not these."""
-    unequal = np.array([own for own in np.round(differences, 9) if own])
-    return bool(np.sign(unequal) @ stats.rankdata(np.abs(unequal)) > 0)
+    return sum(signed_ranks(differences)) > 0

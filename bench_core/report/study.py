@@ -1,20 +1,21 @@
 """Records from any folders, sorted into comparisons: the same rules, and the instances that the methods share."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from bench_core.catalog.best_known import BestKnown
 from bench_core.catalog.names import natural_order
 from bench_core.errors import UsageError
 from bench_core.model.objective import LEVELS, is_better
-from bench_core.report.variants import setting_text, swept_settings
+from bench_core.report.missing import MISSING, with_instances, with_stand_ins, without_done
+from bench_core.report.variants import setting_text, settings_of, swept_settings
+from bench_core.report.versions import Version, as_repaired, version_names, version_of
 from bench_core.runner.record import Record
 from bench_core.runner.store import Store
-
-MISSING: Any = "missing"  # the status of a task that was asked for and has no record
 
 
 class Case(NamedTuple):
@@ -32,7 +33,8 @@ class Comparison:
     """`tasks[method][case]` holds a record for each seed."""
 
     tasks: dict[str, dict[Case, list[Record]]]
-    swept: list[str]
+    swept: list[str] = field(default_factory=list)
+    version_names: Mapping[Version, str] = field(default_factory=dict)
 
     @cached_property
     def records(self) -> list[Record]:
@@ -60,6 +62,21 @@ class Comparison:
         return [case for case in self.by_case if all(case in cases for cases in self.tasks.values())]
 
     @cached_property
+    def solvable(self) -> list[Case]:
+        """The shared cases on which a solution is expected: all but those that are proven to have none."""
+        return [case for case in self.shared if case in self.best or not self._is_infeasible(case)]
+
+    def _is_infeasible(self, case: Case) -> bool:
+        return any(
+            record.status == "infeasible" or (record.best_known and record.best_known.infeasible)
+            for _, record in self.by_case[case]
+        )
+
+    @cached_property
+    def longest_limit(self) -> float:
+        return float(max(record.settings["time_limit"] for record in self.records))
+
+    @cached_property
     def names(self) -> dict[Case, str]:
         """Each instance's name, with whatever tells it from others of that name."""
         namesakes, names = defaultdict(list), {}
@@ -67,9 +84,9 @@ class Comparison:
             namesakes[case.instance].append(case)
         for cases in namesakes.values():
             fields = {"customers": "{} customers", "fleet_limit": "{} vehicles", "max_trip_duration": "trips of {}"}
-            differing = [field for field in fields if len({getattr(case, field) for case in cases}) > 1]
+            differing = [name for name in fields if len({getattr(case, name) for case in cases}) > 1]
             for case in cases:
-                parts = [fields[field].format(setting_text(getattr(case, field) or "any")) for field in differing]
+                parts = [fields[name].format(setting_text(getattr(case, name) or "any")) for name in differing]
                 parts += [f"content {(case.fingerprint or 'unread')[:6]}"] * (len(cases) > 1 and not differing)
                 names[case] = case.instance + f" ({', '.join(parts)})" * bool(parts)
         return names
@@ -95,6 +112,10 @@ class Comparison:
             found[case] = known or (self.best[case][1].score if case in self.best else None)
         return found
 
+    def has_best_known(self, case: Case) -> bool:
+        """Whether the case's reference is a published value, which no result in the report can move."""
+        return isinstance(self.references[case], BestKnown)
+
     @cached_property
     def solvers(self) -> list[str]:
         """The methods that are judged by their solutions: all but those that gave only bounds or metrics."""
@@ -107,89 +128,72 @@ class Comparison:
 
 
 def read_study(folders: Sequence[Path], warn: Callable[[str], None]) -> list[Comparison]:
-    by_task: dict[str, Record] = {}
-    asked: list[Record] = []
+    """Return a comparison for each set of rules in the folders. Raises UsageError if they hold no run."""
+    records: list[Record] = []
     for folder in folders:
         if not (folder / "records").is_dir():
             raise UsageError(f"{folder} is not the folder of a run: it has no records/")
         store = Store(folder, warn)
-        for record in store.records():
-            if record.task not in by_task or by_task[record.task].failed:
-                by_task[record.task] = replace(record, log=record.log and str(folder / record.log))
-        asked += store.planned()
-    records = [*by_task.values(), *_missing(list(by_task.values()), asked)]
+        stored = [replace(record, log=record.log and str(folder / record.log)) for record in store.records()]
+        records += with_stand_ins(store, stored)
     if not records:
         raise UsageError("there are no records yet")
     return comparisons(records)
 
 
-def _missing(records: list[Record], asked: list[Record]) -> list[Record]:
-    """A stand-in for each task that was asked for and has no record."""
-
-    def identity(record: Record) -> tuple[str, str]:
-        return record.slot, repr(
-            [item for item in record.settings.items() if item[0].startswith(("algorithm.", "time_limit"))]
-        )
-
-    done = set(map(identity, records))
-    return [
-        replace(own, status=MISSING) for key, own in {identity(own): own for own in asked}.items() if key not in done
-    ]
-
-
 def comparisons(records: Sequence[Record]) -> list[Comparison]:
-    """A task without an instance of its own, being missing or unreadable, joins the others on that name."""
+    """Sort records and stand-ins by their rules, and within those by method and case."""
+    records = _each_task_once(as_repaired(records))
+    names = version_names(records)
 
-    def place(record: Record) -> tuple[object, ...]:
-        sizes = (record.settings.get("dataset"), record.settings.get("dataset.customers"))
-        rules = record.rules
-        return (
-            record.instance,
-            record.location,
-            sizes,
-            rules.name,
-            rules.vehicles,
-            rules.capacitated,
-            rules.allow_late,
-        )
-
-    twins = defaultdict(list)
-    for record in records:
-        if record.fingerprint:
-            twins[place(record)].append(record)
     groups: dict[object, dict[str | None, list[Record]]] = defaultdict(lambda: defaultdict(list))
-    for record in records:
-        if not record.fingerprint:
-            alike = (own for own in twins[place(record)] if record.rules.distances in (None, own.rules.distances))
-            if twin := next(alike, None):
-                fields = ("customers", "fingerprint", "rules", "fleet_limit", "best_known")
-                record = replace(record, **{field: getattr(twin, field) for field in fields})
+    for record in with_instances(records):
         rules = record.rules
         groups[rules.name, rules.capacitated, rules.allow_late, rules.loading][rules.distances].append(record)
     for by_convention in groups.values():
         if None in by_convention and len(by_convention) > 1:
             unknown = by_convention.pop(None)
             next(iter(by_convention.values())).extend(unknown)
-    return [_comparison(own) for by_convention in groups.values() for own in by_convention.values()]
+    return [_comparison(group, names) for by_convention in groups.values() for group in by_convention.values()]
 
 
-def _comparison(records: list[Record]) -> Comparison:
+def by_case(records: Iterable[Record]) -> dict[Case, list[Record]]:
+    """Sort one method's records by their case."""
+    cases = defaultdict(list)
+    for record in records:
+        trips = record.rules.max_trip_duration
+        cases[Case(record.instance, record.customers, record.fingerprint, record.fleet_limit, trips)].append(record)
+    return dict(cases)
+
+
+def _each_task_once(records: Sequence[Record]) -> list[Record]:
+    """Of a task that one version ran in several folders, keep the first record that did not fail."""
+    by_task: dict[object, Record] = {}
+    stand_ins = []
+    for record in records:
+        task = (record.task, version_of(record), record.threads)
+        if record.status == MISSING:
+            stand_ins.append(record)
+        elif task not in by_task or by_task[task].failed:
+            by_task[task] = record
+    return without_done([*by_task.values(), *stand_ins])
+
+
+def _comparison(records: list[Record], names: Mapping[Version, str]) -> Comparison:
+    """A method is a version of an algorithm, with the settings that differ between that algorithm's records."""
     by_algorithm = defaultdict(list)
-    for record in sorted(records, key=lambda own: (own.algorithm, own.seed)):
+    for record in sorted(records, key=lambda record: (record.algorithm, record.seed)):
         by_algorithm[record.algorithm].append(record)
-    tasks: dict[str, dict[Case, list[Record]]] = defaultdict(lambda: defaultdict(list))
+
+    by_method = defaultdict(list)
     swept: dict[str, None] = {}
-    for algorithm, own in by_algorithm.items():
-        keys = [key for key in swept_settings(own) if not key.startswith("problem.")]
+    for group in by_algorithm.values():
+        keys = [key for key in swept_settings(group) if not key.startswith("problem.")]
         swept |= dict.fromkeys(keys)
-        for record in own:
-            words = [f"{key.removeprefix('algorithm.')}={setting_text(record.settings.get(key))}" for key in keys]
-            case = Case(
-                record.instance,
-                record.customers,
-                record.fingerprint,
-                record.fleet_limit,
-                record.rules.max_trip_duration,
-            )
-            tasks[" ".join([algorithm, *words])][case].append(record)
-    return Comparison({method: dict(tasks[method]) for method in sorted(tasks, key=natural_order)}, list(swept))
+        for record in group:
+            settings = settings_of(record)
+            words = [f"{key.removeprefix('algorithm.')}={setting_text(settings.get(key))}" for key in keys]
+            by_method[" ".join([names[version_of(record)], *words])].append(record)
+
+    tasks = {method: by_case(by_method[method]) for method in sorted(by_method, key=natural_order)}
+    return Comparison(tasks, list(swept), names)

@@ -1,7 +1,7 @@
 """A comparison as tables, which each kind of output then writes in its own way."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations
 from statistics import fmean, pstdev
@@ -9,13 +9,14 @@ from typing import NamedTuple
 
 from bench_core.catalog.names import instance_class
 from bench_core.report import measures, statistics, together
+from bench_core.report.flags import flags_of
+from bench_core.report.measures import mean_of, total_of
+from bench_core.report.ranking import best_first
 from bench_core.report.study import Case, Comparison
 from bench_core.report.terminal import heading
-from bench_core.report.text import count_of, fixed
-from bench_core.runner.record import Record
+from bench_core.report.text import fixed
 
 Cell = str | int | float | None
-Measure = Callable[[Comparison, Case, Record], float | None]
 
 _LEVEL = 0.05
 _MOST_PAIRED = 8  # with more methods, each is held against the best alone
@@ -43,117 +44,113 @@ def cell_text(cell: Cell) -> str:
 
 
 def section_of(comparison: Comparison) -> Section:
+    """Return the tables of a comparison. Each lists its methods best first."""
     alarms = [
         f"Contradiction on {own}" for case in comparison.by_case for own in together.contradictions(comparison, case)
     ]
-    tables = [make(comparison) for make in (_summary, _pairs, _classes, _together, _instances, _routes, _failures)]
-    return Section(
-        heading(comparison.records), alarms, list(_flags(comparison)), [table for table in tables if table.rows]
-    )
-
-
-def _flags(comparison: Comparison) -> Iterator[str]:
-    records, shared, everyone = comparison.records, len(comparison.shared), len(comparison.by_case)
-    if len(limits := sorted({record.settings["time_limit"] for record in records})) > 1:
-        yield f"The time limits differ: {', '.join(f'{limit:g} s' for limit in limits)}."
-    if len(machines := sorted({record.machine.get("processor", "") for record in records})) > 1:
-        yield f"The machines differ: {'; '.join(machines)}."
-    if shared < everyone:
-        yield f"The methods share {shared} of {count_of(everyone, 'instance')}, and are compared on those alone."
-    if lost := Counter(record.status for record in records if measures.is_lost(record)):
-        yield f"These count against their method: {', '.join(f'{count} {status}' for status, count in lost.items())}."
-    if own := sum(not hasattr(reference, "source") for reference in comparison.references.values() if reference):
-        yield f"Gaps are to the best solution in this report on {count_of(own, 'instance')} without a best-known value."
-
-
-def mean_of(comparison: Comparison, method: str, measure: Measure, cases: Iterable[Case]) -> float | None:
-    """The mean over instances of the mean over seeds, where the measure exists."""
-    values = ([measure(comparison, case, record) for record in comparison.tasks[method][case]] for case in cases)
-    means = [fmean(found) for own in values if (found := [value for value in own if value is not None])]
-    return fmean(means) if means and method in comparison.solvers else None
-
-
-def _summary(comparison: Comparison) -> Table:
-    def total(method: str, level: str) -> float | None:
-        scores = [
-            list(map(measures.score_of, comparison.tasks[method][case]))
-            for case in comparison.shared
-            if comparison.references[case]
-        ]
-        if not scores or not all(map(all, scores)):
-            return None
-        return sum(fmean(getattr(score, level) for score in own) for own in scores)
-
-    rows: list[list[Cell]] = []
-    levels = [level for level in ("served", "vehicles", "distance") if level != "served" or level in comparison.levels]
-    for method in comparison.tasks if comparison.shared else ():
-        records = [record for case in comparison.shared for record in comparison.tasks[method][case]]
-        counts = [
-            sum(map(bool, map(test, records))) for test in (measures.score_of, measures.is_lost, measures.is_proof)
-        ]
-        means = [mean_of(comparison, method, own, comparison.shared) for own in (measures.gap, measures.integral)]
-        seconds = statistics.shifted_geometric_mean(map(measures.seconds_to_proof, records)) if counts[2] else None
-        rows.append([method, len(records), *counts, *(total(method, level) for level in levels), *means, seconds])
-    headers = [
-        "Method",
-        "Tasks",
-        "Solved",
-        "Lost",
-        "Proofs",
-        *map(str.capitalize, levels),
-        "Gap %",
-        "Integral",
-        "Proof s",
+    methods = best_first(comparison)
+    solvers = [method for method in methods if method in comparison.solvers]
+    tables = [
+        _summary(comparison, methods),
+        _pairs(comparison, solvers),
+        _classes(comparison, solvers),
+        _together(comparison),
+        _instances(comparison, solvers),
+        _routes(comparison),
+        _failures(comparison),
     ]
-    note = "Lost tasks failed or are missing. Without a solution, the gap counts as 100% and the totals are empty."
-    return _without_empty_columns(Table("Summary", note, headers, rows))
+    filled = [table for table in tables if table.rows]
+    return Section(heading(comparison.records), alarms, list(flags_of(comparison)), filled)
 
 
-def _pairs(comparison: Comparison) -> Table:
-    cases = [case for case in comparison.shared if comparison.references[case]]
-    excess = {
-        own: [mean_of(comparison, own, measures.excess, [case]) or 0.0 for case in cases] for own in comparison.solvers
+def _summary(comparison: Comparison, methods: Sequence[str]) -> Table:
+    note = "Best first. Lost tasks failed or are missing. A total or a gap is empty unless every task has one."
+    if not comparison.shared:
+        return Table("Summary", note, [], [])
+    rows = [_summary_row(comparison, method) for method in methods]
+    return _without_empty_columns(Table("Summary", note, list(rows[0]), [list(row.values()) for row in rows]))
+
+
+def _summary_row(comparison: Comparison, method: str) -> dict[str, Cell]:
+    records = [record for case in comparison.shared for record in comparison.tasks[method][case]]
+    row: dict[str, Cell] = {
+        "Method": method,
+        "Tasks": len(records),
+        "Solved": sum(not measures.is_unsolved(record) for record in records),
+        "Lost": sum(map(measures.is_lost, records)),
+        "Proofs": sum(map(measures.is_proof, records)),
     }
-    order = sorted(excess, key=lambda method: sum(excess[method])) if cases else []
-    pairs = list(combinations(order, 2)) if len(order) <= _MOST_PAIRED else [(order[0], other) for other in order[1:]]
-    differences = [[b - a for a, b in zip(excess[one], excess[other], strict=True)] for one, other in pairs]
+
+    cases = comparison.solvable
+    for level in ("served", "vehicles", "distance"):
+        if level != "served" or level in comparison.levels:
+            row[level.capitalize()] = total_of(comparison, method, measures.at_level(level), cases)
+    if len(comparison.solvers) < len(comparison.tasks):  # some methods have only their bounds to be ranked by
+        row["Bound"] = total_of(comparison, method, measures.bound, cases)
+
+    row["Gap %"] = mean_of(comparison, method, measures.gap, cases)
+    row["Integral"] = measures.mean_integral(comparison, method)
+    row["Proof s"] = measures.seconds_to_proof(comparison, method)
+    return row
+
+
+def _pairs(comparison: Comparison, solvers: Sequence[str]) -> Table:
+    cases = comparison.solvable
+    pairs = list(combinations(solvers, 2)) if cases else []
+    if len(solvers) > _MOST_PAIRED:
+        pairs = [(one, other) for one, other in pairs if one == solvers[0]]
+    leads = [[measures.lead(comparison, case, one, other) for case in cases] for one, other in pairs]
+    p_values = statistics.holm(list(map(statistics.wilcoxon, leads)))
+
     rows: list[list[Cell]] = []
-    for (one, other), own, p in zip(
-        pairs, differences, statistics.holm(list(map(statistics.wilcoxon, differences))), strict=True
-    ):
-        outcomes, (low, high) = (
-            Counter(measures.outcome(comparison, case, one, other) for case in cases),
-            statistics.bootstrap_interval(own),
-        )
-        verdict = (
-            "no clear difference"
-            if p >= _LEVEL
-            else "first is better"
-            if statistics.leans_positive(own)
-            else "second is better"
-        )
-        tally, interval = "/".join(str(outcomes[key]) for key in (1, 0, -1)), f"{fixed(low, 2)} to {fixed(high, 2)}"
-        rows.append([f"{one} vs {other}", tally, fmean(own), interval, f"{p:.2g}", verdict])
+    for (one, other), lead, p in zip(pairs, leads, p_values, strict=True):
+        outcomes = Counter(measures.outcome(comparison, case, one, other, comparison.levels) for case in cases)
+        tally = f"{outcomes[1]}/{outcomes[0]}/{outcomes[-1]}"
+        size: list[Cell] = [None, None]
+        if all(mean_of(comparison, method, measures.excess, cases) is not None for method in (one, other)):
+            low, high = statistics.bootstrap_interval(lead)
+            size = [fmean(lead), f"{fixed(low, 2)} to {fixed(high, 2)}"]
+        rows.append([f"{one} vs {other}", tally, *size, f"{p:.2g}", _verdict(lead, p)])
+
     note = f"The lead is in percent of the reference's {comparison.levels[0]}. p is Wilcoxon's, with Holm's correction."
+    if any(None in row for row in rows):
+        note += " A task without a solution leaves the lead empty, and is the largest loss in the test."
     return Table("Head to head", note, ["Methods", "Win/tie/loss", "Lead", "95% interval", "p", "Verdict"], rows)
 
 
-def _classes(comparison: Comparison) -> Table:
-    classes = defaultdict(list)
-    for case in comparison.shared:
-        if kind := instance_class(case.instance):
-            classes[f"{kind}-{case.customers}" if kind[-1].isdigit() else kind].append(case)
-    rows: list[list[Cell]] = [
-        [kind, method, len(cases), *(mean_of(comparison, method, own, cases) for own in (_vehicles, measures.gap))]
-        for kind, cases in classes.items()
-        for method in comparison.solvers
-    ]
+def _verdict(leads: Sequence[float], p: float) -> str:
+    if p >= _LEVEL:
+        return "no clear difference"
+    return "first is better" if statistics.leans_positive(leads) else "second is better"
+
+
+def _classes(comparison: Comparison, solvers: Sequence[str]) -> Table:
+    rows: list[list[Cell]] = []
+    for name, cases in _cases_by_class(comparison.solvable).items():
+        for method in solvers:
+            vehicles = mean_of(comparison, method, measures.at_level("vehicles"), cases)
+            rows.append([name, method, len(cases), vehicles, mean_of(comparison, method, measures.gap, cases)])
     return Table("By class", "", ["Class", "Method", "Instances", "Vehicles", "Gap %"], rows)
 
 
-def _vehicles(_: Comparison, case: Case, record: Record) -> float | None:
-    """Without a solution, a vehicle for each customer."""
-    return score.vehicles if (score := measures.score_of(record)) else case.customers
+def _cases_by_class(cases: Sequence[Case]) -> dict[str, list[Case]]:
+    """An instance that no task has read is of unknown size. It joins its class at every size, so as to count."""
+    sizes: dict[str, dict[int, None]] = defaultdict(dict)
+    for case in cases:
+        if (kind := instance_class(case.instance)) and case.customers is not None:
+            sizes[kind][case.customers] = None
+
+    classes = defaultdict(list)
+    for case in sorted(cases, key=lambda case: case.customers is None):
+        if not (kind := instance_class(case.instance)):
+            continue
+        if not kind[-1].isdigit() or not sizes[kind]:
+            classes[kind].append(case)
+            continue
+        for size in sizes[kind]:
+            if case.customers in (None, size):
+                classes[f"{kind}-{size}"].append(case)
+    return classes
 
 
 def _together(comparison: Comparison) -> Table:
@@ -172,10 +169,10 @@ def _together(comparison: Comparison) -> Table:
     return Table(f"Best bound and best solution, in {level}", note, headers, rows)
 
 
-def _instances(comparison: Comparison) -> Table:
+def _instances(comparison: Comparison, solvers: Sequence[str]) -> Table:
     level, rows = comparison.levels[0], list[list[Cell]]()
     for case, name in comparison.names.items():
-        for method in (own for own in comparison.solvers if case in comparison.tasks[own]):
+        for method in (own for own in solvers if case in comparison.tasks[own]):
             records = comparison.tasks[method][case]
             values = [getattr(score, level) for score in map(measures.score_of, records) if score]
             best = (max if level == "served" else min)(values, default=None)

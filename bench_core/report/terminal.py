@@ -1,18 +1,28 @@
 """What a run prints when it ends: a table by instance, or for a sweep one row for each variant."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from rich.console import Console
 from rich.text import Text
 
 from bench_core.catalog.names import instance_class
+from bench_core.model.solution import Score
 from bench_core.report.columns import SECONDS, columns_for, proof, proves_best_known
+from bench_core.report.flags import core_flags
+from bench_core.report.measures import is_lost, is_unsolved
+from bench_core.report.missing import MISSING, with_instances
+from bench_core.report.ranking import best_first
 from bench_core.report.rules import rules_in_words
+from bench_core.report.study import Comparison, by_case
 from bench_core.report.text import count_of, fixed, print_table, say, short_path
 from bench_core.report.variants import setting_text, settings_of
+from bench_core.report.versions import version_names, version_of
 from bench_core.runner.record import Record
+
+Namer = Callable[[Record], str]
 
 _ANSWERED = ("optimal", "feasible", "bound")
 _FEW = 5  # up to this many instances, each one's message is printed
@@ -21,19 +31,40 @@ _MOST_ROWS = 1000
 
 
 def print_results(console: Console, records: Sequence[Record], swept: Sequence[str], folder: Path) -> None:
-    """One table for each problem, since numbers under different rules cannot be compared."""
+    """One table for each problem, since numbers under different rules cannot be compared.
+
+    `records` are under their repaired sources, and may include stand-ins for missing tasks.
+    """
+    done = [record for record in records if record.status != MISSING]
+    names = version_names(done)
+    shown = [key for key in swept if key not in ("dataset.shard", "dataset.only")]
+
+    def name(record: Record) -> str:
+        return names[version_of(record)]
+
+    def label(record: Record) -> str:
+        return " ".join([name(record), *_setting_words(record, shown)])
+
     by_problem: dict[str, list[Record]] = defaultdict(list)
-    for record in records:
-        by_problem[record.rules.name].append(record)
-    for own in by_problem.values():
-        if len({(record.instance, record.customers) for record in own}) == len(own) and _is_one_variant(own, swept):
-            _print_instances(console, own)
+    # The table's records have been stripped of their locations, so a stand-in must be too if it is to match them.
+    stripped = [replace(record, location="") if record.location else record for record in records]
+    for record in with_instances(stripped):
+        if version_of(record) in names:
+            by_problem[record.rules.name].append(record)
+
+    tables = [table for group in by_problem.values() if (table := _of_variants_that_ran(group, label))]
+    for table in tables:
+        if _is_one_variant(table, label) and len({(row.instance, row.customers) for row in table}) == len(table):
+            _print_instances(console, table, name(table[0]))
         else:
-            _print_comparison(console, own, swept)
+            _print_comparison(console, table, label, shown)
         console.print()
-    _print_notes(console, records, folder)
-    if len(by_problem) == 1 and _is_one_variant(records, swept):
-        say(console, closing_line(records), "bold")
+
+    for flag in core_flags([(label(record), record) for record in done]):
+        say(console, flag, "yellow")
+    _print_notes(console, done, folder, name)
+    if len(tables) == 1 and _is_one_variant(tables[0], label):
+        say(console, closing_line(tables[0]), "bold")
 
 
 def heading(records: Sequence[Record]) -> str:
@@ -45,11 +76,11 @@ def closing_line(records: Sequence[Record]) -> str:
     total, problem = len(records), records[0].rules.name
     parts = []
     if scores := [record.score for record in records if record.score]:
-        served = f"{sum(score.served for score in scores)} customers served, " * (problem == "limited_fleet")
-        parts.append(
-            f"{len(scores)} of {total} solved, with {served}{count_of(sum(s.vehicles for s in scores), 'vehicle')} "
-            f"and a distance of {fixed(sum(score.distance for score in scores), 2)} in all"
-        )
+        solved = f"{len(scores)} of {total} solved"
+        # A total that left out the unsolved instances would look the better for it.
+        if all(record.score or record.status == "infeasible" for record in records):
+            solved += f", with {_totals(scores, problem)} in all"
+        parts.append(solved)
     known = [record for record in records if record.best_known]
     has_bounds = any(record.bounds.vehicles or record.bounds.distance or record.bounds.served for record in records)
     if known and has_bounds:
@@ -66,21 +97,36 @@ def closing_line(records: Sequence[Record]) -> str:
     return "; ".join(parts)
 
 
-def _is_one_variant(records: Sequence[Record], swept: Sequence[str]) -> bool:
-    return len({(_label(record, swept), record.seed) for record in records}) == 1
+def _totals(scores: Sequence[Score], problem: str) -> str:
+    vehicles = count_of(sum(score.vehicles for score in scores), "vehicle")
+    totals = f"{vehicles} and a distance of {fixed(sum(score.distance for score in scores), 2)}"
+    if problem == "limited_fleet":
+        return f"{sum(score.served for score in scores)} customers served, {totals}"
+    return totals
 
 
-def _label(record: Record, swept: Sequence[str]) -> str:
+def _of_variants_that_ran(records: Sequence[Record], label: Namer) -> list[Record]:
+    """Keep the stand-ins that leave a hole in a row. The plan of some other job that never ran adds no row."""
+    done = [record for record in records if record.status != MISSING]
+    if _is_one_variant(done, label):
+        return [record for record in records if _is_one_variant([done[0], record], label)]
+    labels = set(map(label, done))
+    return [record for record in records if label(record) in labels]
+
+
+def _is_one_variant(records: Sequence[Record], label: Namer) -> bool:
+    return len({(label(record), record.seed) for record in records}) == 1
+
+
+def _setting_words(record: Record, keys: Sequence[str]) -> list[str]:
     settings = settings_of(record)
-    shown = [key for key in swept if key in settings and key not in ("dataset.shard", "dataset.only")]
-    words = [f"{key.removeprefix('algorithm.')}={setting_text(settings[key])}" for key in shown]
-    return " ".join([record.algorithm, *words])
+    return [f"{key.removeprefix('algorithm.')}={setting_text(settings[key])}" for key in keys if key in settings]
 
 
-def _print_instances(console: Console, records: Sequence[Record]) -> None:
+def _print_instances(console: Console, records: Sequence[Record], method: str) -> None:
     datasets = ", ".join(dict.fromkeys(record.settings["dataset"] for record in records))
     limit = setting_text(records[0].settings["time_limit"])
-    say(console, f"{records[0].algorithm} on {datasets}, seed {records[0].seed}, up to {limit} s each", "bold")
+    say(console, f"{method} on {datasets}, seed {records[0].seed}, up to {limit} s each", "bold")
     say(console, heading(records))
     console.print()
     if len(records) > _MOST_ROWS:
@@ -93,7 +139,7 @@ def _print_instances(console: Console, records: Sequence[Record]) -> None:
     for record in records:
         name = record.instance + (f" ({record.customers})" if names[record.instance] > 1 else "")
         word = proof(record) if has_proofs and record.status in _ANSWERED else record.status
-        outcome = Text(word, style="red" if record.failed else "green" if word in ("yes", "optimal") else "")
+        outcome = Text(word, style="red" if is_lost(record) else "green" if word in ("yes", "optimal") else "")
         rows.append([name, *(column.cell(record) for column in columns), outcome, SECONDS.cell(record)])
     headers = [column.header for column in columns]
     print_table(console, ["Instance", *headers, "Proven" if has_proofs else "Status", SECONDS.header], rows)
@@ -111,42 +157,67 @@ def _print_instances(console: Console, records: Sequence[Record]) -> None:
         print_table(console, ["Class mean", *headers, "Proven" if has_proofs else "Solved", SECONDS.header], rows)
 
 
-def _print_comparison(console: Console, records: Sequence[Record], swept: Sequence[str]) -> None:
-    variants: dict[str, list[Record]] = defaultdict(list)
-    for record in records:
-        variants[_label(record, swept)].append(record)
-    say(console, f"Means over instances and seeds, for {count_of(len(variants), 'variant')}", "bold")
+def _print_comparison(console: Console, records: Sequence[Record], label: Namer, swept: Sequence[str]) -> None:
+    variants = _ranked_variants(records, label, swept)
+    say(console, f"Means over instances and seeds, for {count_of(len(variants), 'variant')}, best first", "bold")
     say(console, heading(records))
     console.print()
+
     columns = [column for column in columns_for(records) if column.header != "Best\nknown"]
     has_proofs = any(column.header == "Bound" for column in columns)
+    # Where it differs, the number solved decides the order, so the reader must see it.
+    shows_solved = any(record.score for record in records) and any(map(is_unsolved, records))
+    counts: dict[str, Callable[[Record], bool]] = {"Failed": is_lost}
+    if shows_solved:
+        counts["Solved"] = lambda record: not is_unsolved(record)
+
     rows = []
-    for label, own in variants.items():
-        proven = [_tally(own, True).partition("/")[0]] * has_proofs
-        failed = str(sum(record.failed for record in own))
-        rows.append([label, str(len(own)), failed, *(c.mean(own) for c in columns), *proven, SECONDS.mean(own)])
-    headers = [column.header for column in columns] + ["Proven"] * has_proofs
-    print_table(console, ["Variant", "Tasks", "Failed", *headers, SECONDS.header], rows)
+    for variant, tasks in variants.items():
+        row = [variant, str(len(tasks))]
+        row += [str(sum(map(test, tasks))) for test in counts.values()]
+        row += [column.mean(tasks) for column in columns]
+        if has_proofs:
+            row.append(str(sum(proof(record) != "no" for record in tasks)))
+        rows.append([*row, SECONDS.mean(tasks)])
+
+    headers = ["Variant", "Tasks", *counts, *(column.header for column in columns)]
+    if has_proofs:
+        headers.append("Proven")
+    print_table(console, [*headers, SECONDS.header], rows)
     if any("" in row for row in rows):
-        say(console, "A mean is left empty where some task has no such value.", "dim")
+        say(console, "A mean is left empty where some task failed or has no such value.", "dim")
+
+
+def _ranked_variants(records: Sequence[Record], label: Namer, swept: Sequence[str]) -> dict[str, list[Record]]:
+    """Return each variant's records, best first among the variants on the same dataset under the same rules."""
+    unlike = [key for key in swept if key.startswith(("dataset", "problem."))]
+    blocks: dict[tuple[str, ...], dict[str, list[Record]]] = defaultdict(lambda: defaultdict(list))
+    for record in records:
+        blocks[tuple(_setting_words(record, unlike))][label(record)].append(record)
+
+    ranked: dict[str, list[Record]] = {}
+    for variants in blocks.values():
+        comparison = Comparison({variant: by_case(tasks) for variant, tasks in variants.items()})
+        ranked |= {variant: variants[variant] for variant in best_first(comparison)}
+    return ranked
 
 
 def _tally(records: Sequence[Record], proofs: bool) -> str:
-    good = [proof(record) != "no" if proofs else record.score is not None for record in records]
+    good = [proof(record) != "no" if proofs else not is_unsolved(record) for record in records]
     return f"{sum(good)}/{len(records)}"
 
 
-def _print_notes(console: Console, records: Sequence[Record], folder: Path) -> None:
+def _print_notes(console: Console, records: Sequence[Record], folder: Path, name: Namer) -> None:
     """Failures first, with their logs; then whatever else a table's cell cannot say."""
     noted = [
         record
         for record in sorted(records, key=lambda record: not record.failed)
         if record.message and (record.status not in _ANSWERED or record.beats_best_known or len(records) <= _FEW)
     ]
-    several = len({record.algorithm for record in records}) > 1
+    several = len(set(map(name, records))) > 1
     groups: dict[tuple[str, str, str], list[Record]] = defaultdict(list)
     for record in noted:
-        groups[record.algorithm, record.status, record.message].append(record)
+        groups[name(record), record.status, record.message].append(record)
     for (algorithm, status, message), (first, *others) in list(groups.items())[:_MOST_NOTES]:
         who = f"{algorithm} on " * several + first.instance + (f" and {len(others)} more" if others else "")
         what = f"{status}: "
@@ -156,9 +227,9 @@ def _print_notes(console: Console, records: Sequence[Record], folder: Path) -> N
             what = ""  # the message is the answer
         say(console, f"{who}: {what}{message}", "red" if first.failed else "")
         if len(records) <= _FEW and first.rules.name == "fleet" and first.bounds.vehicles and not others:
-            for name, path in (("routes", first.solution), ("certificate", first.certificate)):
+            for kind, path in (("routes", first.solution), ("certificate", first.certificate)):
                 if path:
-                    say(console, f"  {name}: {short_path(folder / path)}")
+                    say(console, f"  {kind}: {short_path(folder / path)}")
         if first.failed and first.log:
             say(console, f"  log: {short_path(folder / first.log)}")
     if len(groups) > _MOST_NOTES:

@@ -57,7 +57,7 @@ def contradictions(comparison: Comparison, case: Case) -> Iterator[str]:
 def fewest_known(comparison: Comparison, case: Case) -> int | None:
     """Under `fleet`, the vehicles of the best known solution, or of a better one in this report."""
     known = comparison.references[case]
-    if comparison.levels[0] != "vehicles" or not hasattr(known, "source"):
+    if comparison.levels[0] != "vehicles" or not comparison.has_best_known(case):
         return None
     found = comparison.best[case][1].score if case in comparison.best else None
     return int(min(known.vehicles, (found or known).vehicles))

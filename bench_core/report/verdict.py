@@ -11,10 +11,11 @@ from rich.console import Console
 from bench_core.catalog.best_known import best_known, half_last_digit
 from bench_core.formats.solutions import SolutionFile
 from bench_core.model.checker import Schedule, Stop, Verdict, check
-from bench_core.model.numbers import CONVENTIONS, TOLERANCE, plain
+from bench_core.model.numbers import CONVENTIONS, plain
 from bench_core.model.objective import is_better
 from bench_core.model.problem import Problem
 from bench_core.report.rules import rules_in_words
+from bench_core.report.statistics import is_same_cost
 from bench_core.report.text import count_of, fixed, print_table, say
 from bench_core.runner.judge import gap_percent
 
@@ -86,7 +87,7 @@ def _score_in_words(problem: Problem, verdict: Verdict) -> str:
 
 
 def _agrees(verdict: Verdict, stated: Decimal) -> bool:
-    return abs(verdict.score.distance - float(stated)) <= half_last_digit(stated) + TOLERANCE
+    return is_same_cost(verdict.score.distance, float(stated), half_last_digit(stated))
 
 
 def _other_conventions(problem: Problem, solution: SolutionFile, verdict: Verdict) -> Iterator[str]:

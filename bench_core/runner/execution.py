@@ -37,10 +37,10 @@ class Tally:
 
     tasks: list[str] = field(default_factory=list)
     kept: int = 0
-    total_gap: float = 0.0  # in percent; infinite if a task has none
+    total_gap: float = 0.0  # in percent; infinite if a task failed or has none
 
     def count_gap(self, record: Record) -> None:
-        self.total_gap += math.inf if record.gap_percent is None else record.gap_percent
+        self.total_gap += math.inf if record.failed or record.gap_percent is None else record.gap_percent
 
 
 def execute(job: Job, store: Store, progress: Progress, tally: Tally, cores: Cores) -> None:

@@ -97,7 +97,7 @@ class Store:
         def one_copy(value: Any) -> Any:
             return shared.setdefault(repr(value), value)
 
-        nothing: dict[str, Any] = {name: [] for name in ("routes", "unserved", "names", "trace", "command", "mends")}
+        nothing: dict[str, Any] = {name: [] for name in ("routes", "unserved", "names", "trace", "command")}
         nothing |= {"versions": {}, "machine": {}, "location": ""}
         records = [
             replace(

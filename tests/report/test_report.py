@@ -39,7 +39,7 @@ def run(tmp_path):
 
 def test_methods_are_compared_on_the_instances_that_they_share(run):
     section, found = tables(run("short", "abcdefgh"), run("long", time_limit=30))
-    long, short = found["Summary"]
+    short, long = found["Summary"]
     assert (short["Tasks"], short["Distance"], short["Gap %"], long["Distance"]) == (7, 126, 0, 140)
     assert long["Gap %"] == pytest.approx(100 * 2 / 18)
     (pair,) = found["Head to head"]
@@ -57,9 +57,10 @@ def test_failed_and_missing_tasks_count_against_a_method(run):
     short, broken = run("short", "abcd"), run("broken", "abcd")
     next(short.glob("records/*-a-*")).unlink()
     section, found = tables(short, broken, run("long", "abcd"))
-    nothing, _, three = found["Summary"]
-    assert (nothing["Solved"], nothing["Lost"], nothing["Gap %"], nothing["Integral"]) == (0, 4, 100, pytest.approx(10))
-    assert (three["Tasks"], three["Lost"], three["Gap %"], three["Distance"]) == (4, 1, 25, None)
+    whole, three, nothing = found["Summary"]
+    assert (whole["Method"], whole["Lost"], whole["Distance"]) == ("scripted plan=long", 0, 80)
+    assert (three["Tasks"], three["Lost"], three["Gap %"], three["Distance"]) == (4, 1, None, None)
+    assert (nothing["Solved"], nothing["Lost"], nothing["Gap %"], nothing["Integral"]) == (0, 4, None, 10)
     assert sorted(row["Status"] for row in found["Lost tasks"]) == ["error"] * 4 + ["missing"]
     assert "1 missing" in " ".join(section.flags)
 
@@ -79,8 +80,8 @@ def test_best_mean_and_spread_over_seeds(run):
 def test_under_fleet_a_distance_gap_needs_equal_vehicles(run):
     found = tables(*(run(plan, "a", "fleet") for plan in ("long", "short", "three")))[1]
     assert [(row["Vehicles"], row["Gap %"]) for row in found["Summary"]] == [
-        (2, pytest.approx(100 / 9)),
         (2, 0),
+        (2, pytest.approx(100 / 9)),
         (3, None),
     ]
 

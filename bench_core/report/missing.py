@@ -1,0 +1,100 @@
+"""Stand-ins for the tasks that were asked for and have no record, so that these count against their method."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from bench_core.report.versions import Version, as_repaired, version_of
+from bench_core.runner.record import NewerFormat, Record
+from bench_core.runner.store import Store
+
+MISSING: Any = "missing"  # the status of a stand-in
+
+_LIMITS = ("time_limit", "memory_limit")
+_FROM_THE_INSTANCE = ("customers", "fingerprint", "rules", "fleet_limit", "best_known")
+
+
+def with_stand_ins(store: Store, records: Sequence[Record]) -> list[Record]:
+    """Return a folder's records under their repaired sources, then a stand-in for each task that they leave out."""
+    planned = [replace(record, status=MISSING) for record in store.planned()]
+    everything = without_done(as_repaired([*records, *planned]))
+    done = [record for record in everything if record.status != MISSING]
+    stand_ins = [record for record in everything if record.status == MISSING]
+    if not stand_ins:
+        return done
+
+    stand_ins = _without_displaced(stand_ins, done, store.folder)
+    return without_done([*done, *_under_a_source_that_ran(stand_ins, done)])
+
+
+def without_done(records: Sequence[Record]) -> list[Record]:
+    """Drop each stand-in whose task has a record of the same version, or another stand-in."""
+    kept = [record for record in records if record.status != MISSING]
+    seen = set(map(_identity, kept))
+    for record in records:
+        if record.status == MISSING and _identity(record) not in seen:
+            seen.add(_identity(record))
+            kept.append(record)
+    return kept
+
+
+def with_instances(records: Sequence[Record]) -> list[Record]:
+    """Let each task without an instance of its own, being missing or unreadable, join the others on that name."""
+    twins = defaultdict(list)
+    for record in records:
+        if record.fingerprint:
+            twins[_place(record)].append(record)
+
+    def joined(record: Record) -> Record:
+        for twin in twins[_place(record)]:
+            same_distances = record.rules.distances in (None, twin.rules.distances)
+            same_trips = record.rules.max_trip_duration in (None, twin.rules.max_trip_duration)
+            if same_distances and same_trips:
+                return replace(record, **{field: getattr(twin, field) for field in _FROM_THE_INSTANCE})
+        return record
+
+    return [record if record.fingerprint else joined(record) for record in records]
+
+
+def _place(record: Record) -> tuple[object, ...]:
+    """All that is known of a task's problem before its instance has been read."""
+    dataset = (record.settings.get("dataset"), record.settings.get("dataset.customers"))
+    rules = replace(record.rules, distances=None, max_trip_duration=None)
+    return record.instance, record.location, dataset, rules
+
+
+def _identity(record: Record) -> tuple[object, ...]:
+    """What a stand-in shares with the record of its task."""
+    settings = [item for item in record.settings.items() if item[0].startswith(("algorithm.", *_LIMITS))]
+    return record.slot, version_of(record), record.threads, repr(settings)
+
+
+def _without_displaced(stand_ins: Iterable[Record], done: Iterable[Record], folder: Path) -> list[Record]:
+    """Drop the tasks that did run, and whose records then gave way to those of another version."""
+    holders = {record.slot: version_of(record) for record in done}
+    displaced = set()
+    for path in folder.glob("superseded/*.json"):
+        with suppress(OSError, ValueError, NewerFormat):  # a task of which there is no sound record stays missing
+            record = Record.from_json(path.read_text(encoding="utf-8"))
+            if record.slot in holders and holders[record.slot] != version_of(record):
+                displaced.add(_identity(record))
+    return [record for record in stand_ins if _identity(record) not in displaced]
+
+
+def _under_a_source_that_ran(stand_ins: Iterable[Record], done: Iterable[Record]) -> list[Record]:
+    """Take a planned source without any record for a repair of the folder's one source.
+
+    Only a record can say what its source mends, and a repair that was stopped early has left none.
+    """
+    sources: dict[Version, set[str]] = defaultdict(set)
+    for record in done:
+        sources[version_of(record)._replace(source="")].add(record.code)
+
+    adopted = []
+    for record in stand_ins:
+        ran = sources[version_of(record)._replace(source="")]
+        adopted.append(replace(record, code=min(ran)) if len(ran) == 1 else record)
+    return adopted

@@ -1,0 +1,91 @@
+"""The order of a comparison's methods, best first.
+
+The criteria are lexicographic, as the levels of an objective are: each only orders the methods that tie on all
+before it. The share of tasks without a solution comes first, so that no failure can lift a method.
+"""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from fractions import Fraction
+
+from bench_core.catalog.names import natural_order
+from bench_core.report import measures
+from bench_core.report.statistics import is_same_cost
+from bench_core.report.study import Case, Comparison
+from bench_core.runner.record import Record
+
+Values = Mapping[str, Fraction | float]  # by method; less is better
+Criterion = Callable[[Sequence[str]], Values]  # judges some methods that tie so far
+
+
+def best_first(comparison: Comparison) -> list[str]:
+    """Return every method, those that give only bounds included. Methods that tie stay in the order of their names."""
+    groups = [sorted(comparison.tasks, key=natural_order)]
+    for criterion in _criteria(comparison):
+        groups = [tied for group in groups for tied in _split(group, criterion)]
+    return [method for group in groups for method in group]
+
+
+def _criteria(comparison: Comparison) -> Iterator[Criterion]:
+    first = comparison.levels[0]
+
+    def lacks_bound(record: Record) -> bool:
+        return measures.is_lost(record) or getattr(record.bounds, first) is None
+
+    yield _fewest(comparison, measures.is_unsolved, comparison.solvable)
+    if first == "distance":  # by the gap, since a total would let the largest instances decide
+        yield _best_total(comparison, measures.excess, more_is_better=False)
+    for level in comparison.levels:
+        yield _best_total(comparison, measures.at_level(level), more_is_better=level == "served")
+
+    yield _fewest(comparison, lambda record: not measures.is_proof(record), comparison.shared)
+    yield _fewest(comparison, lacks_bound, comparison.solvable)
+    yield _best_total(comparison, measures.bound, more_is_better=first != "served")
+
+    yield _fewest(comparison, measures.is_fruitless, comparison.shared)
+    yield _fewest(comparison, measures.is_lost, comparison.shared)
+    yield lambda methods: {method: measures.seconds_to_proof(comparison, method) or 0.0 for method in methods}
+
+
+def _fewest(comparison: Comparison, test: Callable[[Record], bool], cases: Sequence[Case]) -> Criterion:
+    """Prefer the method with the least share of such tasks. Instances weigh the same, whatever their seeds."""
+
+    def shares(method: str) -> Fraction:
+        return sum((measures.share_of(comparison.tasks[method][case], test) for case in cases), Fraction())
+
+    return lambda methods: {method: shares(method) for method in methods}
+
+
+def _best_total(comparison: Comparison, measure: measures.Measure, *, more_is_better: bool) -> Criterion:
+    """Prefer the better total on the instances where all that tie have a value, so that none is spared a hard one."""
+    sign = -1 if more_is_better else 1
+
+    def totals(methods: Sequence[str]) -> Values:
+        common = [
+            case
+            for case in comparison.solvable
+            if all(measures.over_seeds(comparison, method, measure, case) is not None for method in methods)
+        ]
+        return {method: sign * (measures.total_of(comparison, method, measure, common) or 0.0) for method in methods}
+
+    return totals
+
+
+def _split(methods: list[str], criterion: Criterion) -> list[list[str]]:
+    """Order some methods by a criterion, in groups that still tie."""
+    if len(methods) == 1:
+        return [methods]
+
+    values = criterion(methods)
+    groups: list[list[str]] = []
+    for method in sorted(methods, key=values.__getitem__):
+        if groups and _is_tie(values[groups[-1][0]], values[method]):
+            groups[-1].append(method)
+        else:
+            groups.append([method])
+    return [sorted(group, key=natural_order) for group in groups]
+
+
+def _is_tie(one: Fraction | float, other: Fraction | float) -> bool:
+    if isinstance(one, Fraction) or isinstance(other, Fraction):
+        return one == other
+    return is_same_cost(one, other)

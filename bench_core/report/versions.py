@@ -1,0 +1,86 @@
+"""Which records come from the same version of an algorithm, and what each version is called.
+
+A different `algorithm_version` or source is a different method. A repair after a crash is still the same one.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from bench_core.runner.record import Record
+
+_SHORT_HASH = 6  # digits: few enough for a table, and two sources seldom share them
+
+
+class Version(NamedTuple):
+    """An algorithm, the version that it states, and the hash of its source."""
+
+    algorithm: str
+    stated: str
+    source: str
+
+
+def version_of(record: Record) -> Version:
+    """Return the version that made a record. Apply `as_repaired` first, or a repair counts as another."""
+    return Version(record.algorithm, record.algorithm_version, record.code)
+
+
+def as_repaired(records: Sequence[Record]) -> list[Record]:
+    """Return the records, each with the hash of its source's last repair as its `code`.
+
+    A source that was repaired in two different ways belongs to neither, since the two are different methods.
+    """
+    repairs: dict[Version, set[Version]] = defaultdict(set)
+    for record in records:
+        repair = version_of(record)
+        for source in record.mends:
+            repairs[repair._replace(source=source)].add(repair)
+
+    last = {version: _last_repair(version, repairs) for version in set(map(version_of, records))}
+    repaired = []
+    for record in records:
+        source = last[version_of(record)].source
+        repaired.append(record if source == record.code else replace(record, code=source))
+    return repaired
+
+
+def version_names(records: Iterable[Record]) -> dict[Version, str]:
+    """Name each version by its algorithm, with no more than it takes to tell it from the others."""
+    versions = set(map(version_of, records))
+    return {version: _name(version, versions) for version in versions}
+
+
+def _name(version: Version, versions: Iterable[Version]) -> str:
+    namesakes = [other for other in versions if other.algorithm == version.algorithm and other != version]
+    other_sources = [other.source for other in namesakes if other.stated == version.stated]
+
+    parts = []
+    if any(other.stated != version.stated for other in namesakes):
+        parts.append(f"version {version.stated or 'unstated'}")
+    if other_sources:
+        short = version.source[:_SHORT_HASH]
+        is_ambiguous = any(source.startswith(short) for source in other_sources)
+        parts.append(f"source {version.source if is_ambiguous else short}")
+    return f"{version.algorithm} ({', '.join(parts)})" if parts else version.algorithm
+
+
+def _last_repair(version: Version, repairs: Mapping[Version, set[Version]]) -> Version:
+    """Follow the repairs to their end. That is a circle if an edit was undone, and its least hash stands for it."""
+    ends = set()
+    for repair in _with_repairs(version, repairs):
+        later = _with_repairs(repair, repairs)
+        if all(repair in _with_repairs(other, repairs) for other in later):
+            ends.add(min(later))
+    return ends.pop() if len(ends) == 1 else version
+
+
+def _with_repairs(version: Version, repairs: Mapping[Version, set[Version]]) -> set[Version]:
+    """Return a version, its repairs, their repairs, and so on."""
+    reached = {version}
+    waiting = [version]
+    while waiting:
+        new = repairs.get(waiting.pop(), set()) - reached
+        reached |= new
+        waiting.extend(new)
+    return reached
