@@ -50,7 +50,9 @@ def main(arguments: Sequence[str]) -> int:
         tally = ", ".join(
             f"{count} {verdict}" for verdict, count in Counter(row[-1] for row in table.rows).most_common()
         )
-        say(console, f"{tally}. {table.note}", "bold")
+        say(console, f"{tally}.", "bold")
+        for line in table.note.splitlines():
+            say(console, line)
         console.print()
     say(console, f"Results: {folder / 'results.csv'}")
     return status

@@ -1,31 +1,18 @@
-"""Each paper's table beside our records, row by row."""
+"""Each paper's table beside our records, row by row. A table's note has a line for each erratum in it."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from decimal import Decimal
 from statistics import fmean
 
 from bench_core.catalog.names import instance_class
 from bench_core.catalog.published import published_table
-from bench_core.report.measures import is_proof
+from bench_core.report.marks import Corrections, mark
+from bench_core.report.measures import is_proof, score_of
 from bench_core.report.tables import Cell, Table
 from bench_core.report.text import fixed
 from bench_core.runner.record import Record
 
-_ERROR = "error in paper"
 _OURS = ["Paper", "Ours", "Mark"]
-_NOISE = 1e-6
-
-
-def mark(ours: float | None, printed: str, better: int = 0, *, may_be_cut: bool = False) -> str:
-    """`better` is 1 if more is better and -1 if less is; with 0 the two must be equal."""
-    if ours is None:
-        return "worse"
-    digit = 10.0 ** min(int(Decimal(printed).as_tuple().exponent), -1)
-    difference = ours - float(printed)
-    if -digit / 2 - _NOISE <= difference <= (digit if may_be_cut else digit / 2) + _NOISE:
-        return "equal"
-    return "better" if difference * better > 0 else "worse"
 
 
 def afifi2014(records: Sequence[Record]) -> Iterator[Table]:
@@ -51,17 +38,18 @@ def afifi2014(records: Sequence[Record]) -> Iterator[Table]:
 def lau2003(records: Sequence[Record]) -> Iterator[Table]:
     found = {(record.algorithm, record.instance, record.rules.vehicles): record for record in records}
     rows: list[list[Cell]] = []
+    corrections = Corrections("lau2003_table2")
     for row in published_table("lau2003_table2"):
         if (record := found.get(("lau_tabu", row["instance"], None))) is not None:
-            score = record.score
+            score = score_of(record)
             verdict = mark(score.vehicles if score else None, row["vehicles"], -1)
             if score and verdict == "equal":
                 verdict = mark(score.distance, row["distance"], -1)
-                # Its distance for R202 is shorter than any solution known since.
-                verdict = _ERROR if verdict == "worse" and row["instance"] == "R202" else verdict
+                verdict = corrections.mark(row["instance"], row, "distance", score.distance, verdict)
             ours = f"{score.vehicles} / {fixed(score.distance, 2)}" if score else None
             rows.append([row["instance"], f"{row['vehicles']} / {row['distance']}", ours, verdict])
-    yield Table("Table 2: vehicles and distance", "", ["Instance", *_OURS], rows)
+    yield Table("Table 2: vehicles and distance", "\n".join(corrections.notes), ["Instance", *_OURS], rows)
+
     for title, algorithm, column, better in (
         ("4: customers served", "lau_tabu", "served", 1),
         ("5: upper bounds", "lau_upper_bound", "upper_bound", -1),
@@ -69,13 +57,14 @@ def lau2003(records: Sequence[Record]) -> Iterator[Table]:
         rows = []
         for row in published_table("lau2003_tables4_5"):
             if (record := found.get((algorithm, row["instance"], int(row["vehicles"])))) is not None:
-                served = record.score.served if record.score else record.bounds.served
+                result = score_of(record) if column == "served" else record.bounds
+                served = result.served if result else None
                 rows.append([row["instance"], row["vehicles"], row[column], served, mark(served, row[column], better)])
         yield Table(f"Table {title}", "", ["Instance", "Vehicles", *_OURS], rows)
 
 
 def hernandez2014(records: Sequence[Record]) -> Iterator[Table]:
-    errors = {("R205", 40, 100, "trunc2"), ("R211", 40, 75, "exact")}  # docs/multi-trip.md explains both
+    corrections = Corrections("hernandez2014_tables1_8")
     published = {
         (row["instance"], int(row["customers"]), float(row["t_max"]), row["distances"]): row
         for row in published_table("hernandez2014_tables1_8")
@@ -90,12 +79,15 @@ def hernandez2014(records: Sequence[Record]) -> Iterator[Table]:
             record.rules.distances or "",
         )
         row, ours = published.get(key), record.score.distance if record.score and is_proof(record) else None
-        if row is None:
+        if record.failed or record.status == "unsupported":  # which is not the same as leaving the instance open
+            verdict = "worse"
+        elif row is None:
             verdict = "better" if is_proof(record) else "equal"
         elif row["status"] == "infeasible":
             verdict = "equal" if record.status == "infeasible" else "worse"
         else:
-            verdict = _ERROR if key in errors and ours else mark(ours, f"{float(row['optimum']):.2f}")
+            verdict = mark(ours, f"{float(row['optimum']):.2f}")
+            verdict = corrections.mark(f"{key[0]}-{key[1]}", row, "optimum", ours, verdict)
         theirs = "open" if row is None else row["optimum"] or "infeasible"
         rows.append(
             [
@@ -107,11 +99,11 @@ def hernandez2014(records: Sequence[Record]) -> Iterator[Table]:
                 verdict,
             ]
         )
-    yield Table("Tables 1 to 8: optimal distances", "", ["Instance", "Limit", "Distances", *_OURS], rows)
+    note = "\n".join(corrections.notes)
+    yield Table("Tables 1 to 8: optimal distances", note, ["Instance", "Limit", "Distances", *_OURS], rows)
 
 
 def time_indexed(records: Sequence[Record]) -> Iterator[Table]:
-    errors = {"R110-50", "R112-50", "R110-100", "R112-100"}  # these capacitated LP values are the uncapacitated ones
     found = {(own.algorithm, own.rules.capacitated, f"{own.instance}-{own.customers}"): own for own in records}
     for title, table, capacitated, columns in (
         (
@@ -123,17 +115,18 @@ def time_indexed(records: Sequence[Record]) -> Iterator[Table]:
         ("Tables 4 to 6: with capacities", "slp_tables4_6_capacitated", True, {"vtlp": "lp", "vtip": "ip"}),
     ):
         rows: list[list[Cell]] = []
+        corrections = Corrections(table)
         for row in published_table(table):
             name = f"{row['instance']}-{row['customers']}"
             for algorithm, column in (columns | {"slp_rounding": "rounding"}).items():
                 if (record := found.get((algorithm, capacitated, name))) is not None:
                     value = record.metrics.get("value")
                     verdict = mark(value, row[column], -(column == "rounding"), may_be_cut=True)
-                    verdict = _ERROR if value and column == "lp" and name in errors else verdict
+                    verdict = corrections.mark(name, row, column, value, verdict)
                     rows.append(
                         [name, algorithm, row[column], "unfinished" if value is None else f"{value:.7g}", verdict]
                     )
-        yield Table(title, "", ["Instance", "Method", *_OURS], rows)
+        yield Table(title, "\n".join(corrections.notes), ["Instance", "Method", *_OURS], rows)
 
 
 def baldacci2012(records: Sequence[Record]) -> Iterator[Table]:
