@@ -5,6 +5,7 @@ import math
 from bench_core import Problem, Record, Rules, Run, load_dataset, run_algorithm
 from bench_core.catalog.published import published_table
 from bench_plugins.common.clock import Clock
+from bench_plugins.common.preparation.arrays import prepare
 from bench_plugins.multi_trip.day import day_of
 from bench_plugins.multi_trip.structures import list_structures
 from benchmarks.common import run_parts
@@ -28,7 +29,7 @@ class CpSat:
     def solve(self, problem: Problem, run: Run) -> None:
         from ortools.sat.python import cp_model
 
-        day, model = day_of(problem), cp_model.CpModel()
+        day, model = day_of(prepare(problem)), cp_model.CpModel()
         pool = list_structures(day, Clock(run), 2**30)
         chosen, intervals, serving = [], [], {customer: [] for customer in problem.customers}
         for own in range(pool.size):

@@ -83,3 +83,35 @@ def test_the_kit_catches(flaw, message, monkeypatch):
         monkeypatch.setattr(conformance, "_AMPLE", 0.3)
     with pytest.raises(AssertionError, match=message):
         assert_conforms(Flawed(flaw), exact=flaw == "unproven", random_problems=0)
+
+
+@dataclass
+class UnitBound:
+    """Right on ordinary numbers. On huge ones it claims too much, or gives up."""
+
+    name = "unit_bound"
+    problems = ("distance",)
+    on_huge: str
+
+    def solve(self, problem, run):
+        if len(problem.customers) > 7:
+            return
+        if (optimum := brute_force(problem)) is None:
+            run.infeasible("by brute force")
+        elif problem.distance.max() < 1e4:
+            run.solution(schedule.route for schedule in optimum.schedules)
+            run.bound(distance=optimum.score.distance)
+        elif self.on_huge == "overclaims":
+            run.bound(distance=optimum.score.distance * 1.001)
+        elif self.on_huge == "crashes":
+            raise OverflowError
+
+
+def test_the_kit_rejects_wrong_claims_on_rescaled_problems():
+    with pytest.raises(AssertionError, match=r"(?s)rescaled\(random_problem.*contradicts.*with_forbidden_arcs\("):
+        assert_conforms(UnitBound("overclaims"), random_problems=4)
+
+
+@pytest.mark.parametrize("on_huge", ["is silent", "crashes"])
+def test_the_kit_demands_no_proof_on_rescaled_problems(on_huge):
+    assert_conforms(UnitBound(on_huge), exact=True, random_problems=4)

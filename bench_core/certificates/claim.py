@@ -38,7 +38,7 @@ class Claim:
 
     def numbers(self, name: str, count: int, *, signed: bool = False) -> Floats:
         values = self.facts.get(name)
-        if not isinstance(values, list) or len(values) != count or not all(map(_is_number, values)):
+        if not isinstance(values, list) or len(values) != count or not all(map(is_number, values)):
             raise Rejected(f"'{name}' must be a list of {count} finite numbers")
         if not signed and min(values, default=0) < -NOISE:
             raise Rejected(f"'{name}' holds a negative number")
@@ -63,5 +63,5 @@ def more_than_one(amount: float) -> str:
     return f"{plain_pair(amount, 1)[0]}, which is more than 1"
 
 
-def _is_number(value: Any) -> bool:
+def is_number(value: Any) -> bool:
     return type(value) in (int, float) and abs(value) < 1e100

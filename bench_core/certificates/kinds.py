@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 
 from bench_core.certificates.bins import overfull_bin, overfull_bin_apart
+from bench_core.certificates.capping import under_its_caps
 from bench_core.certificates.claim import Claim, Flags, Rejected, Undecided, more_than_one
 from bench_core.certificates.intervals import conflicts_within, work_within
 from bench_core.certificates.timing import quickest_legs, timing_of
 from bench_core.certificates.walks import Stops, rich_walk
-from bench_core.model.numbers import TOLERANCE, Floats, plain
+from bench_core.model.numbers import Floats, plain, tolerance_at, with_tolerance
 from bench_core.model.problem import Problem
 from bench_core.model.reach import unservable
 
@@ -27,7 +28,7 @@ def verify(problem: Problem, vehicles: int, facts: dict[str, Any]) -> str:
         return f"no fleet can serve customer {problem.label(customer)}: {why}"
     if vehicles > len(problem.customers) + 1:
         raise Rejected(f"there are only {len(problem.customers)} customers")
-    return _KINDS[kind](Claim(problem, vehicles - 1, facts))
+    return _KINDS[kind](under_its_caps(Claim(problem, vehicles - 1, facts)))
 
 
 def _clique(claim: Claim) -> str:
@@ -46,7 +47,7 @@ def _colouring(claim: Claim) -> str:
 
 
 def _capacity(claim: Claim) -> str:
-    room = max(kind.capacity for kind in claim.problem.vehicle_types) + TOLERANCE
+    room = with_tolerance(max(kind.capacity for kind in claim.problem.vehicle_types))
     return _shared(claim, "the demands", claim.problem.demand[1 : claim.count + 1], room)
 
 
@@ -56,7 +57,7 @@ def _mixed_capacity(claim: Claim) -> str:
     largest = sorted(np.repeat([kind.capacity for kind in kinds], counts), reverse=True)[: claim.too_few]
     demand = claim.problem.demand[1 : claim.count + 1].sum()
     facts = f"the demands total {plain(demand)}, and a fleet of {claim.too_few} carries {plain(sum(largest))} at most"
-    if demand <= sum(largest) + len(largest) * TOLERANCE:
+    if demand <= sum(map(with_tolerance, largest)):
         raise Rejected(facts)
     return facts
 
@@ -65,7 +66,7 @@ def _duration(claim: Claim) -> str:
     problem, own = claim.problem, slice(1, claim.count + 1)
     home = problem.travel[own, [kind.depot for kind in problem.vehicle_types]].min(axis=1)
     times = problem.service[own] + np.minimum(timing_of(problem).gap.min(axis=1), home)
-    room = max(kind.max_duration for kind in problem.vehicle_types) + TOLERANCE
+    room = with_tolerance(max(kind.max_duration for kind in problem.vehicle_types))
     return _shared(claim, "the least times for service and driving on", times, room)
 
 
@@ -74,15 +75,16 @@ def _interval(claim: Claim) -> str:
     if end < start:
         raise Rejected("the interval ends before it starts")
     work, error = work_within(claim, timing, start, end)
+    tolerance = tolerance_at(max(abs(start), abs(end)))
     period = f"between the times {plain(start)} and {plain(end)}"
     if claim.facts["kind"] != "energy":
         conflicts = conflicts_within(claim, timing) if claim.facts["kind"] == "packing_with_conflicts" else None
-        return _shared(claim, f"the pieces of work {period}", work, end - start + TOLERANCE + error, conflicts)
+        return _shared(claim, f"the pieces of work {period}", work, end - start + tolerance + error, conflicts)
     available = claim.too_few * (end - start)
     facts = (
         f"{period} there must be {plain(work.sum())} of work, and a fleet of {claim.too_few} does {plain(available)}"
     )
-    if work.sum() <= available + error + len(work) * TOLERANCE / 2:
+    if work.sum() <= available + error + len(work) * tolerance / 2:
         raise Rejected(facts)
     return facts
 
@@ -110,13 +112,13 @@ def _dual(claim: Claim) -> str:
     remembered = np.array([np.isin(customers[paid], claim.customers("remembered", own)) for own in lists])[paid]
     for kind in set(problem.vehicle_types):
         nodes = np.append(kind.depot, customers[paid])
-        ready, due = problem.ready[nodes], problem.due[nodes] + TOLERANCE
+        ready, due = problem.ready[nodes], with_tolerance(problem.due[nodes])
         if ready.max() <= ready[0]:  # with no waiting, a limit on duration is a closing time
-            due[0] = min(due[0], ready[0] + kind.max_duration + TOLERANCE)
-        load = (problem.demand[nodes] * (has_load and np.isfinite(kind.capacity)), kind.capacity + TOLERANCE)
+            due[0] = min(due[0], ready[0] + with_tolerance(kind.max_duration))
+        load = (problem.demand[nodes] * (has_load and np.isfinite(kind.capacity)), with_tolerance(kind.capacity))
         # A leg that outlasts every deadline may as well be shorter, which keeps the sums of times precise.
         deadlines = np.append(problem.due - ready[0], kind.max_duration)
-        longest = deadlines[np.isfinite(deadlines)].max(initial=0) + 1
+        longest = with_tolerance(deadlines[np.isfinite(deadlines)].max(initial=0)) + 1
         stops = Stops(
             np.minimum(legs[np.ix_(nodes, nodes)], longest),
             ready,

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bench_core.certificates.claim import Flags
-from bench_core.model.numbers import TOLERANCE, Floats
+from bench_core.model.numbers import Floats, with_tolerance
 from bench_core.model.problem import Problem
 
 
@@ -22,7 +22,7 @@ def quickest_legs(problem: Problem) -> Floats:
     """From the start of service at one node to the arrival at another, by way of any customers."""
     legs = problem.service[:, None] + problem.travel
     is_timed = np.isfinite([*problem.due, *(kind.max_duration for kind in problem.vehicle_types)]).any()
-    if is_timed and not problem.is_euclidean:
+    if (is_timed or np.isinf(legs).any()) and not problem.is_euclidean:
         for via in problem.customers:
             np.minimum(legs, legs[:, [via]] + legs[via], out=legs)
     return legs
@@ -30,7 +30,7 @@ def quickest_legs(problem: Problem) -> Floats:
 
 def time_to_serve_all(ready: Floats, legs: Floats) -> float:
     """When any route is back, with room for rounding."""
-    driving = float(legs.max(axis=1).sum())
+    driving = float(legs.max(axis=1, where=np.isfinite(legs), initial=0).sum())
     return float(ready.max() + driving + 1e-12 * (abs(ready.max()) + driving))
 
 
@@ -42,14 +42,15 @@ def timing_of(problem: Problem) -> Timing:
     for kind in set(problem.vehicle_types):
         out, back, demand = quickest[kind.depot, own], quickest[own, kind.depot], problem.demand[own]
         first = np.maximum(problem.ready[own], problem.ready[kind.depot] + out)
-        last = np.minimum(problem.due[own], min(problem.due[kind.depot], all_back) - back) + TOLERANCE
-        load, duration = kind.capacity + TOLERANCE, kind.max_duration + TOLERANCE
+        closing = with_tolerance(min(problem.due[kind.depot], all_back))
+        last = np.minimum(with_tolerance(problem.due[own]), closing - back)
+        load, duration = with_tolerance(kind.capacity), with_tolerance(kind.max_duration)
         served = (first <= last) & (demand <= load) & (out + back <= duration)
         earliest = np.where(served, np.minimum(earliest, first), earliest)
         latest = np.where(served, np.maximum(latest, last), latest)
         together = served[:, None] & served & (demand[:, None] + demand <= load)
         for legs, possible in ((quickest[own, own], is_before), (direct[own, own], is_next)):
-            shortest = out[:, None] + np.maximum(legs, first - last[:, None]) + back
+            shortest = out[:, None] + np.maximum(legs, np.where(served, first, 0) - last[:, None]) + back
             possible |= together & (first[:, None] + legs <= last) & (shortest <= duration)
     others = ~np.eye(count, dtype=bool)
     gap = np.maximum(problem.travel[own, own], earliest - (latest + problem.service[own])[:, None])

@@ -26,6 +26,11 @@ def tolerance_at(value: Any) -> Any:
     return np.maximum(TOLERANCE, _RELATIVE_TOLERANCE * np.abs(value))
 
 
+def with_tolerance(limit: Any) -> Any:
+    """Return the most that passes under a limit, or under each of an array."""
+    return limit + tolerance_at(limit)
+
+
 def exceeds(value: Any, limit: Any) -> Any:
     """Return whether a value passes a limit by more than `tolerance_at(limit)`. It takes numbers or arrays."""
     return (value > limit + TOLERANCE) & (value > limit + _RELATIVE_TOLERANCE * abs(limit))

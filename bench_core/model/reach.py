@@ -59,7 +59,8 @@ def _quickest(arcs: Callable[[int], Floats], depot: int, is_customer: NDArray[np
     """Dijkstra's algorithm from the depot through customers, holding one row of arcs at a time."""
     time, pending = arcs(depot), is_customer.copy()
     while pending.any():
-        node = int(np.where(pending, time, math.inf).argmin())
+        candidates = np.flatnonzero(pending)
+        node = int(candidates[time[candidates].argmin()])
         pending[node] = False
         time = np.minimum(time, time[node] + arcs(node))
     return time

@@ -21,11 +21,20 @@ from bench_core.runner.pool import Findings, Pool
 from bench_core.runner.shortcuts import without_worker
 from bench_core.testing.brute_force import brute_force
 from bench_core.testing.cases import awkward_problems, random_problem
+from bench_core.testing.rescaling import rescaled, with_forbidden_arcs
 
 _OVERRUN = 5.0  # seconds past the limit; ample, so that a busy machine fails no test
 _AMPLE = 20.0
+_BRIEF = 2.0  # seconds for a problem on which no proof is demanded
 _ANSWERS = ("optimal", "feasible", "bound", "measured")
 _LISTED = 12
+_UNITS = (
+    {"cost": 1e8, "time": 1e8},
+    {"cost": 1e-3, "time": 1e-3, "load": 1e-3},
+    {"load": 1e6},
+    {"cost": 1e8, "time": 1e-3, "load": 1e8},
+)
+_FORBIDDEN = (1e12, 1e20, 1e4, 1e9)
 
 
 @dataclass(frozen=True)
@@ -34,6 +43,7 @@ class _Case:
     problem: Problem
     time_limit: float
     is_small: bool = True
+    is_rescaled: bool = False
 
 
 def assert_conforms(
@@ -49,7 +59,8 @@ def assert_conforms(
 
     On awkward and on random problems of each kind that it names, its solutions must pass the checker, and
     its bounds and claims of infeasibility must agree with brute force. It may answer `unsupported`, or find
-    nothing, though not everywhere. It must return by itself near its time limit.
+    nothing, though not everywhere. It must return by itself near its time limit. Some of the random
+    problems come again in other units, and with huge arcs. On those, only a wrong claim is a fault.
 
     `settings`: for an algorithm given by name or class.
     `exact`: it must also prove the optimum of each small problem that it supports.
@@ -64,6 +75,8 @@ def assert_conforms(
     with closing(Pool(algorithm)) as pool, tempfile.TemporaryDirectory() as folder:
         for name in names:
             cases = [_Case(label, problem, limit) for label, problem in _small_problems(name, random_problems)]
+            changed = _rescaled_problems(name, random_problems)
+            cases += [_Case(label, problem, min(limit, _BRIEF), is_rescaled=True) for label, problem in changed]
             cases.append(_Case("R101 in 0.2 s", _benchmark(name, "solomon100", "R101", 100), 0.2, is_small=False))
             twice = [_Case("ten customers", _ten_customers(name), _AMPLE, is_small=False)] * (2 * repeatable)
             results = _run(algorithm, pool, cases + twice, Path(folder))
@@ -81,6 +94,25 @@ def assert_conforms(
 def _small_problems(name: str, count: int) -> list[tuple[str, Problem]]:
     seeded = [(f"random_problem({name!r}, {seed})", _random(name, seed)) for seed in range(count)]
     return [*awkward_problems(name).items(), *seeded]
+
+
+@functools.cache
+def _rescaled_problems(name: str, count: int) -> list[tuple[str, Problem]]:
+    """The random problems in turn in other units and with forbidden arcs, each under the call that makes it."""
+    found = []
+    for seed in range(count):
+        problem = _random(name, seed)
+        call = f"random_problem({name!r}, {seed})"
+        if seed % 2:
+            length = _FORBIDDEN[seed // 2 % len(_FORBIDDEN)]
+            found.append(
+                (f"with_forbidden_arcs({call}, {length:g}, {seed})", with_forbidden_arcs(problem, length, seed))
+            )
+        else:
+            factors = _UNITS[seed // 2 % len(_UNITS)]
+            keywords = ", ".join(f"{quantity}={factor:g}" for quantity, factor in factors.items())
+            found.append((f"rescaled({call}, {keywords})", rescaled(problem, **factors)))
+    return found
 
 
 _random = functools.cache(random_problem)
@@ -123,6 +155,9 @@ def _run(algorithm: Algorithm, pool: Pool, cases: Sequence[_Case], folder: Path)
 
 def _faults(case: _Case, judge: Judge, findings: Findings, exact: bool) -> Iterator[str]:
     status = findings["status"]
+    if case.is_rescaled:
+        yield from _wrong_claims(case, judge, findings)
+        return
     if status in ("invalid", "error", "out_of_memory"):
         yield f"{status}: {findings['message']}"
         return
@@ -131,12 +166,24 @@ def _faults(case: _Case, judge: Judge, findings: Findings, exact: bool) -> Itera
     if not case.is_small or status == "unsupported":
         return
     optimum = _optimum(case.problem)
-    if optimum is not None and (fault := judge.contradiction(("the optimum by brute force", optimum.score))):
+    if fault := _contradiction(case, judge):
         yield fault
     elif exact and status != (expected := "optimal" if optimum else "infeasible"):
         yield f"the status is {status}, not {expected}"
     elif exact and optimum and first_difference(case.problem.levels, findings["score"], optimum.score):
         yield f"it found {findings['score']}, but the optimum is {optimum.score}"
+
+
+def _wrong_claims(case: _Case, judge: Judge, findings: Findings) -> Iterator[str]:
+    if findings["status"] == "invalid":
+        yield f"invalid: {findings['message']}"
+    elif fault := _contradiction(case, judge):
+        yield fault
+
+
+def _contradiction(case: _Case, judge: Judge) -> str | None:
+    optimum = _optimum(case.problem)
+    return optimum and judge.contradiction(("the optimum by brute force", optimum.score))
 
 
 def _differences(first: Findings, second: Findings) -> Iterator[str]:

@@ -6,7 +6,8 @@ import pytest
 from bench_core import Instance, Problem, Rules, VehicleType
 from bench_plugins.common.jit import kernel
 from bench_plugins.common.partition.routes import routes_from, routes_in
-from bench_plugins.common.routing import fits, routing_of
+from bench_plugins.common.preparation.arrays import prepare
+from bench_plugins.common.routing import fits
 from bench_plugins.min_fleet.ejection import eject, new_ejections
 from bench_plugins.min_fleet.filling import filled, room_for
 from bench_plugins.min_fleet.moves import perturb, squeeze
@@ -39,7 +40,7 @@ def case(seed):
         service=np.append(0, random.uniform(0, 10, NEW)),
         vehicle_types=[VehicleType(random.choice([25, 1000]), NEW)],
     )
-    routing, routes = routing_of(Problem(instance, Rules())), [[]]
+    routing, routes = prepare(Problem(instance, Rules())).routing, [[]]
     for customer in range(1, NEW):
         if not any(is_feasible(routing, own) for route in routes for own in insertions(route, customer)):
             routes.append([])

@@ -7,7 +7,7 @@ from bench_core import Instance, Problem, Rules, Run, Unsupported, VehicleType
 from bench_core.certificates.kinds import verify
 from bench_core.testing import brute_force, random_problem
 from bench_plugins.common.clock import Clock
-from bench_plugins.common.routing import routing_of
+from bench_plugins.common.preparation.arrays import prepare
 from bench_plugins.fleet_bounds import EnergeticConflicts, TimePacking
 from bench_plugins.fleet_bounds.witness import ONE_VEHICLE
 from bench_plugins.min_fleet import MinFleet, solver, subsets
@@ -18,7 +18,7 @@ from tests.helpers import benchmark, busy_problem, flat, rearranged, solve_here,
 def supported(problems):
     for problem in problems:
         try:
-            routing_of(problem)
+            prepare(problem)
         except Unsupported:
             continue
         yield problem, brute_force(problem)
@@ -57,7 +57,7 @@ def test_a_growing_subset_never_bounds_above_the_optimum(solved, monkeypatch):
     met = 0
     for problem, optimum in solved:
         if optimum is not None:
-            search, bound = Subsets(problem, routing_of(problem), Clock(Run(print, 1, 60)), 2**30), 1
+            search, bound = Subsets(problem, prepare(problem), Clock(Run(print, 1, 60)), 2**30), 1
             while (witness := search.refute(bound)) is not None:
                 assert bound < witness.vehicles <= optimum.score.vehicles
                 bound = witness.vehicles

@@ -9,6 +9,7 @@ from bench_core import Instance, Problem, Rules, Run, VehicleType, check, run_al
 from bench_core.runner.judge import Judge
 from bench_core.testing import brute_force
 from bench_plugins.common.partition.routes import routes_from
+from bench_plugins.common.preparation.arrays import prepare
 from bench_plugins.multi_trip import BranchAndPrice, MultiTripMip
 from bench_plugins.multi_trip.day import day_of
 from bench_plugins.multi_trip.repair import conflict, schedule
@@ -49,7 +50,7 @@ def jobs(duration, earliest, latest):
 
 def test_every_trip_is_matched_by_a_structure_and_every_structure_is_a_trip():
     for problem in (busy_day(seed, 5) for seed in range(12)):
-        pool = list_structures(day_of(problem), clock(), 2**28)
+        pool = list_structures(day_of(prepare(problem)), clock(), 2**28)
         lists = [pool.routes.visits(own) for own in range(pool.size)]
         for opening in (0, 20, 45):
             later = Problem(replace(problem.instance, ready=np.append(opening, problem.ready[1:])), problem.rules)

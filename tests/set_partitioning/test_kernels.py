@@ -4,7 +4,7 @@ import pytest
 from bench_plugins.common.partition.master import first_rows
 from bench_plugins.common.partition.routes import routes_from, routes_in
 from bench_plugins.common.partition.rows import Row, Rows
-from bench_plugins.common.routing import routing_of
+from bench_plugins.common.preparation.arrays import prepare
 from bench_plugins.set_partitioning.dual_ascent import ascend
 from bench_plugins.set_partitioning.graph import graph_of
 from bench_plugins.set_partitioning.pricing import EXACT, Effort, Pricer
@@ -18,7 +18,7 @@ class Priced:
     """A small problem with random duals on every kind of row that pricing knows, more than 64 of them."""
 
     def __init__(self, seed, kind="ng", ng_size=2):
-        random, routing = np.random.default_rng(seed), routing_of(crowded(seed, customers=6))
+        random, routing = np.random.default_rng(seed), prepare(crowded(seed, customers=6)).routing
         self.routing = routing = routing._replace(demand=np.maximum(routing.demand, 3) * (np.arange(7) > 0))
         self.graph = graph_of(routing, time=True, load=True)
         self.relaxation = Relaxation(routing, kind, ng_size, ng_size)

@@ -12,6 +12,7 @@ class TwoIndex(Settings):
 
     name = "two_index"
     problems = ("distance",)
+    version = "2"
 
     def warm_up(self) -> None:
         from bench_plugins.branch_and_cut.solver import compile_kernels

@@ -12,6 +12,7 @@ from bench_plugins.common.clock import Clock
 from bench_plugins.common.edge_cuts.point import VIOLATION, Cut
 from bench_plugins.common.jit import Flags, Floats, Ints
 from bench_plugins.common.lp import Lp
+from bench_plugins.common.preparation.tolerances import LP_ERROR
 from bench_plugins.common.routing import Routing
 
 _POOL = 3000
@@ -40,7 +41,9 @@ class Model:
         self.rows: list[Row] = []
         self._pool: list[Row] = []
         self._pool_matrix = sparse.csr_array((0, 0))
-        self.rebuild(np.flatnonzero(routing.demand[tail] + routing.demand[head] <= routing.capacity))
+        fit_together = routing.demand[tail] + routing.demand[head] <= routing.capacity
+        is_open = routing.leg[tail, head] <= routing.due[0]  # an infinite edge was prepared to outlast the day
+        self.rebuild(np.flatnonzero(fit_together & is_open))
 
     def rebuild(self, alive: Ints) -> None:
         routing, self.alive, self.lp = self._routing, alive, Lp(self._clock)
@@ -74,9 +77,14 @@ class Model:
         return np.where(flow + flow.T > 1e-7, flow + flow.T, 0)
 
     @property
+    def bound(self) -> float:
+        """What the solved LP proves. A solution has at most two edges for each customer, so no sum varies by more."""
+        return self.lp.proven_bound(widest_range=2.0 * self._routing.size)
+
+    @property
     def bounds_if_used(self) -> Floats:
         """For each edge that is alive, a bound on the solutions that use it."""
-        return np.asarray(self.lp.objective + self.lp.reduced_costs[: len(self.alive)] - 1e-6)
+        return np.asarray(self.bound + self.lp.reduced_costs[: len(self.alive)] - LP_ERROR)
 
     def row_of(self, cut: Cut) -> Row:
         weights = cut.weights[self._ends]

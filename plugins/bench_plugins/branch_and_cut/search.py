@@ -99,11 +99,14 @@ class Search:
         """Add cuts for as long as that pays. Return the last fractional solution, or None if the node is closed."""
         model, incumbent, routing, stalls, previous = self._model, self._incumbent, self._routing, 0, -math.inf
         while model.lp.solve() if len(model.alive) else False:
-            node.bound = max(node.bound, model.lp.objective - 1e-6)
+            node.bound = max(node.bound, model.bound)
             incumbent.bound(self.tree.bound)
             point = Point(model.flow, routing.demand, routing.capacity)
             is_whole = np.abs(point.flow - np.rint(point.flow)).max() <= 1e-6
-            if node.bound > incumbent.cutoff or (is_whole and incumbent.offer(_paths(point.flow))):
+            if node.bound > incumbent.cutoff:
+                break
+            if is_whole and incumbent.offer(_paths(point.flow)):
+                incumbent.concede(node.bound)
                 break
             value, patience = model.lp.objective, 3 if node.decisions else 0.2
             has_stalled = value - previous < _STALL * patience * min(incumbent.cutoff - value, 0.05 * value) + 1e-9

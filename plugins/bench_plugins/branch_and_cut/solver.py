@@ -2,6 +2,7 @@
 
 import math
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 
@@ -13,27 +14,31 @@ from bench_plugins.branch_and_cut.settings import Settings
 from bench_plugins.common import capacity_sets
 from bench_plugins.common.clock import Clock, OutOfTime
 from bench_plugins.common.incumbent import Incumbent
-from bench_plugins.common.routing import routing_of
+from bench_plugins.common.preparation.arrays import prepare
+from bench_plugins.common.preparation.reporting import report_if_feasible
+from bench_plugins.common.preparation.times import has_time_limits
 from bench_plugins.common.ruin import RuinAndRecreate
 
 
 def solve(problem: Problem, run: Run, settings: Settings, *, with_flows: bool) -> None:
-    routing, clock, search = routing_of(problem), Clock(run), None
-    if routing.is_timed:
+    routing, scale, _, relaxed = prepare(problem)
+    clock = Clock(run)
+    search = None
+    if has_time_limits(relaxed):
         raise Unsupported("its edges have no direction, so it cannot keep time windows or limit a route's duration")
-    if not np.array_equal(routing.cost, routing.cost.T):
+    is_closed = np.isinf(relaxed.travel)
+    if not np.array_equal(routing.cost, routing.cost.T) or not np.array_equal(is_closed, is_closed.T):
         raise Unsupported("its edges have no direction, so it needs a symmetric matrix")
     if routing.least_vehicles > routing.vehicles:
         run.infeasible(f"the demand needs {routing.least_vehicles} vehicles, but the limit is {routing.vehicles}")
         return
-    unit = routing.unit
-    routing = routing._replace(cost=routing.cost / unit)
+    report = partial(report_if_feasible, problem, run)
     incumbent = Incumbent(
-        routing, run.solution, lambda bound: run.bound(distance=bound * unit, reason="the LP on the edges, with cuts")
+        routing, scale, report, lambda bound: run.bound(distance=bound, reason="the LP on the edges, with cuts")
     )
     with suppress(OutOfTime):
         ruin = RuinAndRecreate(routing, clock, run.seed)
-        incumbent.offer(ruin.first_solution(run.solution))
+        incumbent.offer(ruin.first_solution(report))
         search = Search(routing, Model(routing, clock, with_flows=with_flows), incumbent, ruin, settings, clock)
         if search.run():
             if incumbent.routes is None:
@@ -41,7 +46,7 @@ def solve(problem: Problem, run: Run, settings: Settings, *, with_flows: bool) -
             incumbent.bound(incumbent.cost)
     if search is not None:
         if 0 < (bound := min(search.root.bound, incumbent.cost)) < math.inf:
-            run.metric("root_bound", round(bound * unit, 5))
+            run.metric("root_bound", round(scale.to_user(bound), 5))
         counts = {"nodes": search.tree.visited, "cuts": search.cuts.total()}
         for name, count in (counts | {f"cuts_{kind}": count for kind, count in search.cuts.items()}).items():
             run.metric(name, count)

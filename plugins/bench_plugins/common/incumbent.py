@@ -5,27 +5,31 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from bench_plugins.common.preparation.costs import CostScale
+from bench_plugins.common.preparation.tolerances import IMPROVEMENT
 from bench_plugins.common.routing import Routing, Solution, fits
-
-_NOISE = 1e-7
 
 
 class Incumbent:
+    """Its costs are in LP units. `on_bound` gets each better bound in the user's, less its numerical error."""
+
     def __init__(
-        self, routing: Routing, on_solution: Callable[[Solution], None], on_bound: Callable[[float], None]
+        self,
+        routing: Routing,
+        scale: CostScale,
+        on_solution: Callable[[Solution], object],
+        on_bound: Callable[[float], None],
     ) -> None:
-        self._routing, self._report, self._on_bound, self._bound = routing, on_solution, on_bound, -math.inf
+        self._routing = routing
+        self._scale = scale
+        self._on_solution = on_solution
+        self._on_bound = on_bound
+        self._reported_bound = -math.inf
+        self._least_conceded = math.inf
         self.routes: Solution | None = None
         self.cost = math.inf
-        self.grain = _grain(routing)
         self.ceiling = float(routing.cost[1:].max(axis=1).sum() + routing.vehicles * routing.cost[0].max() + 1)
-
-    @property
-    def cutoff(self) -> float:
-        """No better solution costs more than this."""
-        if self.routes is None:
-            return self.ceiling
-        return self.cost - 0.999 * self.grain if self.grain else self.cost - _NOISE
+        self.cutoff = self.ceiling  # no better solution costs more than this
 
     def offer(self, routes: Sequence[Sequence[int]] | None) -> bool:
         """Keep the routes if they are a better solution. Return whether they are a solution at all."""
@@ -36,29 +40,32 @@ class Incumbent:
             return False
         if not all(fits(routing, np.array(route, dtype=np.int64)) for route in routes):
             return False
-        if (cost := routing.cost_of(routes)) < self.cost - _NOISE:
-            self.cost, self.routes = cost, [list(route) for route in routes]
-            self._report(self.routes)
+
+        cost = routing.cost_of(routes)
+        if cost < self.cost - IMPROVEMENT:
+            self.cost = cost
+            self.cutoff = cost - (self._scale.least_saving(cost) or IMPROVEMENT)
+            self.routes = [list(route) for route in routes]
+            self._on_solution(self.routes)
         return True
 
+    def concede(self, bound: float) -> None:
+        """Note a part of the search that is closed although only this is proven of it. No later bound passes it.
+
+        That happens where an LP's solution is whole, so that there is nothing to branch on. Its duals then prove
+        its cost only as far as the solver's tolerances allow.
+        """
+        self._least_conceded = min(self._least_conceded, bound)
+
     def bound(self, value: float) -> None:
-        """Report a lower bound if it is news, raised to the next cost that a solution can have."""
+        """Report a lower bound on what is still open, if it is news."""
+        value = min(value, self._least_conceded)
         if value > self.cutoff:
             value = self.cost
-        elif self.grain:
-            value = math.ceil(value / self.grain - 1e-3) * self.grain
-        if self._bound < value < math.inf:
-            self._bound = value
-            self._on_bound(value)
+        if not math.isfinite(value):
+            return
 
-
-def _grain(routing: Routing) -> float:
-    """What every solution's cost is a multiple of; 0 if nothing is."""
-    cost = routing.cost.copy()
-    shift = cost[0, 1]  # every route has one arc of each kind, so the halves of a fixed cost may be joined
-    cost[0, 1:] -= shift
-    cost[1:, 0] += shift
-    for grain in (10.0**-digits for digits in range(-1, 7)):
-        if cost.max() < 1e7 * grain and np.abs(cost / grain - np.rint(cost / grain)).max() < 1e-8:
-            return grain
-    return 0.0
+        value = self._scale.vouched(value, self.cost)
+        if value > self._reported_bound:
+            self._reported_bound = value
+            self._on_bound(self._scale.to_user(value))

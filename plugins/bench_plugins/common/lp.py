@@ -10,6 +10,7 @@ from scipy import sparse
 
 from bench_plugins.common.clock import Clock, OutOfTime
 from bench_plugins.common.jit import Flags, Floats
+from bench_plugins.common.preparation.tolerances import SUM_ERROR
 
 _Status = highspy.HighsModelStatus
 _DUAL, _PRIMAL = 1, 4
@@ -75,6 +76,14 @@ class Lp:
         self.activities, self.reduced_costs = np.array(solution.row_value), np.array(solution.col_dual)
         return True
 
+    def proven_bound(self, widest_range: float) -> float:
+        """The solved LP's objective, less what duals of the wrong sign may hide.
+
+        HiGHS lets such duals pass within its tolerance. No variable, and no row's sum, may vary by more than the range.
+        """
+        wrong = self._highs.getInfoValue("sum_dual_infeasibilities")[1]
+        return float(self.objective - wrong * widest_range - SUM_ERROR * abs(self.objective))
+
     def probe(self, pivots: int) -> float:
         """The objective after so many dual pivots: an estimate, and no bound."""
         return math.inf if self._run(False, pivots) == _Status.kInfeasible else self._highs.getObjectiveValue()
@@ -94,7 +103,10 @@ class Lp:
         return np.reshape([self._highs.getBasisInverseRow(place)[1] for place in places], (len(places), len(basic)))
 
     def solve_in_integers(self, cutoff: float, nodes: int = _NO_LIMIT) -> tuple[Floats | None, bool]:
-        """The best solution found, and whether none other is better than both it and the cutoff. It ends the LP."""
+        """The best solution found, and whether none other is better than both it and the cutoff. It ends the LP.
+
+        `objective` is then that solution's, in which a variable may be a little off its whole value.
+        """
         highs, count = self._highs, self._highs.getNumCol()
         highs.changeColsIntegrality(count, np.arange(count, dtype=np.int32), np.ones(count, dtype=np.uint8))
         highs.clearSolver()
@@ -106,6 +118,7 @@ class Lp:
         info = highs.getInfo()
         self._clock.work += _WORK * max(info.simplex_iteration_count, 0) * highs.getNumNz()
         found = info.primal_solution_status == int(highspy.SolutionStatus.kSolutionStatusFeasible)
+        self.objective = info.objective_function_value if found else math.inf
         is_complete = highs.getModelStatus() in (_Status.kOptimal, _Status.kInfeasible, _Status.kObjectiveBound)
         return np.array(highs.getSolution().col_value) if found else None, is_complete
 

@@ -12,6 +12,8 @@ from typing import Any
 import highspy
 import pulp
 
+from bench_plugins.common.preparation.tolerances import STOPPED_MIP_ERROR
+
 Values = Mapping[str, float]
 _Status = highspy.HighsModelStatus
 _Callback = highspy.cb.HighsCallbackType
@@ -93,4 +95,4 @@ def solve(
 
 def safely_below(bound: float) -> float:
     """A solver's bound, less what its own tolerances may have added."""
-    return bound - 1e-6 * max(1.0, abs(bound))
+    return bound - STOPPED_MIP_ERROR * max(1.0, abs(bound))

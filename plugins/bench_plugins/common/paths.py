@@ -4,6 +4,7 @@ import numpy as np
 
 from bench_core import Problem
 from bench_plugins.common.jit import Floats, kernel
+from bench_plugins.common.preparation.times import has_time_limits
 
 
 def direct_legs(problem: Problem) -> Floats:
@@ -14,8 +15,7 @@ def direct_legs(problem: Problem) -> Floats:
 def quickest_legs(problem: Problem) -> Floats:
     """As `direct_legs`, but by way of any customers. A bound may rely on these, whatever the matrix."""
     legs = direct_legs(problem)
-    is_timed = np.isfinite(problem.due).any() or any(np.isfinite(v.max_duration) for v in problem.vehicle_types)
-    if is_timed and not problem.is_euclidean:
+    if not problem.is_euclidean and (has_time_limits(problem) or np.isinf(legs).any()):
         floyd_warshall(legs, len(problem.customers))
     return legs
 

@@ -45,7 +45,7 @@ class RuinAndRecreate:
         self._scale = float(both_ways[np.arange(1, routing.size), close].mean() / 2) or 1.0
         self.effort = min(routing.size, 100) * routing.size  # iterations that give a decent solution
 
-    def first_solution(self, report: Callable[[Solution], None]) -> Solution | None:
+    def first_solution(self, report: Callable[[Solution], object]) -> Solution | None:
         """Report one at once, if it can, and then a better one."""
         routes = self.shorten([], 1) or self.complete([], self._routing.vehicles, 10 * self.effort)
         if routes is not None:
@@ -53,7 +53,7 @@ class RuinAndRecreate:
             report(routes := self.shorten(routes, self.effort) or routes)
         return routes
 
-    def fewer_vehicles(self, routes: Solution, report: Callable[[Solution], None]) -> Solution:
+    def fewer_vehicles(self, routes: Solution, report: Callable[[Solution], object]) -> Solution:
         """Take away one route after another, for as long as a short search can place its customers."""
         while len(routes) > self._routing.least_vehicles:
             if (fewer := self.complete(routes, len(routes) - 1, 3 * self.effort)) is None:

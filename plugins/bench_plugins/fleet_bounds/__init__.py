@@ -11,6 +11,7 @@ from bench_core import Algorithm, Problem, Run, hookimpl
 
 class _Bound:
     problems = ("fleet",)
+    version = "2"
 
     def warm_up(self) -> None:
         from bench_plugins.fleet_bounds.warm_up import compile_kernels
@@ -122,6 +123,7 @@ class FleetMip:
 
     name = "fleet_mip"
     problems = ("fleet", "distance")
+    version = "2"
 
     def warm_up(self) -> None:
         import bench_plugins.fleet_bounds.compact  # noqa: F401

@@ -64,7 +64,8 @@ def account_of(network: Network, activities: Activities) -> dict[str, Any]:
     departures, arrivals = np.split(activities.length[count:], 2)
     after = activities.length[:count] - before - network.service
     claims = {"before": before, "after": after, "departures": departures, "arrivals": arrivals}
-    return {"day": [network.opens, network.closes], **{name: np.maximum(own, 0) for name, own in claims.items()}}
+    account = {"day": [network.opens, network.closes], **{name: np.maximum(own, 0) for name, own in claims.items()}}
+    return account if network.caps is None else account | network.caps._asdict()
 
 
 def conflicts_of(network: Network, vehicles: int) -> Flags:

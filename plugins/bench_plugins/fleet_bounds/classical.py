@@ -7,9 +7,10 @@ import numpy as np
 
 from bench_core import Problem, Run
 from bench_plugins.common.jit import Flags, Floats, Ints
+from bench_plugins.common.preparation.tolerances import slack_at
 from bench_plugins.fleet_bounds.activities import ORDERS, Activities, account_of, activities_of
 from bench_plugins.fleet_bounds.cliques import CliqueSearch
-from bench_plugins.fleet_bounds.network import SLACK, Network
+from bench_plugins.fleet_bounds.network import Network
 from bench_plugins.fleet_bounds.packing import best_shares, bins_needed
 from bench_plugins.fleet_bounds.witness import ONE_VEHICLE, Witness, customers_at, figure, fleet, listing, strongest
 
@@ -48,7 +49,8 @@ def capacity_bound(problem: Problem) -> Witness:
     if len(problem.vehicle_types) == 1:
         return packing
     capacities = [kind.capacity for kind in problem.vehicle_types for _ in range(min(kind.count, len(demand)))]
-    carried = np.cumsum(np.sort(capacities)[::-1] + SLACK)
+    largest_first = np.sort(capacities)[::-1]
+    carried = np.cumsum(largest_first + slack_at(largest_first))
     if not (short := int(np.searchsorted(carried, demand.sum()))):
         return packing
     reason = f"the demands total {figure(demand.sum())}, and the largest {fleet(short)} can carry only "
@@ -64,12 +66,12 @@ def time_bound(network: Network, at_least: int) -> Witness:
 def duration_bound(problem: Problem, network: Network) -> Witness:
     """The same for a limit on the duration of a route, which the paper's problem does not have."""
     limit = max(kind.max_duration for kind in problem.vehicle_types)
-    if np.isinf(limit):
+    if np.isinf(limit) or (network.caps is not None and limit > network.caps.longest_limit):
         return ONE_VEHICLE
     home = problem.travel[1 : len(network) + 1, [kind.depot for kind in problem.vehicle_types]].min(axis=1)
     times = network.service + np.minimum(network.gap.min(axis=1), home)
     what = "the least times for service and driving on"
-    return _packing_witness("duration", times, limit, what, f"a route may last {figure(limit)}")
+    return _packing_witness("duration", times, limit, what, f"a route may last {figure(limit)}").under(network.caps)
 
 
 def starting_bound(problem: Problem, network: Network, run: Run) -> Witness:
@@ -97,7 +99,7 @@ def _packing_witness(kind: str, sizes: Floats, room: float, what: str, limit: st
     if (needed := bins_needed(shares)) <= 1:
         return ONE_VEHICLE
     reason = f"{what} total {figure(sizes.sum())}, and {limit}"
-    if needed > bins_needed(sizes / (room + SLACK)):
+    if needed > bins_needed(sizes / (room + slack_at(room))):
         reason += f"; as none can be split, they do not fit into {fleet(needed - 1)}"
     return Witness(needed, reason, {"kind": kind, "shares": shares})
 

@@ -10,7 +10,7 @@ from bench_core import Problem, Run
 from bench_plugins.common.jit import Flags, Floats, Ints
 from bench_plugins.fleet_bounds.activities import Order, account_of, activities_of, conflicts_of
 from bench_plugins.fleet_bounds.classical import duration_bound, starting_bound
-from bench_plugins.fleet_bounds.network import SLACK, Network, network_of
+from bench_plugins.fleet_bounds.network import Network, network_of
 from bench_plugins.fleet_bounds.packing import best_shares, bins_needed, left_over
 from bench_plugins.fleet_bounds.packing_lp import overfull_shares
 from bench_plugins.fleet_bounds.scan import fullest_intervals
@@ -57,7 +57,7 @@ class _Trial:
     def __init__(self, network: Network, vehicles: int, effort: Effort, run: Run) -> None:
         self.network, self.vehicles, self.effort, self.run = network, vehicles, effort, run
         self.activities = {order: activities_of(network, vehicles, order) for order in effort.orders}
-        self.margin = SLACK * (len(network) + 2 * vehicles) + network.rounding  # in a total of work
+        self.margin = network.slack * (len(network) + 2 * vehicles) + network.rounding  # in a total of work
 
     def refute(self) -> Witness | None:
         return self._by_energy() or (self._by_packing() if self.effort.intervals else None)
@@ -124,7 +124,7 @@ class _Trial:
             for start, end in intervals:
                 if budget <= 0 or not self.run.time_left():
                     break
-                if (key := (round(start / SLACK), round(end / SLACK))) in seen:
+                if (key := (round(start / self.network.slack), round(end / self.network.slack))) in seen:
                     continue
                 seen.add(key)
                 packing = self._packing(order, start, end)
@@ -134,7 +134,8 @@ class _Trial:
 
     def _packing(self, order: Order, start: float, end: float) -> Packing:
         work = self.activities[order].work(start, end)
-        items, room = np.flatnonzero(work > SLACK), float(end - start) + SLACK + self.network.rounding
+        items = np.flatnonzero(work > self.network.slack)
+        room = float(end - start) + self.network.slack + self.network.rounding
         return Packing(order, float(start), float(end), items, work[items], room)
 
     def _packing_witness(self, kind: str, packing: Packing, shares: Floats) -> Witness:

@@ -6,16 +6,15 @@ has the index c - 1.
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
-from bench_core import TOLERANCE, Problem
+from bench_core import Problem
 from bench_plugins.common.jit import Flags, Floats
 from bench_plugins.common.paths import direct_legs, quickest_legs
-
-SLACK = 2 * TOLERANCE
-"""Added to every limit, so that whatever the checker accepts is feasible here, rounding errors included."""
+from bench_plugins.common.preparation.times import TimeCaps, time_caps, with_capped_times
+from bench_plugins.common.preparation.tolerances import slack_at
 
 
 @dataclass(frozen=True)
@@ -28,9 +27,15 @@ class Network:
     gap: Floats  # the least time from the end of one service to the start of the next; inf if it cannot follow
     conflicts: Flags  # pairs that no route can hold
     labels: Sequence[str] = ()  # for messages
+    caps: TimeCaps | None = None  # on the problem's huge times, if it has any
 
     def __len__(self) -> int:
         return len(self.ready)
+
+    @property
+    def slack(self) -> float:
+        """By how much a time may pass a limit and still be accepted, rounding included."""
+        return float(slack_at(max(abs(self.opens), abs(self.closes))))
 
     @property
     def rounding(self) -> float:
@@ -51,6 +56,8 @@ class Network:
 
 def network_of(problem: Problem) -> Network:
     """Relax a problem in which every customer can be served by some vehicle."""
+    caps = time_caps(problem)
+    problem = with_capped_times(problem)
     count = len(problem.customers)
     own = slice(1, count + 1)
     direct, quickest = direct_legs(problem), quickest_legs(problem)
@@ -61,22 +68,26 @@ def network_of(problem: Problem) -> Network:
     for depot, capacity, duration in {(v.depot, v.capacity, v.max_duration) for v in problem.vehicle_types}:
         out, back = quickest[depot, own], quickest[own, depot]
         earliest = np.maximum(problem.ready[own], problem.ready[depot] + out)
-        latest = np.minimum(problem.due[own], problem.due[depot] - back) + SLACK
-        servable = (earliest <= latest) & (demand <= capacity + SLACK) & (out + back <= duration + SLACK)
+        has_way = np.isfinite(out + back)
+        latest = np.minimum(_widened(problem.due[own]), _widened(problem.due[depot]) - np.where(has_way, back, 0))
+        most_load, longest = _widened(capacity), _widened(duration)
+        servable = has_way & (earliest <= latest) & (demand <= most_load) & (out + back <= longest)
         ready[servable] = np.minimum(ready, earliest)[servable]
         due[servable] = np.maximum(due, latest)[servable]
         home = np.minimum(home, back)
-        fit = np.outer(servable, servable) & (demand[:, None] + demand <= capacity + SLACK)
+        fit = np.outer(servable, servable) & (demand[:, None] + demand <= most_load)
         for legs, possible in ((quickest[own, own], can_precede), (direct[own, own], can_follow)):
-            allowed = fit & (earliest[:, None] + legs <= latest)  # eq. (14)
+            allowed = fit & np.isfinite(legs) & (earliest[:, None] + legs <= latest)  # eq. (14)
             if np.isfinite(duration):
-                allowed &= out[:, None] + np.maximum(legs, earliest - latest[:, None]) + back <= duration + SLACK
+                allowed &= (
+                    out[:, None] + np.maximum(legs, np.where(has_way, earliest, 0) - latest[:, None]) + back <= longest
+                )
             possible |= allowed
 
     depots = [kind.depot for kind in problem.vehicle_types]
-    driving = direct.max(axis=1).sum()
+    driving = direct.max(axis=1, where=np.isfinite(direct), initial=0).sum()
     always_back = problem.ready.max() + driving + 2e-12 * (abs(problem.ready.max()) + driving)
-    closes = float(min(problem.due[depots].max(), always_back)) + SLACK
+    closes = float(_widened(min(problem.due[depots].max(), always_back)))
     due = np.minimum(due, closes - home)
     gap = np.maximum(problem.travel[own, own], ready - (due + service)[:, None])  # eq. (13)
     gap[~can_follow] = np.inf
@@ -84,4 +95,8 @@ def network_of(problem: Problem) -> Network:
     conflicts = ~(can_precede | can_precede.T)
     np.fill_diagonal(conflicts, False)
     labels = list(map(problem.label, problem.customers))
-    return Network(float(problem.ready[depots].min()), closes, ready, due, service, gap, conflicts, labels)
+    return Network(float(problem.ready[depots].min()), closes, ready, due, service, gap, conflicts, labels, caps)
+
+
+def _widened(limit: Any) -> Any:
+    return limit + slack_at(limit)

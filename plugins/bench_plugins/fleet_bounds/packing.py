@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from bench_plugins.common.jit import Flags, Floats, kernel
-from bench_plugins.fleet_bounds.network import SLACK
+from bench_plugins.common.preparation.tolerances import slack_at
 
 _STEPS = np.arange(1, 21)[:, None]
 _NOISE = 1e-9  # in a sum of shares
@@ -25,21 +25,22 @@ def best_shares(sizes: Floats, capacity: float) -> Floats:
     Items below a threshold count nothing, those that leave less room than it count a whole bin, and the rest
     count their size, plain or rounded down to one of k steps. Plain sizes are returned if they do as well.
     """
-    if not len(sizes) or not 1e3 * SLACK < capacity < math.inf:
-        return sizes / (capacity + SLACK)
+    slack = float(slack_at(capacity))
+    if not len(sizes) or not 1e3 * slack < capacity < math.inf:
+        return sizes / (capacity + slack)
     order = np.argsort(sizes, kind="stable")
     ranked = sizes[order]
-    plain = np.minimum(ranked / (capacity + SLACK), 1)
+    plain = np.minimum(ranked / (capacity + slack), 1)
     # A size on the edge of a step keeps its value. The others are shrunk, so that a bin that is over by the
     # tolerance cannot climb a step.
     scaled = (_STEPS + 1) * ranked / capacity
     on_edge = np.abs(scaled - np.rint(scaled)) < 1e-12
-    stepped = np.floor((_STEPS + 1) * ranked / (capacity + (_STEPS + 2) * SLACK)) / _STEPS
+    stepped = np.floor((_STEPS + 1) * ranked / (capacity + (_STEPS + 2) * slack)) / _STEPS
     shares = np.vstack([plain, np.minimum(np.where(on_edge, ranked / capacity, stepped), 1)])
 
-    thresholds = np.unique(np.concatenate([[0], ranked[2 * ranked <= capacity + SLACK], [capacity / 2]]))
+    thresholds = np.unique(np.concatenate([[0], ranked[2 * ranked <= capacity + slack], [capacity / 2]]))
     counted_from = np.searchsorted(ranked, thresholds, side="left")
-    whole_from = np.searchsorted(ranked, capacity + SLACK - thresholds, side="right")
+    whole_from = np.searchsorted(ranked, capacity + slack - thresholds, side="right")
     running = np.pad(shares.cumsum(axis=1), ((0, 0), (1, 0)))
     totals = running[:, whole_from] - running[:, counted_from] + (len(ranked) - whole_from)
     steps, threshold = np.unravel_index(totals.argmax(), totals.shape)

@@ -1,10 +1,11 @@
 """A bound with its evidence: a sentence for a planner, and the same facts as data."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
 
 from bench_core import Run
+from bench_plugins.common.preparation.times import TimeCaps
 
 _LISTED = 25
 
@@ -14,6 +15,12 @@ class Witness:
     vehicles: int
     reason: str
     certificate: dict[str, Any] = field(default_factory=dict)
+
+    def under(self, caps: TimeCaps | None) -> Self:
+        """The same, with a certificate that names the caps on times under which it was found."""
+        if caps is None or not self.certificate:
+            return self
+        return replace(self, certificate=self.certificate | caps._asdict())
 
     def report(self, run: Run) -> None:
         run.bound(vehicles=self.vehicles, reason=self.reason, certificate=self.certificate or None)

@@ -56,10 +56,11 @@ class Insertion:
         self.solve(_tiny_problem(), Run(lambda _: None, seed=0, time_limit=1e9))
 
     def solve(self, problem: Problem, run: Run) -> None:
+        from bench_plugins.common.preparation.times import with_finite_arcs
         from bench_plugins.lau.insertion import construct
         from bench_plugins.lau.plan import held, routes_of
 
-        plan = construct(problem, self.rule)
+        plan = construct(with_finite_arcs(problem), self.rule)
         if not (problem.must_serve_all and len(held(plan))):
             run.solution(routes_of(plan))
 
@@ -70,6 +71,7 @@ class LauUpperBound:
 
     name = "lau_upper_bound"
     problems = ("limited_fleet",)
+    version = "2"
 
     def warm_up(self) -> None:
         import bench_plugins.lau.upper_bound  # noqa: F401

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bench_core import Problem, Run
+from bench_plugins.common.preparation.times import with_finite_arcs
 from bench_plugins.lau.fleet import best_type, lacking_types, spare_types
 from bench_plugins.lau.insertion import construct, insert_all, insertion_order
 from bench_plugins.lau.plan import (
@@ -41,6 +42,7 @@ class Stages:
     """Between two steps, the plan stands at the best solution of the current fleet."""
 
     def __init__(self, problem: Problem, run: Run, settings: Settings) -> None:
+        problem = with_finite_arcs(problem)
         self._problem, self._run, self._settings = problem, run, settings
         random = np.random.default_rng(run.seed)
         self._search = Search(empty_plan(problem), settings.tabu_length, settings.polish, random)

@@ -1,6 +1,8 @@
 """The integer program of Section 4: no fleet of this size serves more customers than it can assign."""
 
 import math
+from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 import pulp
@@ -9,6 +11,8 @@ from bench_core import TOLERANCE, Problem, Run, Unsupported, unservable
 from bench_plugins.common import mip
 from bench_plugins.common.jit import Floats
 from bench_plugins.common.paths import direct_legs
+from bench_plugins.common.preparation.times import with_capped_times, with_finite_arcs
+from bench_plugins.common.preparation.tolerances import MIP_EASE, MIP_SPAN, slack_at
 
 _MOST_VARIABLES = 300_000
 
@@ -24,10 +28,12 @@ def bound_served(problem: Problem, run: Run) -> None:
     if problem.vehicles * len(customers) > _MOST_VARIABLES:
         raise Unsupported(f"the model would have more than {_MOST_VARIABLES:,} variables")
 
+    problem = with_finite_arcs(with_capped_times(problem))
     nodes = [kind.depot, *customers]
     legs = direct_legs(problem)[np.ix_(nodes, nodes)]
     shortest_leg = np.where(np.eye(len(nodes), dtype=bool), np.inf, legs).min(axis=1)
     limits = _working_times(problem, customers, legs[1:, 0]) - shortest_leg[0]
+    capacity = kind.capacity + slack_at(kind.capacity)
 
     model = mip.new_model("served")
     serves = np.array(
@@ -37,10 +43,9 @@ def bound_served(problem: Problem, run: Run) -> None:
     for row in serves:
         model += pulp.lpSum(row) <= 1  # (1)
     for column, limit in zip(serves.T, limits, strict=True):
-        for sizes, room in ((problem.demand[customers], kind.capacity), (shortest_leg[1:], limit)):  # (2) and (3)
-            if sizes.sum() > max(room, 0):  # a vehicle without room may still stay at home
-                load = pulp.lpSum(size * x for x, size in zip(column, sizes.tolist(), strict=True))
-                model += load <= max(float(room), 0) + 2 * TOLERANCE
+        for sizes, room in ((problem.demand[customers], capacity), (shortest_leg[1:], limit)):  # (2) and (3)
+            if sizes.sum() > room:
+                model += _knapsack(column, sizes, room)
 
     def report(bound: float) -> None:
         if math.isfinite(bound):
@@ -50,6 +55,13 @@ def bound_served(problem: Problem, run: Run) -> None:
     report(mip.solve(model, run.time_left, run.seed, on_bound=report).bound)
 
 
+def _knapsack(chosen: Iterable[Any], sizes: Floats, room: float) -> Any:
+    """The row that keeps the chosen sizes within the room, scaled so that it is the same in any unit."""
+    room = max(room, TOLERANCE)  # a vehicle without room may still stay at home
+    weights = np.minimum(sizes / room, 2) * MIP_SPAN  # it is enough that a larger size does not fit
+    return pulp.lpSum(weight * x for x, weight in zip(chosen, weights.tolist(), strict=True)) <= MIP_SPAN + MIP_EASE
+
+
 def _working_times(problem: Problem, customers: list[int], way_home: Floats) -> Floats:
     """For each vehicle, the most time from the depot's opening to its return.
 
@@ -57,5 +69,6 @@ def _working_times(problem: Problem, customers: list[int], way_home: Floats) -> 
     """
     (kind,) = problem.vehicle_types
     returns = np.minimum(np.inf if problem.allow_late else problem.due[customers] + way_home, problem.due[kind.depot])
+    longest = kind.max_duration + slack_at(kind.max_duration)
     latest = np.sort(np.broadcast_to(returns, len(customers)))[::-1][: problem.vehicles]
-    return np.asarray(np.minimum(latest - problem.ready[kind.depot], kind.max_duration))
+    return np.asarray(np.minimum(latest + slack_at(latest) - problem.ready[kind.depot], longest))

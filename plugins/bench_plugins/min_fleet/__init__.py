@@ -11,6 +11,7 @@ class MinFleet:
 
     name = "min_fleet"
     problems = ("fleet",)
+    version = "2"
 
     stop_at_proof: bool = False
     iterations: int | None = None

@@ -1,11 +1,14 @@
 """Shortening the routes, without a further vehicle."""
 
 from contextlib import suppress
+from functools import partial
 
-from bench_core import Run
+from bench_core import Problem, Run
 from bench_plugins.common.clock import Clock, OutOfTime, now
 from bench_plugins.common.incumbent import Incumbent
-from bench_plugins.common.routing import Routing, Solution
+from bench_plugins.common.preparation.arrays import Prepared
+from bench_plugins.common.preparation.reporting import report_if_feasible
+from bench_plugins.common.routing import Solution
 from bench_plugins.common.ruin import RuinAndRecreate
 from bench_plugins.set_partitioning.pricing import OutOfLabels, label_memory
 from bench_plugins.set_partitioning.search import Search
@@ -14,11 +17,15 @@ from bench_plugins.set_partitioning.settings import Settings
 _MOST_FOR_PROOF = 50  # customers
 
 
-def shorten(routing: Routing, routes: Solution, run: Run, iterations: int | None, *, is_fewest: bool) -> None:
+def shorten(
+    problem: Problem, prepared: Prepared, routes: Solution, run: Run, iterations: int | None, *, is_fewest: bool
+) -> None:
     """Anneal for as long as there is time. On a small instance whose fleet is proven, prove the distance too."""
-    unit, vehicles, clock = routing.unit, len(routes), Clock(run)
-    routing = routing._replace(cost=routing.cost / unit, vehicles=vehicles, fewest=vehicles if is_fewest else 1)
-    incumbent = Incumbent(routing, run.solution, lambda bound: run.bound(vehicles=vehicles, distance=bound * unit))
+    vehicles = len(routes)
+    clock = Clock(run)
+    report = partial(report_if_feasible, problem, run)
+    routing = prepared.routing._replace(vehicles=vehicles, fewest=vehicles if is_fewest else 1)
+    incumbent = Incumbent(routing, prepared.scale, report, lambda bound: run.bound(vehicles=vehicles, distance=bound))
     incumbent.offer(routes)
     with suppress(OutOfTime):
         ruin, start = RuinAndRecreate(routing, clock, run.seed), now()

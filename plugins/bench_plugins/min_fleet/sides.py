@@ -2,12 +2,11 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
-import numpy as np
-
-from bench_core import Run
+from bench_core import Problem, Run, check
 from bench_plugins.common.clock import Clock, now
-from bench_plugins.common.routing import Routing, Solution, fits
+from bench_plugins.common.routing import Routing, Solution
 from bench_plugins.fleet_bounds.witness import Witness
 from bench_plugins.min_fleet.elimination import Elimination
 
@@ -21,8 +20,11 @@ class Settled(Exception):
 class Sides:
     """Reports what is news on either side. Routes beyond the limit on the fleet are kept, but not reported."""
 
-    def __init__(self, routing: Routing, run: Run, limit: int) -> None:
-        self._routing, self._run, self._limit = routing, run, limit
+    def __init__(self, problem: Problem, routing: Routing, run: Run) -> None:
+        self._routing = routing
+        self._run = run
+        self._limit = problem.vehicles
+        self._unlimited = Problem(problem.instance, replace(problem.rules, vehicles=None))
         self.routes: Solution | None = None
         self.bound, self.seconds_above = 0, 0.0
         self._elimination: Elimination | None = None
@@ -34,7 +36,7 @@ class Sides:
     def offer(self, routes: Solution | None) -> None:
         if routes is None or (self.routes is not None and len(routes) >= len(self.routes)):
             return
-        if all(fits(self._routing, np.array(route)) for route in routes):
+        if check(self._unlimited, routes).feasible:  # the search's limits lie a hair beyond the checker's
             self.routes = routes
             if len(routes) <= self._limit:
                 self._run.solution(routes)

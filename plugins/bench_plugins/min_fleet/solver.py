@@ -6,7 +6,9 @@ from contextlib import suppress
 from bench_core import Problem, Run
 from bench_plugins.common.clock import Clock, OutOfTime, now
 from bench_plugins.common.incumbent import Incumbent
-from bench_plugins.common.routing import Routing, routing_of
+from bench_plugins.common.preparation.arrays import prepare
+from bench_plugins.common.preparation.costs import VEHICLE_COUNT
+from bench_plugins.common.routing import Routing
 from bench_plugins.common.ruin import RuinAndRecreate
 from bench_plugins.fleet_bounds.activities import ORDERS
 from bench_plugins.fleet_bounds.energetic import Effort, fleet_witnesses
@@ -24,8 +26,9 @@ _MOST_FOR_BRANCHING = 250  # customers
 
 
 def solve(problem: Problem, run: Run, iterations: int | None, *, stop_at_proof: bool) -> None:
-    routing = routing_of(problem)._replace(vehicles=len(problem.customers))
-    sides = Sides(routing, run, problem.vehicles)
+    prepared = prepare(problem)
+    routing = prepared.routing._replace(vehicles=len(problem.customers))
+    sides = Sides(problem, routing, run)
     end = now() + run.time_left() * (1 if stop_at_proof else 1 - _FOR_DISTANCE)
     with suppress(Settled, OutOfTime):
         ruin = RuinAndRecreate(routing, Clock(run), run.seed)
@@ -35,7 +38,7 @@ def solve(problem: Problem, run: Run, iterations: int | None, *, stop_at_proof: 
         sides.eliminate(end, iterations or _FIRST_PATIENCE)
         clock = Clock(run) if iterations else SharedClock(run, sides, end)
         with suppress(OutOfTime, OutOfLabels):
-            subsets = Subsets(problem, routing, clock, label_memory(run))
+            subsets = Subsets(problem, prepared, clock, label_memory(run))
             while sides.bound < routing.vehicles and (dual := subsets.refute(sides.bound)) is not None:
                 sides.prove(dual)
             del subsets  # its labels may fill the memory
@@ -46,7 +49,7 @@ def solve(problem: Problem, run: Run, iterations: int | None, *, stop_at_proof: 
     if sides.have_met:
         run.metric("proof_seconds", round(run.elapsed(), 3))
     if not stop_at_proof and sides.routes is not None and len(sides.routes) <= problem.vehicles:
-        shorten(routing, sides.routes, run, iterations, is_fewest=sides.have_met)
+        shorten(problem, prepared, sides.routes, run, iterations, is_fewest=sides.have_met)
 
 
 def _cut_and_branch(routing: Routing, run: Run, sides: Sides, clock: Clock) -> None:
@@ -55,9 +58,9 @@ def _cut_and_branch(routing: Routing, run: Run, sides: Sides, clock: Clock) -> N
         reason = f"a search with cuts and branching rules out {fleet(vehicles - 1)}; such a proof has no certificate"
         sides.prove(Witness(vehicles, reason))
 
-    routing = routing.lenient()._replace(vehicles=len(sides.routes) if sides.routes else routing.vehicles)
+    routing = routing._replace(vehicles=len(sides.routes) if sides.routes else routing.vehicles)
     counted = routing.counting_vehicles()
-    incumbent = Incumbent(counted, sides.offer, prove)
+    incumbent = Incumbent(counted, VEHICLE_COUNT, sides.offer, prove)
     incumbent.offer(sides.routes)
     if isinstance(clock, SharedClock):
         clock.after_turn = lambda: incumbent.offer(sides.routes)

@@ -1,11 +1,15 @@
 """Bounding a growing subset of the customers: what some of them need, all of them need."""
 
+import math
+
 import numpy as np
 
-from bench_core import TOLERANCE, Problem
+from bench_core import Problem
 from bench_plugins.common.clock import Clock
 from bench_plugins.common.partition.routes import Routes
-from bench_plugins.common.routing import Routing
+from bench_plugins.common.preparation.arrays import Prepared
+from bench_plugins.common.preparation.times import time_caps
+from bench_plugins.common.preparation.tolerances import LIMIT_MARGIN
 from bench_plugins.fleet_bounds.witness import Witness, fleet
 from bench_plugins.min_fleet.cover import Cover, Prizes
 from bench_plugins.min_fleet.filling import room_for
@@ -13,15 +17,19 @@ from bench_plugins.set_partitioning.graph import quickest_paths
 
 _FIRST = 20
 _GROWTH = 0.3
+_WIDER = 1000 * LIMIT_MARGIN  # so that the walks which `check` tries are among ours, whatever its rounding
 
 
 class Subsets:
     """Starts with the tightest windows, and adds the customers for whom the LP's routes have least room."""
 
-    def __init__(self, problem: Problem, routing: Routing, clock: Clock, memory: float) -> None:
+    def __init__(self, problem: Problem, prepared: Prepared, clock: Clock, memory: float) -> None:
+        routing = prepared.routing
+        if not _ends_the_day(prepared.relaxed):  # it closes only to rule out infinite arcs, which `check` does not
+            routing = routing._replace(due=np.append(np.inf, routing.due[1:]))
         leg = routing.leg if problem.is_euclidean else quickest_paths(routing)
-        # Wider than `Routing.lenient`, so that the walks which `check` tries are among ours whatever its rounding.
-        self._routing = routing._replace(leg=leg, due=routing.due + TOLERANCE, capacity=routing.capacity + TOLERANCE)
+        self._routing = routing._replace(leg=leg, due=routing.due + _WIDER, capacity=routing.capacity + _WIDER)
+        self._caps = time_caps(problem)
         self._clock, self._memory = clock, memory
         self._widths = np.minimum(routing.due, routing.due[0] - leg[:, 0]) - np.maximum(routing.ready, leg[0])
         self._nodes = np.append(0, 1 + np.lexsort((-routing.demand[1:], self._widths[1:]))[:_FIRST])
@@ -61,4 +69,9 @@ class Subsets:
             "remembered": [customers[prizes.remembered[place, places]].tolist() for place in places],
             "with_capacity": prizes.has_load,
         }
-        return Witness(prizes.vehicles, reason, certificate)
+        return Witness(prizes.vehicles, reason, certificate).under(self._caps)
+
+
+def _ends_the_day(problem: Problem) -> bool:
+    (kind,) = problem.vehicle_types
+    return math.isfinite(min(problem.due[kind.depot], kind.max_duration))

@@ -6,7 +6,7 @@ import numpy as np
 
 from bench_core import Instance, Problem, Rules, VehicleType
 from bench_plugins.common.partition.routes import routes_from
-from bench_plugins.common.routing import routing_of
+from bench_plugins.common.preparation.arrays import prepare
 from bench_plugins.fleet_bounds import warm_up as bounds
 from bench_plugins.min_fleet.elimination import Elimination
 from bench_plugins.min_fleet.filling import filled, room_for
@@ -18,7 +18,7 @@ def compile_kernels() -> None:
     bounds.compile_kernels()
     partitioning.compile_kernels()
     instance = Instance(coordinates=[(0, 0), (1, 0), (0, 1)], demand=[0, 1, 1], vehicle_types=[VehicleType(2, 2)])
-    routing, routes, customers = routing_of(Problem(instance, Rules())), routes_from([[1], [2]]), np.arange(1, 3)
+    routing, routes, customers = prepare(Problem(instance, Rules())).routing, routes_from([[1], [2]]), np.arange(1, 3)
     Elimination(routing, [[1], [2]], 0).advance(math.inf)
     filled(routing, routes, np.ones(3))
     room_for(routing, routes, np.ones(2), customers)

@@ -14,6 +14,7 @@ class BranchAndPrice(Settings):
 
     name = "branch_and_price"
     problems = _PROBLEMS
+    version = "2"
 
     def warm_up(self) -> None:
         from bench_plugins.multi_trip.solver import compile_kernels
@@ -32,6 +33,7 @@ class MultiTripMip:
 
     name = "multi_trip_mip"
     problems = _PROBLEMS
+    version = "2"
 
     def warm_up(self) -> None:
         import bench_plugins.multi_trip.compact  # noqa: F401

@@ -6,38 +6,48 @@ from typing import Any
 
 import pulp
 
-from bench_core import Problem, Run, Unsupported
+from bench_core import Problem, Route, Run, Unsupported
 from bench_plugins.common import mip
+from bench_plugins.common.preparation.arrays import prepare
+from bench_plugins.common.preparation.reporting import report_if_feasible
 from bench_plugins.multi_trip.day import Day, day_of
 
 _MOST_CUSTOMERS = 30
 
 
 def solve_compact(problem: Problem, run: Run) -> None:
-    day = day_of(problem)
+    prepared = prepare(problem)
+    day = day_of(prepared)
+    scale = prepared.scale
     if len(problem.customers) > _MOST_CUSTOMERS:
         raise Unsupported(f"the compact model is for at most {_MOST_CUSTOMERS} customers")
-    model, found = _Model(day), list[float]()
+    model = _Model(day)
+    best = math.inf
 
     def report_solution(values: mip.Values) -> None:
+        nonlocal best
+        routes = model.routes(values)
         # The solver's tolerance, times a big M, can let through a schedule that is a little late.
-        if all(map(problem.fits, routes := model.routes(values))):
-            run.solution(routes)
-            found.append(sum(map(problem.cost, routes)))
+        if report_if_feasible(problem, run, routes):
+            trips = [trip for route in routes for trip in Route(route).trips]
+            best = min(best, day.trips.cost_of(trips))
 
     def report_bound(bound: float) -> None:
         if math.isfinite(bound):
-            run.bound(distance=mip.safely_below(bound), reason="the compact model")
+            run.bound(distance=scale.to_user(scale.vouched(bound, best)), reason="the compact model")
 
-    outcome = mip.solve(model.model, run.time_left, run.seed, report_solution, report_bound)
+    def report_progress(bound: float) -> None:
+        report_bound(mip.safely_below(bound))
+
+    outcome = mip.solve(model.model, run.time_left, run.seed, report_solution, report_progress)
     if outcome.values is not None:
         report_solution(outcome.values)
     if outcome.bound == math.inf:
         run.infeasible("the compact model has no solution")
-    elif outcome.optimal and found and mip.safely_below(min(found)) <= outcome.bound:
-        run.bound(distance=min(found), reason="the compact model")
-    else:
+    elif outcome.optimal:
         report_bound(outcome.bound)
+    else:
+        report_progress(outcome.bound)
 
 
 class _Model:

@@ -5,9 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bench_core import Problem, Unsupported
+from bench_core import Unsupported
 from bench_plugins.common.jit import Floats
-from bench_plugins.common.routing import SLACK, Routing, routing_of
+from bench_plugins.common.preparation.arrays import Prepared
+from bench_plugins.common.preparation.tolerances import LIMIT_MARGIN, with_tolerance
+from bench_plugins.common.routing import Routing
 
 
 class Day(NamedTuple):
@@ -21,12 +23,14 @@ class Day(NamedTuple):
         return float(self.trips.due[0])
 
 
-def day_of(problem: Problem) -> Day:
+def day_of(prepared: Prepared) -> Day:
+    routing, _, time_unit, problem = prepared
     kind = problem.vehicle_types[0]
     if math.isfinite(kind.max_duration) or kind.fixed_cost:
         raise Unsupported("it knows neither a vehicle's fixed cost nor a limit on its working day")
-    routing, loading = routing_of(problem), problem.loading[[kind.depot, *problem.customers]]
+    loading = problem.loading[[kind.depot, *problem.customers]] / time_unit
     loading[0] = 0
     ample = routing.ready.max() + (loading + routing.leg[0] + routing.leg.max(axis=1)).sum() + 1
     trips = routing._replace(due=np.minimum(routing.due, min(routing.due[0], ample)), vehicles=routing.size - 1)
-    return Day(trips, loading, problem.max_trip_duration + problem.service[kind.depot] + SLACK, problem.vehicles)
+    ride = float(with_tolerance(problem.max_trip_duration) + problem.service[kind.depot]) / time_unit
+    return Day(trips, loading, ride + LIMIT_MARGIN, problem.vehicles)

@@ -4,11 +4,12 @@ from itertools import pairwise
 
 from bench_core import Problem
 from bench_plugins.common.clock import Clock
+from bench_plugins.common.preparation.times import with_finite_arcs
 
 
 def insert_greedily(problem: Problem, clock: Clock) -> list[list[int]] | None:
     routes: list[list[int]] = [[] for _ in range(min(problem.vehicles, len(problem.customers)))]
-    depot, distance = problem.vehicle_types[0].depot, problem.distance
+    depot, distance = problem.vehicle_types[0].depot, with_finite_arcs(problem).distance
     for customer in sorted(problem.customers, key=lambda own: problem.due[own]):
         clock.check()
         options: list[tuple[float, int, int, list[int]]] = []

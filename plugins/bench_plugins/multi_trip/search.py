@@ -16,6 +16,7 @@ from bench_plugins.common.jit import Floats, Ints
 from bench_plugins.common.partition import branching, subset_rows
 from bench_plugins.common.partition.master import first_rows
 from bench_plugins.common.partition.rows import Row
+from bench_plugins.common.preparation.tolerances import LP_ERROR, NEGATIVE_REDUCED_COST
 from bench_plugins.common.tree import StrongBranching, Tree
 from bench_plugins.multi_trip import choices
 from bench_plugins.multi_trip.day import Day
@@ -24,7 +25,6 @@ from bench_plugins.multi_trip.settings import Settings
 from bench_plugins.multi_trip.structures import Structures
 from bench_plugins.multi_trip.timed import TimedMaster, Trips, time_row
 
-_NEGATIVE = -1e-6
 _NEW_TRIPS = 150
 _MOST_TRIPS = 900
 _CUTS = 30
@@ -53,7 +53,7 @@ class Search:
         incumbent: Incumbent,
         settings: Settings,
         clock: Clock,
-        on_schedule: Callable[[list[list[int]]], None],
+        on_schedule: Callable[[list[list[int]]], object],
     ) -> None:
         self._day, self._incumbent, self._settings, self._clock = day, incumbent, settings, clock
         self._on_schedule = on_schedule
@@ -108,7 +108,7 @@ class Search:
             node.bound = max(node.bound, master.rows.value(master.duals) - self._shortfall)
             if node.bound > self._incumbent.cutoff:
                 return False
-            if len(negative := np.flatnonzero(reduced < _NEGATIVE)):
+            if len(negative := np.flatnonzero(reduced < NEGATIVE_REDUCED_COST)):
                 master.shed_routes(_MOST_TRIPS)
                 master.add_trips(Trips(node.pool, start).take(_varied(node.pool, negative, reduced[negative])))
             elif master.is_artificial:
@@ -117,7 +117,7 @@ class Search:
                 return True
 
     def _eliminate(self, node: Node, master: TimedMaster) -> None:
-        gap = self._incumbent.cutoff - master.rows.value(master.duals) + self._shortfall + 1e-6
+        gap = self._incumbent.cutoff - master.rows.value(master.duals) + self._shortfall + LP_ERROR
         with self._clock.timing("pricing"):
             node.pool = node.pool.take(np.flatnonzero(master.price(node.pool, gap)[0] < gap))
 
@@ -133,6 +133,7 @@ class Search:
                 branching.two_sides(branching.strongest(master, shortlist, self._chooser, self._gap(node)), size)
             )
         elif self._repair(structures := master.structures_in_use()[0]):
+            self._incumbent.concede(node.bound)
             return []
         elif (master.support()[1] > 1 - 1e-6).all() and (overlaps := master.overlaps(size)):
             self.counts["refinements"] += 1
@@ -148,7 +149,7 @@ class Search:
 
     def _gap(self, node: Node) -> float:
         """What the bound has yet to gain; a guess while there is no good solution."""
-        return min(self._incumbent.cutoff - node.bound, 0.05 * node.bound + 1e-6)
+        return min(self._incumbent.cutoff - node.bound, 0.05 * node.bound + LP_ERROR)
 
     def _repair(self, structures: Structures, steps: float = math.inf) -> bool:
         """Try to time structures that serve everyone once, and offer the result."""

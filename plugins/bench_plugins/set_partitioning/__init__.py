@@ -12,6 +12,7 @@ class SetPartitioning(Settings):
 
     name = "set_partitioning"
     problems = ("distance", "fleet")
+    version = "2"
 
     def warm_up(self) -> None:
         from bench_plugins.set_partitioning.warm_up import compile_kernels

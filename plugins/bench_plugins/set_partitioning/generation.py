@@ -9,6 +9,7 @@ from bench_plugins.common.incumbent import Incumbent
 from bench_plugins.common.jit import Floats
 from bench_plugins.common.partition.master import Master
 from bench_plugins.common.partition.routes import Routes, routes_in
+from bench_plugins.common.preparation.tolerances import NEGATIVE_REDUCED_COST
 from bench_plugins.common.routing import Routing
 from bench_plugins.set_partitioning.dual_ascent import ascend
 from bench_plugins.set_partitioning.graph import Graph
@@ -17,7 +18,6 @@ from bench_plugins.set_partitioning.pricing import EXACT, Effort, Pricer
 from bench_plugins.set_partitioning.settings import Settings
 from bench_plugins.set_partitioning.tabu import tabu_routes
 
-_NEGATIVE = -1e-6
 _NEW_ROUTES = 100
 _MOST_ROUTES = 1500
 _ASCENTS = 12
@@ -50,7 +50,11 @@ class Generation:
             with self._clock.timing("dual_ascent"):
                 duals = ascend(routes, routes.costs(routing.cost), weight, penalty, self._incumbent.cutoff)
             found, _ = self._pricer.price(
-                graph, master.rows.prices(routing.cost, duals), self._efforts(master)[0], _NEGATIVE, 2 * _NEW_ROUTES
+                graph,
+                master.rows.prices(routing.cost, duals),
+                self._efforts(master)[0],
+                NEGATIVE_REDUCED_COST,
+                2 * _NEW_ROUTES,
             )
             routes, self._centre = routes.followed_by(found), duals
             if not found.size:
@@ -105,7 +109,7 @@ class Generation:
         with self._clock.timing("pricing"):
             reduced = master.rows.reduced_costs(master.cost, master.duals, pool)
             self._clock.work += 1e-8 * len(pool.nodes)
-            negative = np.flatnonzero(reduced < _NEGATIVE)
+            negative = np.flatnonzero(reduced < NEGATIVE_REDUCED_COST)
         self._raise_bound(node, master, master.duals, reduced.min(initial=0.0))
         return self._add(master, pool.take(negative[np.argsort(reduced[negative], kind="stable")[: 2 * _NEW_ROUTES]]))
 
@@ -122,7 +126,7 @@ class Generation:
             found = routes_in(tabu_routes(self._routing, rows.prices(master.cost, master.duals).price, starts))
             reduced = rows.reduced_costs(master.cost, master.duals, found)
             _, distinct = np.unique(reduced, return_index=True)
-            found = found.take(distinct[reduced[distinct] < _NEGATIVE])
+            found = found.take(distinct[reduced[distinct] < NEGATIVE_REDUCED_COST])
         self._add(master, found)
         return found.size / max(starts.size, 1)
 
@@ -137,7 +141,7 @@ class Generation:
             slope = np.where(np.isinf(rows.lower), rows.upper, rows.lower) - vehicles * coefficients[:1].sum(axis=0)
             slope[0] = 0
             smoothing.learn(duals, rows.value(duals) + vehicles * least, slope @ (master.duals - duals))
-            useful = np.flatnonzero(found.costs(master.cost) - coefficients @ master.duals < _NEGATIVE)
+            useful = np.flatnonzero(found.costs(master.cost) - coefficients @ master.duals < NEGATIVE_REDUCED_COST)
             if self._add(master, found.take(useful), coefficients[useful]):
                 return len(useful)
         return 0

@@ -3,12 +3,16 @@
 import math
 from collections import Counter
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from bench_core import Problem, Run
 from bench_plugins.common.clock import Clock, OutOfTime
 from bench_plugins.common.incumbent import Incumbent
-from bench_plugins.common.routing import Routing, Solution, routing_of
+from bench_plugins.common.preparation.arrays import prepare
+from bench_plugins.common.preparation.costs import VEHICLE_COUNT, CostScale
+from bench_plugins.common.preparation.reporting import report_if_feasible
+from bench_plugins.common.routing import Routing, Solution
 from bench_plugins.common.ruin import RuinAndRecreate
 from bench_plugins.set_partitioning.pricing import OutOfLabels, label_memory
 from bench_plugins.set_partitioning.search import Search
@@ -18,7 +22,7 @@ _REASON = "the set-partitioning relaxation"
 
 
 def solve(problem: Problem, run: Run, settings: Settings) -> None:
-    solver = _Solver(routing_of(problem), run, settings)
+    solver = _Solver(problem, run, settings)
     try:
         solver.solve(counts_vehicles="vehicles" in problem.levels)
     except OutOfTime:
@@ -30,40 +34,56 @@ def solve(problem: Problem, run: Run, settings: Settings) -> None:
 
 
 class _Solver:
-    def __init__(self, routing: Routing, run: Run, settings: Settings) -> None:
-        self._routing, self._run, self._settings, self._clock = routing, run, settings, Clock(run)
+    def __init__(self, problem: Problem, run: Run, settings: Settings) -> None:
+        self._prepared = prepare(problem)
+        self._run = run
+        self._settings = settings
+        self._clock = Clock(run)
+        self._report = partial(report_if_feasible, problem, run)
         self._searches: list[Search] = []
-        self._unit = 1.0  # of the first search's costs
+        self._first_scale = self._prepared.scale  # of the first search's costs
 
     def solve(self, *, counts_vehicles: bool) -> None:
-        run, unit, fleet = self._run, self._routing.unit, dict[str, Any]()
-        routing = self._routing._replace(cost=self._routing.cost / unit)
+        run = self._run
+        routing = self._prepared.routing
+        fleet: dict[str, Any] = {}
         if routing.least_vehicles > routing.vehicles:
             run.infeasible(f"the demand needs {routing.least_vehicles} vehicles, but the limit is {routing.vehicles}")
             return
         ruin = RuinAndRecreate(routing, self._clock, run.seed)
-        routes = ruin.first_solution(run.solution)
+        routes = ruin.first_solution(self._report)
         if counts_vehicles:
             run.bound(vehicles=routing.least_vehicles, reason="the total demand")
             if routes is not None:
-                routes = ruin.fewer_vehicles(routes, run.solution)
+                routes = ruin.fewer_vehicles(routes, self._report)
                 routing = routing._replace(vehicles=len(routes))
+            self._first_scale = VEHICLE_COUNT
             routes = self._minimise(
-                routing.counting_vehicles(), routes, ruin, lambda bound: run.bound(vehicles=bound, reason=_REASON)
+                routing.counting_vehicles(),
+                VEHICLE_COUNT,
+                routes,
+                ruin,
+                lambda bound: run.bound(vehicles=bound, reason=_REASON),
             )
             if routes is None:
                 return
             routing, fleet = routing._replace(vehicles=len(routes), fewest=len(routes)), {"vehicles": len(routes)}
             ruin = RuinAndRecreate(routing, self._clock, run.seed)
             routes = ruin.shorten(routes, ruin.effort) or routes
-        self._unit = 1.0 if counts_vehicles else unit
-        self._minimise(routing, routes, ruin, lambda bound: run.bound(distance=bound * unit, reason=_REASON, **fleet))
+        scale = self._prepared.scale
+        self._minimise(routing, scale, routes, ruin, lambda bound: run.bound(distance=bound, reason=_REASON, **fleet))
 
     def _minimise(
-        self, routing: Routing, start: Solution | None, ruin: RuinAndRecreate, on_bound: Callable[[float], None]
+        self,
+        routing: Routing,
+        scale: CostScale,
+        start: Solution | None,
+        ruin: RuinAndRecreate,
+        on_bound: Callable[[float], None],
     ) -> Solution | None:
         """Return a proven optimum, if there is one."""
-        incumbent, memory = Incumbent(routing, self._run.solution, on_bound), label_memory(self._run)
+        incumbent = Incumbent(routing, scale, self._report, on_bound)
+        memory = label_memory(self._run)
         incumbent.offer(start)
         self._searches.append(search := Search(routing, incumbent, ruin, self._settings, self._clock, memory))
         if not search.run():
@@ -77,8 +97,9 @@ class _Solver:
         """Root bounds are those of the first level of the objective; counts and times are totals."""
         run, searches = self._run, self._searches
         if searches and 0 < (bound := searches[0].root_bound) < math.inf:
-            run.metric("root_bound_before_cuts", round((searches[0].bound_before_cuts or bound) * self._unit, 6))
-            run.metric("root_bound", round(bound * self._unit, 6))
+            to_user = self._first_scale.to_user
+            run.metric("root_bound_before_cuts", round(to_user(searches[0].bound_before_cuts or bound), 6))
+            run.metric("root_bound", round(to_user(bound), 6))
         cuts = sum((search.cuts for search in searches), Counter[str]())
         run.metric("nodes", sum(search.tree.visited for search in searches))
         run.metric("columns", sum(search.generation.columns for search in searches))

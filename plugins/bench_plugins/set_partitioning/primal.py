@@ -104,12 +104,10 @@ def solve_in_integers(master: Master, incumbent: Incumbent, nodes: int = 2**31 -
     """Offer the best partition into the master's routes. Return whether the search was complete."""
     master.lp.bound_columns(np.arange(master.routes.size + 1), 0, np.arange(master.routes.size + 1) > 0)
     values, is_complete = master.lp.solve_in_integers(incumbent.cutoff, nodes)
-    if values is not None:
-        return (
-            incumbent.offer([master.routes.visits(index) for index in np.flatnonzero(values[1:] > 0.5).tolist()])
-            and is_complete
-        )
-    return is_complete
+    if values is None:
+        return is_complete
+    chosen = np.flatnonzero(values[1:] > 0.5).tolist()
+    return incumbent.offer([master.routes.visits(index) for index in chosen]) and is_complete
 
 
 def _is_real(routing: Routing, routes: Routes) -> Flags:

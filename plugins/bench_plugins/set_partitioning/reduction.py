@@ -7,6 +7,7 @@ import numpy as np
 from bench_plugins.common.clock import Clock
 from bench_plugins.common.incumbent import Incumbent
 from bench_plugins.common.partition.master import Master
+from bench_plugins.common.preparation.tolerances import cost_error
 from bench_plugins.common.routing import Routing
 from bench_plugins.set_partitioning.node import Node
 from bench_plugins.set_partitioning.pricing import Pricer
@@ -17,7 +18,6 @@ _RETRY = 0.78  # of the gap at the last try
 _PATHS_PER_WORK = 100_000  # the longer the search has run, the more a listing may cost
 _MOST_PATHS = 4_000_000
 _FIRST_ROUTES = 700
-_MARGIN = 1e-6  # for rounding errors in reduced costs
 
 
 class Reducer:
@@ -31,7 +31,7 @@ class Reducer:
     def reduce(self, node: Node, master: Master, shortfall: float) -> bool:
         """Use the converged duals. Return whether the routes have just been listed; the node then has a new LP."""
         rows, settings, incumbent = master.rows, self._settings, self._incumbent
-        gap = incumbent.cutoff - rows.value(master.duals) + shortfall + _MARGIN
+        gap = incumbent.cutoff - rows.value(master.duals) + shortfall + cost_error(incumbent.cutoff)
         if node.pool is not None:
             node.pool = node.pool.take(np.flatnonzero(rows.reduced_costs(master.cost, master.duals, node.pool) < gap))
             return False

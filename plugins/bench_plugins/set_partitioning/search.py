@@ -13,6 +13,7 @@ from bench_plugins.common.partition import branching
 from bench_plugins.common.partition.master import Master, first_rows
 from bench_plugins.common.partition.routes import feasible, routes_from
 from bench_plugins.common.partition.rows import Row
+from bench_plugins.common.preparation.tolerances import LP_ERROR
 from bench_plugins.common.routing import Routing
 from bench_plugins.common.ruin import RuinAndRecreate
 from bench_plugins.common.tree import StrongBranching, Tree
@@ -30,7 +31,6 @@ _STALL = 0.03  # a round that closes less of the gap has stalled
 _HARD_PRICING = 0.5  # work; beyond it no cut is added that makes pricing harder still
 _CUTS = 50
 _NG_ROUNDS = 2
-_MARGIN = 1e-6
 
 
 class Search:
@@ -74,7 +74,9 @@ class Search:
             if self._settings.root_only:
                 return False
             if node.pool is not None and node.pool.size <= self._settings.mip_routes:
-                if solve_in_integers(self._master_of(replace(node, routes=node.pool, basis=None)), self._incumbent):
+                listed = self._master_of(replace(node, routes=node.pool, basis=None))
+                if solve_in_integers(listed, self._incumbent):
+                    self._incumbent.concede(listed.lp.objective)
                     continue
                 self._clock.check()
             self.tree.add(self._branch(node, bounded))
@@ -122,11 +124,10 @@ class Search:
                 return False
             plan = self._primal.rounded(master)
             is_whole = not branching.candidates(master, node.graph.is_symmetric)
-            if (
-                self._incumbent.offer(plan)
-                and self._routing.cost_of(plan) <= master.lp.objective * (1 + 1e-5 * is_whole) + _MARGIN
-            ):
-                node.bound = max(node.bound, self._routing.cost_of(plan))
+            # The plan is the LP's solution, or as cheap. A whole solution may be off by the fractions that pass as 0.
+            as_cheap = master.lp.objective * (1 + branching.FRACTION * is_whole) + LP_ERROR
+            if self._incumbent.offer(plan) and self._routing.cost_of(plan) <= as_cheap:
+                self._incumbent.concede(node.bound)
                 return False
             if not self._tighten(node, master, rounds, is_stuck=is_whole):
                 break

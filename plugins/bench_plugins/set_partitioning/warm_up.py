@@ -9,7 +9,7 @@ from bench_plugins.common.partition import cliques, subset_rows
 from bench_plugins.common.partition.master import first_rows
 from bench_plugins.common.partition.routes import feasible, routes_from
 from bench_plugins.common.partition.rows import Rows
-from bench_plugins.common.routing import routing_of
+from bench_plugins.common.preparation.arrays import prepare
 from bench_plugins.set_partitioning import two_paths
 from bench_plugins.set_partitioning.dual_ascent import ascend
 from bench_plugins.set_partitioning.graph import graph_of
@@ -25,7 +25,7 @@ def compile_kernels() -> None:
     points, run = [(0, 0), (9, 0), (9, 1), (10, 0)], Run(lambda _: None, seed=0, time_limit=1e6)
     instance = Instance(coordinates=points, demand=[0, 1, 1, 1], due=[99] * 4, vehicle_types=[VehicleType(2, 3)])
     problem = Problem(instance, Rules("distance"))
-    routing, routes, halves = routing_of(problem), routes_from([[1, 2], [2, 3], [3, 1]]), np.full(3, 0.5)
+    routing, routes, halves = prepare(problem).routing, routes_from([[1, 2], [2, 3], [3, 1]]), np.full(3, 0.5)
     flow, relaxation = routes.flow(halves, 4), Relaxation(routing, "ng", 2, 2)
     graph, pricer = graph_of(routing, time=True, load=True), Pricer(relaxation, Clock(run), 2**30)
 

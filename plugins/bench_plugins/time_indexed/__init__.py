@@ -12,6 +12,7 @@ GridName = Literal["paper", "safe", "relaxed"]
 @dataclass
 class _OnGrid:
     problems = ("fleet",)
+    version = "2"
 
     grid: GridName = "relaxed"
     step: float = 2.0

@@ -6,8 +6,11 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from bench_core import TOLERANCE, Instance, Problem, Unsupported
+from bench_core import Instance, Problem, Unsupported, tolerance_at
 from bench_plugins.common.jit import Floats
+from bench_plugins.common.preparation.times import with_capped_times
+from bench_plugins.common.preparation.tolerances import slack_at
+from bench_plugins.common.preparation.units import largest_finite
 
 _NOISE = 1e-9  # 0.3 / 0.1 is 2.9999999999999996 in binary
 
@@ -23,22 +26,24 @@ def on_grid(problem: Problem, grid: Grid) -> Problem:
 
     A window that closes before it opens cannot be in an instance, so its customer becomes unreachable instead.
     """
+    problem = with_capped_times(problem)
+    is_closed = np.isinf(problem.travel)
     if any(math.isfinite(kind.max_duration) for kind in problem.vehicle_types):
         raise Unsupported("a flow over times cannot limit the duration of a route")
     depots, size = list(problem.depots), len(problem.demand)
     if np.isfinite(problem.due).any():
         steps, ready, due = {"paper": _paper, "safe": _safe, "relaxed": _relaxed}[grid.name](problem, grid.step)
         # A leg that outlasts every deadline would only lengthen the graph, or overflow its integers.
-        steps = np.minimum(steps, due[np.isfinite(due)].max(initial=0) + 1)
+        steps = np.minimum(steps, largest_finite(due) + 1)
     else:  # time only orders the visits
         steps, ready, due = np.ones((size, size)), np.zeros(size), np.full(size, np.inf)
     ample = ready.max() + steps.max(axis=1).sum()
-    steps[:, due < ready] = ample + 1
+    steps[is_closed | (due < ready)] = ample + 1
     due = np.maximum(np.minimum(due, ample), ready)
     demand, capacities = _loads(problem, grid)
     fleet = [replace(kind, capacity=own) for kind, own in zip(problem.vehicle_types, capacities, strict=True)]
     instance = Instance(
-        distance=problem.distance,
+        distance=np.where(is_closed, 0.0, problem.distance),
         travel=steps,
         demand=demand,
         ready=ready,
@@ -68,7 +73,8 @@ def _paper(problem: Problem, step: float) -> tuple[Floats, Floats, Floats]:
 def _relaxed(problem: Problem, step: float) -> tuple[Floats, Floats, Floats]:
     """Everything rounds down, so each real schedule has its image on the grid."""
     legs, ready, due = _times(problem, step)
-    late = (TOLERANCE + _NOISE * step * len(due)) / step  # what the checker allows, and what `_down` may add up to
+    # What the checker allows, and what `_down` may add up to.
+    late = tolerance_at(problem.due) / step + _NOISE * len(due)
     return _down(legs), _down(ready), _down(due + late)
 
 
@@ -89,7 +95,10 @@ def _safe(problem: Problem, step: float) -> tuple[Floats, Floats, Floats]:
 def _loads(problem: Problem, grid: Grid) -> tuple[Floats, list[float]]:
     capacities = np.array([kind.capacity for kind in problem.vehicle_types])
     if grid.name == "relaxed":
-        demand, room = _down(problem.demand / grid.load_step), _down((capacities + 2 * TOLERANCE) / grid.load_step)
+        demand, room = (
+            _down(problem.demand / grid.load_step),
+            _down((capacities + slack_at(capacities)) / grid.load_step),
+        )
     else:
         demand, room = _up(problem.demand / grid.load_step), _down(capacities / grid.load_step)
         room = np.maximum(room, 1)

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from bench_core import Problem, Route, Run, unservable
+from bench_plugins.common.preparation.reporting import report_if_feasible
 from bench_plugins.fleet_bounds.compact import solve_compact
 from bench_plugins.set_partitioning.objective import solve
 from bench_plugins.set_partitioning.settings import Settings
@@ -33,8 +34,8 @@ class _OnGrid(Run):
     def solution(self, routes: Iterable[Route | Iterable[int]]) -> None:
         listed = [route if isinstance(route, Route) else Route(tuple(route)) for route in routes]
         self._most = min(self._most, sum(bool(route.visits) for route in listed))
-        if self._grid.name == "safe" and all(map(self._problem.fits, listed)):
-            self._run.solution(listed)
+        if self._grid.name == "safe":
+            report_if_feasible(self._problem, self._run, listed)
         self._stop_if_proven()
 
     def bound(

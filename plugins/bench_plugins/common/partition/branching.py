@@ -11,7 +11,7 @@ from bench_plugins.common.tree import Candidate, StrongBranching
 
 Key = tuple[str, int, int]
 
-_FRACTION = 1e-5
+FRACTION = 1e-5  # a sum this close to a whole number counts as whole
 _PIVOTS = 60
 
 
@@ -20,10 +20,10 @@ def candidates(master: Master, is_symmetric: bool) -> list[Candidate[Key]]:
     flow, found = routes.flow(values, len(master.cost)), list[Candidate[Key]]()
     for kind, used in (("edge", np.triu(flow + flow.T)), ("arc", flow))[: 2 - is_symmetric]:
         if not found:
-            fractional = np.argwhere(np.abs(used - np.rint(used)) > _FRACTION).tolist()
+            fractional = np.argwhere(np.abs(used - np.rint(used)) > FRACTION).tolist()
             appeal = np.sqrt(master.cost + 1e-3 * master.cost.mean())
             found = [Candidate((kind, a, b), used[a, b], appeal[a, b] * (1 if a else 0.6)) for a, b in fractional]
-    if abs((vehicles := values.sum()) - round(vehicles)) > _FRACTION:
+    if abs((vehicles := values.sum()) - round(vehicles)) > FRACTION:
         found.append(Candidate(("vehicles", 0, 0), vehicles, math.inf))
     return found
 

@@ -11,6 +11,7 @@ from scipy import sparse
 from bench_plugins.common.bits import ONE, Bits, bit, lowest, packed
 from bench_plugins.common.jit import Flags, Floats, Ints, inner_kernel, kernel, tight_kernel
 from bench_plugins.common.partition.routes import Routes
+from bench_plugins.common.preparation.tolerances import SUM_ERROR
 
 _NONE = np.zeros(0, dtype=np.int64)
 
@@ -92,8 +93,9 @@ class Rows:
         return np.where(wrong, 0.0, duals)
 
     def value(self, duals: Floats) -> float:
-        """The dual objective."""
-        return float(duals @ np.where(duals > 0, self.lower, np.where(duals < 0, self.upper, 0)))
+        """The dual objective, less what rounding may have added to it."""
+        terms = duals * np.where(duals > 0, self.lower, np.where(duals < 0, self.upper, 0))
+        return float(terms.sum() - SUM_ERROR * np.abs(terms).sum())
 
     def prices(self, cost: Floats, duals: Floats) -> Duals:
         active = np.flatnonzero(duals[self._counting])

@@ -24,6 +24,12 @@ class TimeCaps(NamedTuple):
     longest_limit: float  # a due date this long after the first opening is dropped, as is a longer limit on duration
 
 
+def has_time_limits(problem: Problem) -> bool:
+    """Return whether a route can break a due date or a limit on its duration."""
+    has_durations = any(math.isfinite(kind.max_duration) for kind in problem.vehicle_types)
+    return has_durations or bool(np.isfinite(problem.due).any())
+
+
 def with_capped_times(problem: Problem) -> Problem:
     """Return a relaxation whose finite times are all of ordinary size; the problem itself if they already are.
 

@@ -25,6 +25,12 @@ INPUT_ERROR = 2e-15
 STOPPED_MIP_ERROR = 1e-6
 """The share by which the bound of an unfinished MIP may be too high, since its cuts hold only within tolerances."""
 
+MIP_SPAN = 100.0
+"""The largest time or load in a row of a compact MIP."""
+
+MIP_EASE = 1e-4
+"""Added to the limit of such a row. It is well clear of HiGHS's tolerances, so presolve cuts off nothing valid."""
+
 
 def cost_error(cost: float) -> float:
     """Return how far an LP's bound of this size may be from the truth."""
