@@ -68,10 +68,11 @@ def overhead() -> None:
 def iterations(seconds: float = 2, pairs: int = 30) -> None:
     import pyvrp
 
-    from bench_plugins.peers.with_pyvrp import problem_data
+    from bench_plugins.peers.pyvrp_model import problem_data
+    from bench_plugins.peers.scaling import whole_problem
 
     instance = load_dataset("solomon100", only="RC208")["RC208"]
-    data, ratios = problem_data(Problem(instance, Rules("distance"))), []
+    data, ratios = problem_data(whole_problem(Problem(instance, Rules("distance")))), []
     for seed in range(pairs):
         alone = pyvrp.solve(data, pyvrp.stop.MaxRuntime(seconds), seed, collect_stats=False).num_iterations
         (record,) = run_algorithm("pyvrp", instance, "distance", time_limit=seconds, seed=seed)

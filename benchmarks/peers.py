@@ -1,9 +1,15 @@
-"""The peers' routes against our checker, and three known optima: python -m benchmarks.peers"""
+"""The peers against our checker, and beside themselves when run alone: python -m benchmarks.peers [PART ...]"""
 
 from collections import Counter
 from statistics import fmean
 
 from benchmarks.common import command, numbers, run_parts
+from benchmarks.side_by_side import compare
+
+# Their long routes make a start from an ample fleet cost most.
+LONG_ROUTES = {"homberger1000": ["R2_10_1", "RC2_10_5", "C2_10_3", "R2_10_7"]}
+# Instances come in pairs, so that two cores are busy.
+SMALL = {"solomon100": ["R105", "RC208"], "homberger200": ["C2_2_4", "R1_2_3"]}
 
 
 def routes() -> None:
@@ -21,5 +27,31 @@ def proofs() -> None:
         print(f"vrpsolver on {row['instance']}: {row['status']}, {row['distance']} in {float(row['seconds']):.1f} s")
 
 
+def pyvrp_5s(seconds: float = 5) -> None:
+    compare("pyvrp", "fleet", LONG_ROUTES, ["minimise_fleet", "bisection"], seconds)
+    compare("pyvrp", "fleet", SMALL, ["minimise_fleet", "bisection"], seconds)
+    compare("pyvrp", "distance", LONG_ROUTES, ["distance"], seconds)
+    compare("pyvrp", "distance", SMALL | {"cvrp_x": ["X-n251-k28", "X-n1001-k43"]}, ["distance"], seconds)
+
+
+def pyvrp_60s(seconds: float = 60) -> None:
+    compare("pyvrp", "fleet", LONG_ROUTES, ["bisection"], seconds)
+    compare("pyvrp", "distance", LONG_ROUTES, ["distance"], seconds)
+
+
+def minimise_fleet_60s(seconds: float = 60) -> None:
+    compare("pyvrp", "fleet", LONG_ROUTES, ["minimise_fleet"], seconds)
+
+
+def ortools(seconds: float = 5) -> None:
+    compare("ortools", "fleet", SMALL, ["fleet"], seconds)
+    compare("ortools", "distance", SMALL | {"cvrp_x": ["X-n110-k13", "X-n251-k28"]}, ["distance"], seconds)
+
+
+def vrpsolver(seconds: float = 15) -> None:
+    instances = {"solomon100": ["C101", "R101", "R105", "RC101"], "cvrp_a": ["A-n39-k6", "A-n53-k7"]}
+    compare("vrpsolver", "distance", instances, ["distance"], seconds)
+
+
 if __name__ == "__main__":
-    run_parts(routes, proofs)
+    run_parts(routes, proofs, pyvrp_5s, pyvrp_60s, minimise_fleet_60s, ortools, vrpsolver)

@@ -1,10 +1,11 @@
 import json
+import math
 import sys
 from dataclasses import replace
 
 import pytest
 
-from bench_core import Rules, UsageError, VehicleType, run_algorithm
+from bench_core import Instance, Rules, UsageError, VehicleType, read_instance, run_algorithm
 from tests.helpers import SOLOMON, is_alive, square
 
 GOOD = "Route #1: 1\\nRoute #2: 2 3\\nCost 18"
@@ -89,6 +90,20 @@ def test_a_changed_program_runs_again(tmp_path):
 
 def test_what_a_file_cannot_say_is_unsupported(tmp_path):
     assert run(tmp_path, "", problem=Rules("limited_fleet", vehicles=1, allow_late=True)).status == "unsupported"
+
+
+def test_a_huge_arc_is_written_in_full_and_an_infinite_one_is_unsupported(tmp_path):
+    def with_arc(length):
+        return Instance(distance=[[0, 1e-3, 2], [1, 0, length], [2, 3, 0]], due=[1e20, 5, math.inf])
+
+    copy = tmp_path / "copy.vrp"
+    run(tmp_path, f"Path({str(copy)!r}).write_text(Path(sys.argv[1]).read_text())", instance=with_arc(1e20))
+    written = read_instance(copy)
+    assert written.distance.tolist() == with_arc(1e20).distance.tolist()
+    assert written.due[:2].tolist() == [1e20, 5]
+
+    record = run(tmp_path, "", instance=with_arc(math.inf))
+    assert (record.status, "infinite arc" in record.message) == ("unsupported", True)
 
 
 @pytest.mark.parametrize(

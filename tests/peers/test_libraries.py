@@ -1,22 +1,14 @@
-import numpy as np
+import re
+
 import pytest
 
-from bench_core import Instance, Problem, Rules, Unsupported, VehicleType, load_dataset, run_algorithm
+from bench_core import Problem, Rules, Run, VehicleType, load_dataset, run_algorithm
 from bench_core.model.objective import first_difference
 from bench_core.testing import brute_force, random_problem
-from bench_plugins.peers.scaling import Scaled
+from bench_plugins.peers import OrTools, PyVrp, VrpSolver
 from tests.helpers import flat, skip_without, square
 
 SEARCHES = {"pyvrp": {"iterations": 300}, "ortools": {"iterations": 40}}
-
-
-def test_scaling_is_exact_where_it_can_be_and_else_against_the_vehicle():
-    instance = Instance(coordinates=[(0, 0), (2, 5)], due=[100, 8.3], vehicle_types=[VehicleType(7, 1)])
-    cut, exact = (Scaled(Problem(instance, Rules(distances=rule))) for rule in ("trunc1", "exact"))
-    assert (cut.scale, cut.travel[0, 1], cut.due[1]) == (10, 53, 83)
-    assert (exact.scale, exact.distance[0, 1], exact.travel[0, 1]) == (1e5, 538516, 538517)
-    with pytest.raises(Unsupported, match="holds no multiple"):
-        Scaled(Problem(square(ready=[0, 0, np.pi, 0], due=[100, 50, np.pi, 70]), Rules()))
 
 
 @pytest.mark.parametrize("name", SEARCHES)
@@ -47,6 +39,45 @@ def test_the_model_is_the_problem_with_depots_and_vehicle_types(name, kind):
         if optimum is not None and record.status != "unsupported"
     ]
     assert sum(met) >= 0.85 * len(met) > 8
+
+
+def test_pyvrp_comes_near_the_least_fleet_of_long_routes_within_a_few_iterations():
+    """The loads of R2_2_1 need 4 vehicles. Dropping one at a time, 20 iterations would not get there."""
+    skip_without("pyvrp")
+    instances = load_dataset("homberger200", only="R2_2_1")
+    (record,) = run_algorithm("pyvrp", instances, "fleet", settings={"iterations": 20})
+    assert record.score.vehicles <= 5
+    assert len({step["vehicles"] for step in record.trace}) <= 3
+
+
+@pytest.mark.parametrize("kind", ["fleet", "distance"])
+def test_each_seed_gives_ortools_a_run_of_its_own(kind):
+    skip_without("ortools")
+    problem = Problem(load_dataset("solomon50", only="RC208")["RC208"], Rules(kind))
+
+    def last_routes(seed):
+        events = []
+        OrTools(iterations=40).solve(problem, Run(events.append, seed, time_limit=600))
+        solutions = [event["routes"] for event in events if event["kind"] == "solution"]
+        return frozenset(tuple(visits) for _, visits in solutions[-1])
+
+    first, second, third, again = map(last_routes, [1, 2, 3, 1])
+    assert len({first, second, third}) == 3
+    assert again == first
+
+
+def test_ortools_is_not_held_to_the_fleet_of_the_file():
+    skip_without("ortools")
+    heavy = square(demand=[0, 4, 4, 4], vehicle_types=[VehicleType(4, 1)])
+    (record,) = run_algorithm("ortools", heavy, "fleet", settings={"iterations": 5})
+    assert record.score.vehicles == 3
+
+
+@pytest.mark.parametrize("peer", [PyVrp, OrTools, VrpSolver])
+def test_the_version_names_the_adapter_so_that_resume_keeps_no_record_of_an_earlier_one(peer):
+    for library in peer.libraries:
+        skip_without(library)
+    assert re.fullmatch(rf"{peer.libraries[0]} .*, adapter \d+", peer().version)
 
 
 def test_vrpsolver_proves_published_optima():

@@ -12,10 +12,14 @@ from typing import ClassVar, Literal
 from bench_core import Algorithm, Problem, Run, Unsupported, hookimpl
 
 _PROBLEMS = ("distance", "fleet", "limited_fleet")
+_ADAPTER_REVISION = 2  # raise it when a library is set up differently, so that resume keeps none of its old records
 
 
 class _Library:
-    """A solver that comes with the extra `peers`. Its version is the library's, so an upgrade runs tasks again."""
+    """A solver that comes with the extra `peers`.
+
+    Its version names the library's and the adapter's, so that a change of either runs tasks again.
+    """
 
     libraries: ClassVar[tuple[str, ...]]
     adapter: ClassVar[str]
@@ -23,9 +27,10 @@ class _Library:
     @property
     def version(self) -> str:
         try:
-            return ", ".join(f"{name} {importlib.metadata.version(name)}" for name in self.libraries)
+            libraries = [f"{name} {importlib.metadata.version(name)}" for name in self.libraries]
         except importlib.metadata.PackageNotFoundError:
             return "not installed"
+        return ", ".join([*libraries, f"adapter {_ADAPTER_REVISION}"])
 
     def warm_up(self) -> None:
         try:

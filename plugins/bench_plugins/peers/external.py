@@ -12,6 +12,8 @@ import tty
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+import numpy as np
+
 from bench_core import BenchError, Problem, Run, Unsupported, format_instance, parse_solution, read_solution
 
 _PLACEHOLDER = re.compile(r"\{(instance|solution|time_limit|seed|distances|vehicles)\}")
@@ -54,6 +56,8 @@ def run_program(arguments: Sequence[str], layout: str, problem: Problem, run: Ru
 def _instance_text(problem: Problem, layout: str) -> tuple[str, str]:
     if problem.allow_late:
         raise Unsupported("an instance file cannot tell the program that lateness is allowed")
+    if problem.instance.distance is not None and np.isinf(problem.instance.distance).any():
+        raise Unsupported("an instance file has no agreed way to write an infinite arc; give it a large length instead")
     if layout == "auto" and problem.instance.has_time_windows:
         try:
             return format_instance(problem, "solomon"), ".txt"

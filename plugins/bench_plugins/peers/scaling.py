@@ -1,71 +1,208 @@
-"""A problem in whole numbers, rounded so that a route that is feasible there is feasible here."""
+"""A problem in whole numbers, rounded so that a route that is feasible there is feasible here.
+
+Costs, times and loads each get a unit of their own: their granule, or else a power of ten that keeps enough digits.
+"""
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
-from bench_core import Problem, Unsupported
+from bench_core import Problem, Route, Run, Unsupported, tolerance_at
+from bench_plugins.common.preparation.reporting import report_if_feasible
+from bench_plugins.common.preparation.times import with_capped_times, with_finite_arcs
+from bench_plugins.common.preparation.tolerances import INPUT_ERROR, with_tolerance
+from bench_plugins.common.preparation.units import Floats
+from bench_plugins.peers.measures import granule, is_timed, linear_costs, longest_limit, time_granule
 
 Ints = NDArray[np.int64]
 
-_NOISE = 1e-9  # 8.3 * 10 is 83.00000000000001 in binary, and must not be rounded up to 84
-_LARGEST = 1e12  # sums and penalties must still fit in 64 bits
+_DIGITS = 4  # that a short arc keeps; on the benchmarks, that is at least as fine as PyVRP's own `exact`
+_LARGEST = 1e10  # for any one value, so that a solution's violations times their penalty fit in 64 bits
+_MOST_PENALTY = 100_000  # the most that PyVRP charges by default for one unit of time warp or of excess load
+_LONG_TRIP = 4  # in longest arcs: what a vehicle weighs where fewer vehicles are better
+_VEHICLES_PER_CUSTOMER = 3  # what serving a customer weighs where some may be left out
 
 
-class Scaled:
-    """Times and loads round against the vehicle, and distances to the nearest."""
+class Costs(NamedTuple):
+    """A route of vehicle type k costs `fixed[k] + rates[k] * distance`.
 
-    def __init__(self, problem: Problem) -> None:
-        if problem.allow_late:
-            raise Unsupported("it cannot rank solutions by the number of late customers")
-        fleet, origin = problem.vehicle_types, min(problem.ready.min(), 0)
-        limits = np.array([(kind.capacity, kind.max_duration) for kind in fleet]).T
-        windows = (problem.ready - origin, problem.due - origin)
-        self.scale = _scale_for([problem.distance, problem.travel, problem.demand], [problem.service, *windows, limits])
-        self.distance = np.rint(problem.distance * self.scale).astype(np.int64)
-        self.travel, self.service = self._up(problem.travel), self._up(problem.service)
-        self.demand, self.ready = self._up(problem.demand), self._up(windows[0])
-        # No route can wait longer than the last opening, nor drive longer than every longest arc.
-        self.horizon = int(self.ready.max() + (self.service + self.travel.max(axis=1)).sum()) + 1
-        self.due = self._down(windows[1], self.horizon)
-        if (self.due < self.ready).any():
-            raise Unsupported(f"it takes whole numbers, and a time window holds no multiple of {1 / self.scale:g}")
-        self.capacity = self._down(limits[0], int(self.demand.sum())).tolist()
-        self.max_duration = self._down(limits[1], self.horizon).tolist()
-        if not self.demand.any():  # PyVRP's search for a fleet would go on to try no vehicle at all
-            self.demand[1], self.capacity = 1, [1] * len(fleet)
-        self.counts = [min(kind.count, len(problem.customers)) for kind in fleet]
+    The libraries add up what our objectives rank, so a vehicle and a customer have weights.
+    """
 
-        rates = np.array([kind.distance_cost for kind in fleet])
-        finer = decimal_scale([rates]) or 1000
-        self.distance_cost = [round(rate * finer) for rate in rates]
-        self.fixed_cost = [round(kind.fixed_cost * self.scale * finer) for kind in fleet]
-        # These solvers add up what we rank in order: a vehicle outweighs a long trip, and a customer a vehicle.
-        self.vehicle_weight = 4 * int(self.distance.max()) * max(self.distance_cost) + 2 * max(self.fixed_cost) + 1
-        self.customer_weight = 3 * self.vehicle_weight
+    distance: Ints
+    rates: list[int]
+    fixed: list[int]
 
-    def _up(self, values: ArrayLike) -> Ints:
-        return np.ceil(np.multiply(values, self.scale) - _NOISE).astype(np.int64)
+    @property
+    def vehicle_weight(self) -> int:
+        return _LONG_TRIP * int(self.distance.max()) * max(self.rates) + 2 * max(self.fixed) + 1
 
-    def _down(self, values: ArrayLike, most: int) -> Ints:
-        return np.asarray(np.minimum(np.floor(np.multiply(values, self.scale) + _NOISE), most), dtype=np.int64)
+    @property
+    def customer_weight(self) -> int:
+        return _VEHICLES_PER_CUSTOMER * self.vehicle_weight
 
 
-def decimal_scale(arrays: Sequence[NDArray[Any]]) -> int | None:
-    """The least power of ten, up to 1,000, that makes every finite value whole."""
-    finite = [values[np.isfinite(values)] for values in arrays]
-    for scale in (1, 10, 100, 1000):
-        if all(np.abs(values * scale - np.rint(values * scale)).max(initial=0) <= _NOISE for values in finite):
-            return scale
-    return None
+class Times(NamedTuple):
+    """From the first opening on. A limit that cannot bind equals the horizon."""
+
+    travel: Ints
+    service: Ints
+    ready: Ints
+    due: Ints
+    max_duration: Ints  # by vehicle type
+    horizon: int
 
 
-def _scale_for(main: Sequence[NDArray[Any]], others: Sequence[NDArray[Any]]) -> float:
-    """An exact scale if there is one; else one that keeps five digits of a typical value."""
-    typical = min((values[values > 0].mean() for values in main if values.any()), default=1.0)
-    scale = decimal_scale([*main, *others]) or 10 ** max(math.ceil(5 - math.log10(typical)), 0)
-    largest = max(values[np.isfinite(values)].max(initial=1) for values in (*main, *others[:2]))
-    return float(min(scale, 10 ** math.floor(math.log10(_LARGEST / largest))))
+class Loads(NamedTuple):
+    demand: Ints
+    capacity: Ints  # by vehicle type
+
+
+@dataclass(frozen=True)
+class WholeProblem:
+    """What PyVRP and OR-Tools are told of a problem."""
+
+    problem: Problem
+    costs: Costs
+    loads: Loads
+    times: Times | None  # None if time limits no route
+    is_relaxed: bool  # whether huge times were capped
+
+    @property
+    def counts(self) -> list[int]:
+        """The vehicles of each type that could be of use."""
+        return [min(kind.count, len(self.problem.customers)) for kind in self.problem.vehicle_types]
+
+    def report(self, run: Run, routes: Sequence[Route]) -> bool:
+        """Report a library's solution, and return whether it is one of the real problem."""
+        if self.is_relaxed:
+            return report_if_feasible(self.problem, run, routes)
+        run.solution(routes)
+        return True
+
+
+def whole_problem(problem: Problem) -> WholeProblem:
+    """Return the problem in whole numbers. Times and loads round against the vehicle, and costs to the nearest.
+
+    Raises `Unsupported` if lateness is allowed, or if rounding closes a time window.
+    """
+    if problem.allow_late:
+        raise Unsupported("it cannot rank solutions by the number of late customers")
+
+    capped = with_capped_times(problem)
+    finite = with_finite_arcs(capped)
+    whole = WholeProblem(
+        problem,
+        costs=_whole_costs(capped),
+        loads=_whole_loads(problem),
+        times=_whole_times(finite, time_granule(capped, _LARGEST)) if is_timed(finite) else None,
+        is_relaxed=capped is not problem,
+    )
+    return _balanced(whole)
+
+
+def _whole_costs(problem: Problem) -> Costs:
+    costs = linear_costs(problem)
+    lengths = costs.lengths * costs.scale.unit  # in the user's unit, so that distances round as travel times do
+    fixed = costs.fixed * costs.scale.unit
+    largest = max(lengths.max(), fixed.max())
+    unit = granule(lengths, fixed, most=_LARGEST) or _decimal_unit(_short_arc(lengths), largest)
+    return Costs(_nearest(lengths / unit), _nearest(costs.rates).tolist(), _nearest(fixed / unit).tolist())
+
+
+def _whole_times(problem: Problem, step: float | None) -> Times:
+    """Each limit and each opening gains a quarter of the checker's tolerance, lest noise cost it a whole unit."""
+    opening = problem.ready.min()
+    largest = max(problem.travel.max(), problem.service.max(), np.ptp(problem.ready), longest_limit(problem))
+    if step is None or largest > _LARGEST * step:
+        step = _decimal_unit(_short_arc(problem.travel) or largest, largest)
+
+    travel = _up(problem.travel / step)
+    service = _up(problem.service / step)
+    ready = _up(np.maximum(problem.ready - tolerance_at(problem.ready) / 4 - opening, 0) / step)
+
+    # No route can wait longer than the last opening, nor drive longer than every longest arc.
+    horizon = int(ready.max() + (service + travel.max(axis=1)).sum()) + 1
+    durations = np.array([kind.max_duration for kind in problem.vehicle_types])
+    due = _down((problem.due + tolerance_at(problem.due) / 4 - opening) / step, horizon)
+    max_duration = _down((durations + tolerance_at(durations) / 4) / step, horizon)
+    if (due < ready).any():
+        raise Unsupported(f"it takes whole numbers, and a time window holds no multiple of {step:g}")
+    return Times(travel, service, ready, due, max_duration, horizon)
+
+
+def _whole_loads(problem: Problem) -> Loads:
+    """A demand that no vehicle can carry has no say in the unit, and becomes just too large."""
+    capacities = np.array([kind.capacity for kind in problem.vehicle_types])
+    if not problem.demand.any():  # PyVRP's search for a fleet would go on to try no vehicle at all
+        visits = np.isin(np.arange(len(problem.demand)), problem.customers).astype(np.int64)
+        return Loads(visits, np.full(len(capacities), visits.sum()))
+
+    can_be_carried = problem.demand <= with_tolerance(capacities.max())
+    carried = np.where(can_be_carried, problem.demand, 0.0)
+    unit = granule(carried, most=_LARGEST) or _decimal_unit(_median(carried), carried.max())
+
+    demand = _up(carried / unit)
+    capacity = _down((capacities + tolerance_at(capacities) / 2) / unit, max(int(demand.sum()), 1))
+    return Loads(np.where(can_be_carried, demand, capacity.max() + 1), capacity)
+
+
+def _balanced(whole: WholeProblem) -> WholeProblem:
+    """Multiply costs, times and loads by whole numbers, so that PyVRP's default penalties span the useful range.
+
+    With costs far coarser than times or loads, even the least penalty would bar all infeasible solutions from the
+    search. With costs far finer, even the greatest would not make the search feasible.
+    """
+    costs, loads, times = whole.costs, whole.loads, whole.times
+    short_leg = 0.0 if times is None else _short_arc(times.travel)
+    finest = max(short_leg / max(_short_arc(costs.distance), 1), _median(loads.demand) / max(costs.distance.max(), 1))
+    factor = _factor(math.floor(finest), max(costs.distance.max(), *costs.fixed))
+    costs = Costs(costs.distance * factor, costs.rates, [cost * factor for cost in costs.fixed])
+
+    least_violation = math.ceil(costs.customer_weight / _MOST_PENALTY)
+    if _median(loads.demand) < 10**_DIGITS:
+        factor = _factor(least_violation, loads.demand.max())
+        loads = Loads(loads.demand * factor, loads.capacity * factor)
+    if times is not None and short_leg < 10**_DIGITS:
+        factor = _factor(least_violation, times.horizon)
+        times = Times._make(values * factor for values in times)
+    return replace(whole, costs=costs, loads=loads, times=times)
+
+
+def _factor(wanted: int, largest: float) -> int:
+    return max(min(wanted, int(_LARGEST / max(largest, 1))), 1)
+
+
+def _decimal_unit(typical: float, largest: float) -> float:
+    """Return the power of ten that leaves a typical value its digits, as far as the largest allows."""
+    finest = math.ceil(math.log10(largest / _LARGEST)) if largest else 0
+    wanted = math.floor(math.log10(typical)) - _DIGITS if typical else finest
+    return float(10.0 ** max(wanted, finest))
+
+
+def _short_arc(arcs: Floats | Ints) -> float:
+    """Return the usual way to a node's nearest neighbour, on which forbidden arcs have no bearing."""
+    return _median(np.where(arcs > 0, arcs, math.inf).min(axis=1))
+
+
+def _median(values: Floats | Ints) -> float:
+    """Return the lower median of the positive, finite values; 0 if there are none."""
+    kept = values[(values > 0) & np.isfinite(values)]
+    return float(np.quantile(kept, 0.5, method="lower")) if len(kept) else 0.0
+
+
+def _nearest(values: Floats) -> Ints:
+    return np.rint(values).astype(np.int64)
+
+
+def _up(values: Floats) -> Ints:
+    """8.3 / 0.1 is 83.00000000000001 in binary, and must not become 84."""
+    return np.ceil(values * (1 - 2 * INPUT_ERROR)).astype(np.int64)
+
+
+def _down(values: Floats, most: int) -> Ints:
+    return np.asarray(np.minimum(np.floor(values), most), dtype=np.int64)

@@ -1,73 +1,81 @@
 """The routing solver of Google's OR-Tools, with guided local search, as its guide advises for vehicle routing."""
 
+import math
+import random
+from dataclasses import replace
 from typing import Any
 
 from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 
 from bench_core import Problem, Route, Run
-from bench_plugins.peers.scaling import Scaled
+from bench_plugins.peers.ortools_model import RoutingModel
+from bench_plugins.peers.scaling import WholeProblem, whole_problem
 
 
 def solve(problem: Problem, run: Run, iterations: int | None) -> None:
-    whole = Scaled(problem)
-    types = [index for index, count in enumerate(whole.counts) for _ in range(count)]
-    homes = [problem.vehicle_types[index].depot for index in types]
-    manager = pywrapcp.RoutingIndexManager(len(problem.demand), len(types), homes, homes)
-    model = _model(problem, whole, manager, types)
-    least_cost, accepted = float("inf"), 0
+    """Search until the time limit, or until so many solutions were accepted. Report each new best one."""
+    whole = whole_problem(problem)
+    start = _first_solution(whole, run)
+    if start is None:
+        run.metric("iterations", 0)
+        return
+    _report(whole, run, start)
 
-    def hear() -> None:
+    counts = whole.counts
+    if problem.name == "fleet" and len(counts) == 1 and _serves_enough(problem, start):
+        counts = [len(start)]  # no better solution needs more, and each idle vehicle slows the search
+    run.metric("iterations", _improve(whole, RoutingModel(whole, counts), start, run, iterations))
+
+
+def _first_solution(whole: WholeProblem, run: Run) -> list[Route] | None:
+    """Return the routes that the cheapest arcs make, from a first customer that the seed chooses.
+
+    The search draws no random numbers, and the order of the nodes only breaks its ties. So only its start can
+    make one seed's run differ from another's.
+    """
+    distance = whole.costs.distance.copy()
+    first_customer = random.Random(run.seed).choice(whole.problem.customers)
+    distance[list(whole.problem.depots), first_customer] = 0
+    model = RoutingModel(replace(whole, costs=whole.costs._replace(distance=distance)), whole.counts)
+    solution = model.routing.SolveWithParameters(_parameters(run, solutions=1))
+    return None if solution is None else model.routes(solution)
+
+
+def _improve(whole: WholeProblem, model: RoutingModel, start: list[Route], run: Run, iterations: int | None) -> int:
+    """Run guided local search from these routes, and return how many solutions it accepted."""
+    least_cost = math.inf
+    accepted = 0
+
+    def on_solution() -> None:
         nonlocal least_cost, accepted
         accepted += 1
-        if (cost := model.CostVar().Min()) < least_cost:
+        cost = model.routing.CostVar().Min()
+        if cost < least_cost:
             least_cost = cost
-            routes = [Route(_visits(model, manager, vehicle), kind) for vehicle, kind in enumerate(types)]
-            if not problem.must_serve_all or sum(len(route.visits) for route in routes) == len(problem.customers):
-                run.solution(route for route in routes if route.visits)
+            _report(whole, run, model.routes())
 
-    model.AddAtSolutionCallback(hear)
-    model.solver().ReSeed(run.seed)
+    model.routing.CloseModelWithParameters(_parameters(run, iterations))
+    assignment = model.assignment(start)
+    if assignment is not None:  # else time has run out
+        model.routing.AddAtSolutionCallback(on_solution)
+        model.routing.SolveFromAssignmentWithParameters(assignment, _parameters(run, iterations))
+    return accepted
+
+
+def _report(whole: WholeProblem, run: Run, routes: list[Route]) -> None:
+    if _serves_enough(whole.problem, routes):
+        whole.report(run, routes)
+
+
+def _serves_enough(problem: Problem, routes: list[Route]) -> bool:
+    return not problem.must_serve_all or sum(len(route.visits) for route in routes) == len(problem.customers)
+
+
+def _parameters(run: Run, solutions: int | None) -> Any:
     parameters = pywrapcp.DefaultRoutingSearchParameters()
-    parameters.local_search_metaheuristic = routing_enums_pb2.LocalSearchMetaheuristic.GUIDED_LOCAL_SEARCH
     parameters.first_solution_strategy = routing_enums_pb2.FirstSolutionStrategy.PATH_CHEAPEST_ARC
+    parameters.local_search_metaheuristic = routing_enums_pb2.LocalSearchMetaheuristic.GUIDED_LOCAL_SEARCH
     parameters.time_limit.FromMilliseconds(max(int(1000 * run.time_left()), 1))
-    if iterations is not None:
-        parameters.solution_limit = iterations
-    model.SolveWithParameters(parameters)
-    run.metric("iterations", accepted)
-
-
-def _model(problem: Problem, whole: Scaled, manager: Any, types: list[int]) -> Any:
-    model = pywrapcp.RoutingModel(manager)
-    costs = {rate: model.RegisterTransitMatrix((whole.distance * rate).tolist()) for rate in set(whole.distance_cost)}
-    weight = whole.vehicle_weight * ("vehicles" in problem.levels)
-    for vehicle, kind in enumerate(types):
-        model.SetArcCostEvaluatorOfVehicle(costs[whole.distance_cost[kind]], vehicle)
-        model.SetFixedCostOfVehicle(whole.fixed_cost[kind] + weight, vehicle)
-    if problem.vehicles < len(types):
-        model.SetMaximumNumberOfActiveVehicles(problem.vehicles)
-    demand = model.RegisterUnaryTransitVector(whole.demand.tolist())
-    model.AddDimensionWithVehicleCapacity(demand, 0, [whole.capacity[kind] for kind in types], True, "load")
-    # Where everyone must be served too, since with a tight fleet the search would otherwise never find a start.
-    penalty = whole.customer_weight * (len(problem.customers) if problem.must_serve_all else 1)
-    for customer in problem.customers:
-        model.AddDisjunction([manager.NodeToIndex(customer)], penalty)
-    if problem.instance.has_time_windows or min(whole.max_duration) < whole.horizon:
-        legs = whole.service[:, None] + whole.travel
-        legs[problem.depots, problem.depots] = 0  # an idle vehicle is not loaded
-        model.AddDimension(model.RegisterTransitMatrix(legs.tolist()), whole.horizon, whole.horizon, False, "time")
-        time = model.GetDimensionOrDie("time")
-        for index in range(model.Size() + len(types)):
-            node = manager.IndexToNode(index)
-            time.CumulVar(index).SetRange(int(whole.ready[node]), int(whole.due[node]))
-        for vehicle, kind in enumerate(types):
-            if whole.max_duration[kind] < whole.horizon:
-                time.SetSpanUpperBoundForVehicle(whole.max_duration[kind], vehicle)
-    return model
-
-
-def _visits(model: Any, manager: Any, vehicle: int) -> list[int]:
-    visits, index = [], model.Start(vehicle)
-    while not model.IsEnd(index := model.NextVar(index).Value()):
-        visits.append(manager.IndexToNode(index))
-    return visits
+    if solutions is not None:
+        parameters.solution_limit = solutions
+    return parameters

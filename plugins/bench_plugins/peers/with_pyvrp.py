@@ -1,95 +1,122 @@
-"""PyVRP (Wouda, Lan and Kool), with its default parameters."""
+"""PyVRP's iterated local search (Wouda, Lan and Kool), with its default parameters."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
 import pyvrp
+from pyvrp.stop import FirstFeasible, MultipleCriteria
 
 from bench_core import Problem, Route, Run, Unsupported
-from bench_plugins.peers.scaling import Scaled
+from bench_plugins.peers.pyvrp_model import as_routes, as_solution, problem_data, with_fleet
+from bench_plugins.peers.scaling import whole_problem
 
 _FLEET_SHARE = 0.6  # of the budget, for finding the fleet; the rest shortens its routes
+_PROBE_ITERATIONS = 50  # for a fleet in the bisection; an ample fleet is feasible after the first descent
+_FIRST_PROBE = 2  # times the vehicles that the loads need
+_CUSTOMERS_PER_REPORT = 100  # with 1,000 customers, reports are ten iterations apart, so that they cost next to nothing
 
 
 class PyVrpSearch(pyvrp.IteratedLocalSearchCallbacks):  # type: ignore[misc]
-    """Reports each new best solution. `routes` is the last of them."""
+    """Runs PyVRP within a budget, and reports its best solutions. `routes` is the last of them."""
 
     def __init__(self, problem: Problem, run: Run, iterations: int | None, time_share: float = 1.0) -> None:
         if problem.vehicles < min(sum(kind.count for kind in problem.vehicle_types), len(problem.customers)):
             raise Unsupported("pyvrp limits the vehicles of each type, but not their total")
-        self._problem, self._run, self._iterations = problem, run, iterations or np.inf
-        self._seconds, self._made = run.time_limit * time_share, 0
-        self._params = pyvrp.SolveParams(pyvrp.IteratedLocalSearchParams(callbacks=self))
         self.routes: list[Route] | None = None
+        self._whole = whole_problem(problem)
+        self._run = run
+        self._most_iterations = iterations or math.inf
+        self._seconds = run.time_limit * time_share
+        self._params = pyvrp.SolveParams(pyvrp.IteratedLocalSearchParams(callbacks=self))
+        self._iterations = 0
+        self._unreported: Any = None
+        self._report_interval = math.ceil(len(problem.customers) / _CUSTOMERS_PER_REPORT)
+        self._next_report = 0
 
     def solve(self) -> int:
         """Search, and return the number of iterations."""
-        problem, start = self._problem, None
-        by_removal = problem.name == "fleet" and len(problem.vehicle_types) == 1
-        data = problem_data(problem, weigh_vehicles="vehicles" in problem.levels and not by_removal)
-        if by_removal:
-            fleet = pyvrp.minimise_fleet(data, self._stop_at(_FLEET_SHARE), self._run.seed, self._params)
-            if self.routes is not None:
-                data = data.replace(vehicle_types=[fleet.replace(num_available=len(self.routes))])
-                start = pyvrp.Solution(data, [[visit - 1 for visit in route.visits] for route in self.routes])
-        stop = self._stop_at(1.0)
+        problem = self._whole.problem
+        if problem.name == "fleet" and len(problem.vehicle_types) == 1:
+            self._solve_fleet_first()
+        else:
+            self._search(problem_data(self._whole, weigh_vehicles="vehicles" in problem.levels), self._stop_at(1.0))
+        return self._iterations
+
+    def _solve_fleet_first(self) -> None:
+        """Follow PyVRP's authors: `minimise_fleet`, then a search with the fleet that it found.
+
+        That function drops one vehicle at a time, and starts afresh for each. From an ample fleet it spends a short
+        budget on those starts, so bisection brings the fleet near first.
+        """
+        data = problem_data(self._whole)
+        self._bisect_fleet(data)
+        if self._is_spent(_FLEET_SHARE):  # the fleet is not settled, so the last search is to shrink it too
+            data = problem_data(self._whole, weigh_vehicles=True)
+        elif self.routes is not None and len(self.routes) > self._fewest_by_load():
+            start = with_fleet(data, len(self.routes))
+            pyvrp.minimise_fleet(start, self._stop_at(_FLEET_SHARE), self._run.seed, self._params)
+
+        if self.routes is None:
+            self._search(data, self._stop_at(1.0))
+        elif not self._is_spent(1.0):
+            data = with_fleet(data, len(self.routes))
+            self._search(data, self._stop_at(1.0), as_solution(data, self.routes))
+
+    def _bisect_fleet(self, data: Any) -> None:
+        """Find about the least fleet with which a brief search is feasible."""
+        fewest = self._fewest_by_load()
+        vehicles = _FIRST_PROBE * fewest
+        if vehicles >= data.num_vehicles or not self._is_enough(data, vehicles, _PROBE_ITERATIONS):
+            self._is_enough(data, data.num_vehicles, math.inf)
+
+        too_few = fewest - 1
+        while self.routes is not None and len(self.routes) > too_few + 1 and not self._is_spent(_FLEET_SHARE):
+            vehicles = math.ceil((too_few + len(self.routes)) / 2)
+            if not self._is_enough(data, vehicles, _PROBE_ITERATIONS):
+                too_few = vehicles
+
+    def _is_enough(self, data: Any, vehicles: int, iterations: float) -> bool:
+        stop = MultipleCriteria([FirstFeasible(), self._stop_at(_FLEET_SHARE, iterations)])
+        self._search(with_fleet(data, vehicles), stop)
+        return self.routes is not None and len(self.routes) <= vehicles
+
+    def _fewest_by_load(self) -> int:
+        loads = self._whole.loads
+        return max(math.ceil(loads.demand.sum() / max(loads.capacity[0], 1)), 1)
+
+    def _search(self, data: Any, stop: Callable[[float], bool], start: Any = None) -> None:
         pyvrp.solve(data, stop, self._run.seed, collect_stats=False, params=self._params, initial_solution=start)
-        return self._made
+
+    def _stop_at(self, share: float, iterations: float = math.inf) -> Callable[[float], bool]:
+        """Return a criterion that stops at this share of the budget, or after so many more iterations."""
+        last = self._iterations + iterations
+        return lambda best_cost: self._iterations >= last or self._is_spent(share)
+
+    def _is_spent(self, share: float) -> bool:
+        return self._iterations >= self._most_iterations * share or self._run.elapsed() >= self._seconds * share
 
     def on_start(self, ils: Any) -> None:
         self.on_best(ils.initial_solution)
+        self._report()
 
     def on_best(self, best: Any) -> None:
         if best.is_feasible():
-            self.routes = [
-                Route([stop.idx + 1 for stop in route if stop.is_client()], route.vehicle_type())
-                for route in best.routes()
-            ]
-            self._run.solution(self.routes)
+            self._unreported = best
 
-    def _stop_at(self, share: float) -> Callable[[float], bool]:
-        seconds, iterations, elapsed = self._seconds * share, self._iterations * share, self._run.elapsed
+    def on_iteration(self, current: Any, candidate: Any, best: Any, cost_evaluator: Any) -> None:
+        self._iterations += 1
+        if self._iterations >= self._next_report:
+            self._report()
 
-        def stop(best_cost: float) -> bool:
-            if self._made >= iterations or elapsed() >= seconds:
-                return True
-            self._made += 1
-            return False
+    def on_end(self, result: Any) -> None:
+        self._report()
 
-        return stop
-
-
-def problem_data(problem: Problem, *, weigh_vehicles: bool = False) -> Any:
-    whole, coordinates = Scaled(problem), problem.instance.coordinates
-    points = np.zeros((len(problem.demand), 2)) if coordinates is None else coordinates
-    is_timed = problem.instance.has_time_windows or min(whole.max_duration) < whole.horizon
-
-    def times(node: int) -> dict[str, Any]:
-        values = {"tw_early": whole.ready, "tw_late": whole.due, "service_duration": whole.service}
-        return {name: int(array[node]) for name, array in values.items() if is_timed}
-
-    prize = 0 if problem.must_serve_all else whole.customer_weight
-    clients = [
-        pyvrp.Client(node, [int(whole.demand[node])], prize=prize, required=not prize, **times(node))
-        for node in problem.customers
-    ]
-    fleet = []
-    for index, kind in enumerate(problem.vehicle_types):
-        limits: dict[str, Any] = {key: value for key, value in times(kind.depot).items() if key.startswith("tw_")}
-        if whole.max_duration[index] < whole.horizon:
-            limits["shift_duration"] = whole.max_duration[index]
-        fleet.append(
-            pyvrp.VehicleType(
-                whole.counts[index],
-                [whole.capacity[index]],
-                start_depot=problem.depots.index(kind.depot),
-                end_depot=problem.depots.index(kind.depot),
-                fixed_cost=whole.fixed_cost[index] + whole.vehicle_weight * weigh_vehicles,
-                unit_distance_cost=whole.distance_cost[index],
-                **limits,
-            )
-        )
-    locations = [pyvrp.Location(x, y) for x, y in points.tolist()]
-    depots = [pyvrp.Depot(node, **times(node)) for node in problem.depots]
-    return pyvrp.ProblemData(locations, clients, depots, fleet, [whole.distance], [whole.travel * is_timed])
+    def _report(self) -> None:
+        if self._unreported is None:
+            return
+        routes = as_routes(self._unreported)
+        if self._whole.report(self._run, routes):
+            self.routes = routes
+        self._unreported = None
+        self._next_report = self._iterations + self._report_interval
