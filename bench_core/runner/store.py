@@ -111,12 +111,17 @@ class Store:
         ]
         slots = {record.slot for record in records if record.task in asked}
         current = []
+        displaced_plans = set()
         for record in records:
             if record.slot in slots and record.task not in asked:
                 self.supersede(record)
-                self._plan_path(record).unlink(missing_ok=True)
+                displaced_plans.add(self._plan_path(record))
             else:
                 current.append(record)
+
+        # A new version of a job has written its plan over the old one's, and that plan must stay.
+        for path in displaced_plans - {self._plan_path(record) for record in records if record.task in asked}:
+            path.unlink(missing_ok=True)
         return current
 
     def _record_path(self, task: str, folder: str = "records") -> Path:

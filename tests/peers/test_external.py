@@ -28,10 +28,11 @@ def test_solutions_are_read_as_they_appear_among_other_output(tmp_path):
 
 
 def test_placeholders_are_filled_and_no_shell_sees_the_arguments(tmp_path):
-    words = ["--seed={seed}", "{time_limit}", "{distances}", "{vehicles}", "$HOME; touch x", "{other}"]
+    words = ["--seed={seed}", "{time_limit}", "{distances}", "{vehicles}", "{threads}", "$HOME; touch x", "{other}"]
     record = run(tmp_path, "print(json.dumps(sys.argv[2:]))", *words, seed=7, time_limit=30)
     printed = json.loads((tmp_path / record.log).read_text().splitlines()[-1])
-    assert (record.status, printed) == ("no_result", ["--seed=7", "30", "exact", "3", "$HOME; touch x", "{other}"])
+    assert record.status == "no_result"
+    assert printed == ["--seed=7", "30", "exact", "3", "1", "$HOME; touch x", "{other}"]
 
 
 @pytest.mark.parametrize(

@@ -36,6 +36,18 @@ def test_after_a_repair_only_the_failed_task_runs_and_after_another_edit_all_do(
     assert (len(cli.starts()), len(cli.rows())) == (13, 6)
 
 
+def test_a_new_version_runs_every_task_again_even_after_a_failure_and_keeps_its_plan(cli):
+    cli.install("shuffling", PLUGIN.replace("BROKEN = False", "BROKEN = True"))
+    assert cli(*RUN).returncode == 1
+    cli.install("shuffling", PLUGIN.replace('name = "shuffle"', 'name = "shuffle"; version = "2"'))
+    assert cli(*RUN).returncode == 0
+    assert len(cli.starts()) == 12
+    assert [record.algorithm_version for record in read_records(cli.folder / "out")] == ["2"] * 6
+
+    next(cli.folder.glob("out/records/*row4*")).unlink()
+    assert "missing" in cli("report", "out").stdout
+
+
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGUSR2, signal.SIGKILL])
 def test_a_signal_stops_the_workers_and_keeps_what_has_finished(cli, number):
     hold = cli.write("hold", "4")

@@ -16,7 +16,7 @@ import numpy as np
 
 from bench_core import BenchError, Problem, Run, Unsupported, format_instance, parse_solution, read_solution
 
-_PLACEHOLDER = re.compile(r"\{(instance|solution|time_limit|seed|distances|vehicles)\}")
+_PLACEHOLDER = re.compile(r"\{(instance|solution|time_limit|seed|distances|vehicles|threads)\}")
 _ROUTE = re.compile(rb"\s*route\s*#?\s*([0-9]+)\s*:", re.IGNORECASE)
 _COST = re.compile(rb"\s*cost\b", re.IGNORECASE)
 _LAST_WORDS = 0.3  # seconds from SIGTERM to SIGKILL
@@ -29,7 +29,7 @@ def run_program(arguments: Sequence[str], layout: str, problem: Problem, run: Ru
         instance, solution = Path(folder, f"instance{suffix}"), Path(folder, "solution.sol")
         instance.write_text(text, encoding="ascii")
         values = {"instance": instance, "solution": solution, "time_limit": f"{run.time_limit:.10g}", "seed": run.seed}
-        values |= {"distances": problem.distances, "vehicles": problem.vehicles}
+        values |= {"distances": problem.distances, "vehicles": problem.vehicles, "threads": run.threads}
         program = _Program([_PLACEHOLDER.sub(lambda match: str(values[match[1]]), word) for word in arguments], run)
         routes: list[bytes] = []
         reported = False
