@@ -15,6 +15,7 @@ from bench_plugins.common.edge_cuts.point import Cut, Point, entries_at_least, w
 from bench_plugins.common.edge_cuts.separation import edge_cuts
 from bench_plugins.common.incumbent import Incumbent
 from bench_plugins.common.jit import Flags, Floats, Ints
+from bench_plugins.common.preparation.tolerances import cost_error
 from bench_plugins.common.routing import Routing, Solution
 from bench_plugins.common.ruin import RuinAndRecreate
 from bench_plugins.common.tree import StrongBranching, Tree
@@ -106,6 +107,9 @@ class Search:
             if node.bound > incumbent.cutoff:
                 break
             if is_whole and incumbent.offer(_paths(point.flow)):
+                if node.bound < incumbent.cost - cost_error(incumbent.cost):
+                    model.add([model.row_of(_no_good_cut(point.flow))])
+                    continue
                 incumbent.concede(node.bound)
                 break
             value, patience = model.lp.objective, 3 if node.decisions else 0.2
@@ -160,6 +164,18 @@ def _capacity_cut(inside: Flags, need: float) -> Cut:
     weights = within(others)
     weights[0, 1:] = weights[1:, 0] = np.where(others, 0.5, -0.5)[1:]
     return Cut("capacity", weights, others.sum() - need)
+
+
+def _no_good_cut(flow: Floats) -> Cut:
+    """Cut off one solution, which the incumbent has seen, and no other. The edges between customers define it.
+
+    Within its tolerances, an LP can lie so near a solution that there is nothing to branch on, and yet prove less
+    than that solution costs. Without the solution, the search can go on.
+    """
+    is_used = flow > 0.5
+    weights = np.where(is_used, 1.0, -1.0)
+    weights[0, :] = weights[:, 0] = 0.0
+    return Cut("no_good", weights, is_used[1:, 1:].sum() / 2 - 1)
 
 
 def _paths(flow: Floats) -> Solution:
