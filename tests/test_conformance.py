@@ -3,6 +3,7 @@ import sys
 import time
 from dataclasses import dataclass
 
+import numpy as np
 import pytest
 
 from bench_core.plugin.registry import DISTRIBUTION, registry
@@ -110,6 +111,34 @@ class UnitBound:
 def test_the_kit_rejects_wrong_claims_on_rescaled_problems():
     with pytest.raises(AssertionError, match=r"(?s)rescaled\(random_problem.*contradicts.*with_forbidden_arcs\("):
         assert_conforms(UnitBound("overclaims"), random_problems=4)
+
+
+TRIPWIRES = {
+    "loads in grams": lambda problem: problem.demand.max() >= 1e6 and problem.distance.max() < 1e3,
+    "a huge median arc": lambda problem: (
+        problem.distance.min(where=problem.distance > 0, initial=1e6) < 1e3
+        and 1e6 < np.median(problem.distance) < np.inf
+    ),
+    "an infinite arc": lambda problem: np.isinf(problem.distance).any(),
+}
+
+
+@dataclass
+class Tripped:
+    name = "tripped"
+    problems = ("distance",)
+    by: str
+
+    def solve(self, problem, run):
+        if TRIPWIRES[self.by](problem):
+            run.infeasible("a wrong claim")
+        run.bound(distance=0)
+
+
+@pytest.mark.parametrize("fault", TRIPWIRES)
+def test_the_kit_has_a_feasible_problem_for_each_kind_of_large_number(fault):
+    with pytest.raises(AssertionError, match="infeasibility was claimed"):
+        assert_conforms(Tripped(fault))
 
 
 @pytest.mark.parametrize("on_huge", ["is silent", "crashes"])

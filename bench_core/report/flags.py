@@ -10,13 +10,26 @@ from bench_core.runner.record import Record
 
 Named = Sequence[tuple[str, Record]]  # each record with the name of its method
 
+# On very large numbers, this version of these algorithms could prove what is false.
+_UNSOUND_VERSION = "0.1.0"
+_UNSOUND = {
+    *("set_partitioning", "min_fleet", "two_index", "two_commodity", "branch_and_price"),
+    *("fleet_mip", "multi_trip_mip", "lau_upper_bound", "vtlp", "slp", "vtip"),
+}
+
 
 def flags_of(comparison: Comparison) -> Iterator[str]:
     """Yield a sentence for each way in which the methods were not run alike, or are not judged on everything."""
     records = comparison.records
     if len(limits := sorted({record.settings["time_limit"] for record in records})) > 1:
         yield f"The time limits differ: {', '.join(f'{limit:g} s' for limit in limits)}."
-    yield from core_flags([entry for entries in comparison.by_case.values() for entry in entries])
+    named = [entry for entries in comparison.by_case.values() for entry in entries]
+    yield from core_flags(named)
+    if doubtful := [(method, record) for method, record in named if _may_be_unsound(record)]:
+        yield (
+            f"The bounds and proofs of {_tasks_by_method(doubtful)} date from version {_UNSOUND_VERSION}, and may be "
+            "false if an instance has forbidden arcs or numbers above a million. Run them again."
+        )
     if len(machines := sorted({record.machine.get("processor", "") for record in records})) > 1:
         yield f"The machines differ: {'; '.join(machines)}."
 
@@ -43,6 +56,11 @@ def core_flags(named: Named) -> Iterator[str]:
 
     if greedy := [(method, record) for method, record in named if record.used_more_cores]:
         yield f"These took more CPU time than their threads allow in their wall time: {_tasks_by_method(greedy)}."
+
+
+def _may_be_unsound(record: Record) -> bool:
+    """An instance with a best-known value is a benchmark's, and none of those has such numbers."""
+    return record.algorithm in _UNSOUND and record.algorithm_version == _UNSOUND_VERSION and not record.best_known
 
 
 def _tasks_by_method(named: Named) -> str:

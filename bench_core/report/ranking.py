@@ -31,6 +31,10 @@ def _criteria(comparison: Comparison) -> Iterator[Criterion]:
     def lacks_bound(record: Record) -> bool:
         return measures.is_lost(record) or getattr(record.bounds, first) is None
 
+    def shows_nothing(record: Record) -> bool:
+        """Where solutions are asked for, metrics alone are no result."""
+        return measures.is_fruitless(record) or (record.status == "measured" and bool(comparison.solvers))
+
     yield _fewest(comparison, measures.is_unsolved, comparison.solvable)
     if first == "distance":  # by the gap, since a total would let the largest instances decide
         yield _best_total(comparison, measures.excess, more_is_better=False)
@@ -41,7 +45,7 @@ def _criteria(comparison: Comparison) -> Iterator[Criterion]:
     yield _fewest(comparison, lacks_bound, comparison.solvable)
     yield _best_total(comparison, measures.bound, more_is_better=first != "served")
 
-    yield _fewest(comparison, measures.is_fruitless, comparison.shared)
+    yield _fewest(comparison, shows_nothing, comparison.shared)
     yield _fewest(comparison, measures.is_lost, comparison.shared)
     yield lambda methods: {method: measures.seconds_to_proof(comparison, method) or 0.0 for method in methods}
 

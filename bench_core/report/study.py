@@ -118,13 +118,21 @@ class Comparison:
 
     @cached_property
     def solvers(self) -> list[str]:
-        """The methods that are judged by their solutions: all but those that gave only bounds or metrics."""
+        """The methods that are judged by their solutions: all but those that gave only bounds.
+
+        A search that finds nothing may still log its iterations. So metrics excuse a method only where no other
+        method is judged by its solutions.
+        """
         solvers = []
+        measurers = []
         for method, cases in self.tasks.items():
-            records = [record for own in cases.values() for record in own]
-            if any(own.score for own in records) or not any(own.status in ("bound", "measured") for own in records):
+            records = [record for seeds in cases.values() for record in seeds]
+            statuses = {record.status for record in records}
+            if any(record.score for record in records) or not statuses & {"bound", "measured"}:
                 solvers.append(method)
-        return solvers
+            elif "bound" not in statuses:
+                measurers.append(method)
+        return [method for method in self.tasks if method in solvers or (solvers and method in measurers)]
 
 
 def read_study(folders: Sequence[Path], warn: Callable[[str], None]) -> list[Comparison]:

@@ -150,7 +150,7 @@ def _print_instances(console: Console, records: Sequence[Record], method: str) -
             classes[kind].append(record)
     if any(len(members) > 1 for members in classes.values()):
         rows = [
-            [kind, *(c.mean(own) for c in columns), _tally(own, has_proofs), SECONDS.mean(own)]
+            [kind, *(c.mean(own) for c in columns), _tally(own, has_proofs), _mean_seconds(own, records)]
             for kind, own in classes.items()
         ]
         console.print()
@@ -178,7 +178,7 @@ def _print_comparison(console: Console, records: Sequence[Record], label: Namer,
         row += [column.mean(tasks) for column in columns]
         if has_proofs:
             row.append(str(sum(proof(record) != "no" for record in tasks)))
-        rows.append([*row, SECONDS.mean(tasks)])
+        rows.append([*row, _mean_seconds(tasks, records)])
 
     headers = ["Variant", "Tasks", *counts, *(column.header for column in columns)]
     if has_proofs:
@@ -200,6 +200,12 @@ def _ranked_variants(records: Sequence[Record], label: Namer, swept: Sequence[st
         comparison = Comparison({variant: by_case(tasks) for variant, tasks in variants.items()})
         ranked |= {variant: variants[variant] for variant in best_first(comparison)}
     return ranked
+
+
+def _mean_seconds(tasks: Sequence[Record], table: Sequence[Record]) -> str:
+    """Beside tasks with solutions, one with metrics alone has found nothing, and to give up is quick."""
+    has_failed = any(record.status == "measured" for record in tasks) and any(record.score for record in table)
+    return "" if has_failed else SECONDS.mean(tasks)
 
 
 def _tally(records: Sequence[Record], proofs: bool) -> str:

@@ -1,6 +1,7 @@
 """Running an algorithm on the small problems, and holding all that it claims against brute force."""
 
 import functools
+import math
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing
@@ -34,7 +35,9 @@ _UNITS = (
     {"load": 1e6},
     {"cost": 1e8, "time": 1e-3, "load": 1e8},
 )
-_FORBIDDEN = (1e12, 1e20, 1e4, 1e9)
+# Each length with its share of the arcs between customers. At 0.95, even the median of all arcs is a forbidden one.
+_FORBIDDEN = [(length, share) for share in (0.95, 0.6) for length in (1e12, math.inf, 1e20, 1e9, 1e4)]
+_TRIES = 10  # seeds for each feasible problem, at the most
 
 
 @dataclass(frozen=True)
@@ -59,8 +62,8 @@ def assert_conforms(
 
     On awkward and on random problems of each kind that it names, its solutions must pass the checker, and
     its bounds and claims of infeasibility must agree with brute force. It may answer `unsupported`, or find
-    nothing, though not everywhere. It must return by itself near its time limit. Some of the random
-    problems come again in other units, and with huge arcs. On those, only a wrong claim is a fault.
+    nothing, though not everywhere. It must return by itself near its time limit. Further random
+    problems come in other units, or with huge or infinite arcs. On those, only a wrong claim is a fault.
 
     `settings`: for an algorithm given by name or class.
     `exact`: it must also prove the optimum of each small problem that it supports.
@@ -98,21 +101,31 @@ def _small_problems(name: str, count: int) -> list[tuple[str, Problem]]:
 
 @functools.cache
 def _rescaled_problems(name: str, count: int) -> list[tuple[str, Problem]]:
-    """The random problems in turn in other units and with forbidden arcs, each under the call that makes it."""
-    found = []
-    for seed in range(count):
-        problem = _random(name, seed)
-        call = f"random_problem({name!r}, {seed})"
-        if seed % 2:
-            length = _FORBIDDEN[seed // 2 % len(_FORBIDDEN)]
-            found.append(
-                (f"with_forbidden_arcs({call}, {length:g}, {seed})", with_forbidden_arcs(problem, length, seed))
-            )
-        else:
-            factors = _UNITS[seed // 2 % len(_UNITS)]
-            keywords = ", ".join(f"{quantity}={factor:g}" for quantity, factor in factors.items())
-            found.append((f"rescaled({call}, {keywords})", rescaled(problem, **factors)))
+    """Random problems in turn in other units and with forbidden arcs, each under the call that makes it.
+
+    Only feasible ones are kept, since on the others no bound and no claim of infeasibility can be wrong.
+    """
+    found: list[tuple[str, Problem]] = []
+    for seed in range(_TRIES * count):
+        label, problem = _changed(name, seed, turn=len(found))
+        if _optimum(problem) is not None:
+            found.append((label, problem))
+        if len(found) == count:
+            break
     return found
+
+
+def _changed(name: str, seed: int, turn: int) -> tuple[str, Problem]:
+    problem = _random(name, seed)
+    call = f"random_problem({name!r}, {seed})"
+    if turn % 2:
+        length, share = _FORBIDDEN[turn // 2 % len(_FORBIDDEN)]
+        label = f"with_forbidden_arcs({call}, float('{length:g}'), {seed}, share={share})"
+        return label, with_forbidden_arcs(problem, length, seed, share)
+
+    factors = _UNITS[turn // 2 % len(_UNITS)]
+    keywords = ", ".join(f"{quantity}={factor:g}" for quantity, factor in factors.items())
+    return f"rescaled({call}, {keywords})", rescaled(problem, **factors)
 
 
 _random = functools.cache(random_problem)

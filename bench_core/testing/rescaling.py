@@ -6,8 +6,6 @@ import numpy as np
 
 from bench_core.model.problem import Problem
 
-_FORBIDDEN_SHARE = 0.6  # more than half, so that the median arc is a forbidden one
-
 
 def rescaled(problem: Problem, *, cost: float = 1.0, time: float = 1.0, load: float = 1.0) -> Problem:
     """Return the problem with all its costs, times and loads multiplied by these factors.
@@ -41,13 +39,13 @@ def rescaled(problem: Problem, *, cost: float = 1.0, time: float = 1.0, load: fl
     return Problem(instance, rules)
 
 
-def with_forbidden_arcs(problem: Problem, length: float, seed: int) -> Problem:
-    """Return the problem with most arcs between customers at this length, in distance and in time.
+def with_forbidden_arcs(problem: Problem, length: float, seed: int, share: float = 0.6) -> Problem:
+    """Return the problem with about this share of the arcs between customers at this length, also in time.
 
     The seed alone decides which arcs. A symmetric matrix stays symmetric.
     """
     size = len(problem.demand)
-    is_forbidden = np.random.default_rng(seed).random((size, size)) < _FORBIDDEN_SHARE
+    is_forbidden = np.random.default_rng(seed).random((size, size)) < share
     if np.array_equal(problem.distance, problem.distance.T):
         is_forbidden = np.triu(is_forbidden) | np.triu(is_forbidden).T
     depots = list(problem.depots)

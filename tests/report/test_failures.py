@@ -295,3 +295,16 @@ def test_under_a_limited_fleet_more_served_and_a_lower_bound_are_better():
     for name, served in (("a", 20), ("b", 15)):
         records.append(record(name, "R101", status="bound", bounds=Bounds(served=served), rules=rules))
     assert list(summary(records)) == ["d", "c", "b", "a"]
+
+
+def test_a_search_that_finds_nothing_gains_nothing_by_logging_a_metric():
+    def logger(instance):
+        return record("logger", instance, status="measured", metrics={"iterations": 9})
+
+    records = [own for name in "ab" for own in (logger(name), record("empty", name), record("solver", name, 10.0))]
+    rows = summary(records)
+    assert list(rows) == ["solver", "empty", "logger"]  # the last two tie
+    assert rows["logger"]["Integral"] == rows["empty"]["Integral"] == 10
+    tallies = {row["Methods"]: row["Win/tie/loss"] for row in rows_by_table(section(records))["Head to head"]}
+    assert tallies["solver vs logger"] == "2/0/0"
+    assert "2.00" not in next(row for row in printed_rows(records) if row[0] == "logger")  # its mean time

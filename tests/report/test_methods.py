@@ -179,3 +179,9 @@ def test_cpu_time_beyond_the_threads_is_flagged(threads, cpu_seconds, is_flagged
     records = [record("mine", "R101", 100.0, seconds=2.0, cpu_seconds=cpu_seconds, settings={"threads": threads})]
     flag = "These took more CPU time than their threads allow in their wall time: 1 task of mine."
     assert (flag in section(records).flags, flag in printed(records)) == (is_flagged, is_flagged)
+
+
+@pytest.mark.parametrize(("version", "is_flagged"), [("0.1.0", True), ("2", False)])
+def test_proofs_of_the_version_that_could_be_wrong_are_flagged(version, is_flagged):
+    flags = section([record("set_partitioning", "mine", 837.0, status="optimal", algorithm_version=version)]).flags
+    assert any("may be false" in flag for flag in flags) == is_flagged
