@@ -1,7 +1,6 @@
 """The parent's side of running tasks: start the fork server, hear each task, and sum it up."""
 
 import itertools
-import json
 import os
 import pickle
 import signal
@@ -22,13 +21,12 @@ import cloudpickle
 from bench_core.errors import UsageError, describe
 from bench_core.model.problem import Problem
 from bench_core.plugin.hooks import Algorithm
-from bench_core.plugin.run import Event
 from bench_core.runner import processes
+from bench_core.runner.backlog import Backlog
 from bench_core.runner.judge import Judge
 from bench_core.runner.messages import Ended, Handles, Start, Started, Stop, send_handles
 from bench_core.runner.options import Options
 from bench_core.runner.record import Status
-from bench_core.runner.relay import unstamp
 
 GRACE = 0.5
 """Seconds past the time limit in which an algorithm that watches the clock can report and return."""
@@ -58,14 +56,14 @@ class _Server(NamedTuple):
 @dataclass
 class _Running:
     judge: Judge
+    backlog: Backlog
     options: Options
     channel: socket.socket
     in_transit: ExitStack  # closes our copies of the files that the server is sent
     pid: int | None = None
     listening: bool = True
     unread: bytearray = field(default_factory=bytearray)
-    end: Event | None = None
-    last_stamp: float = 0.0
+    is_stopping: bool = False
 
     def close(self) -> None:
         self.in_transit.close()
@@ -99,7 +97,7 @@ class Pool:
         in_transit = ExitStack()
         in_transit.enter_context(theirs)
         problem = in_transit.enter_context(_pickled(judge.problem))
-        self._running[ticket] = _Running(judge, options, ours, in_transit)
+        self._running[ticket] = _Running(judge, Backlog(judge), options, ours, in_transit)
 
         with suppress(ConnectionError):  # `wait` will find that the server is gone
             send_handles(self._server.chute, Handles(problem.fileno(), theirs.fileno()))
@@ -115,11 +113,12 @@ class Pool:
             ready = wait([control, *(task.channel for task in self._running.values() if task.listening)], timeout)
             for ticket, task in self._running.items():
                 if task.channel in ready:
-                    accepted = task.judge.rejection is None
                     self._listen(task)
-                    if accepted and task.judge.rejection:
-                        with suppress(ConnectionError):
-                            control.send(Stop(ticket))
+                task.backlog.hear_some()
+                if task.judge.rejection and not task.is_stopping:
+                    task.is_stopping = True
+                    with suppress(ConnectionError):
+                        control.send(Stop(ticket))
             if control in ready:
                 self._hear_server(control)
         while self._done:
@@ -207,33 +206,29 @@ class Pool:
         if b"\n" in data:
             *complete, task.unread = task.unread.split(b"\n")
             for line in complete:
-                try:
-                    task.last_stamp, report = unstamp(line)
-                    event = json.loads(report) | {"seconds": task.last_stamp}
-                    task.judge.hear(event)
-                except (ValueError, KeyError, TypeError):
-                    task.judge.rejection = "a report arrived garbled; report from the task's own process alone"
-                    continue
-                task.end = event if event["kind"] == "end" else task.end
+                task.backlog.add(line)
         return task.listening
 
     def _drain(self, task: _Running) -> None:
         while self._listen(task):
             pass
+        task.backlog.hear_all()
 
     def _sum_up(self, task: _Running, ended: Ended) -> Findings:
         options = task.options
+        end = task.backlog.end
+        last_stamp = task.backlog.last_stamp
         ending: tuple[Status, str] | None = None
         if ended.stopped_for == "memory":
             ending = ("out_of_memory", f"it took {ended.peak_mb:.0f} MiB; memory_limit is {options.memory_limit:g} GiB")
-        elif task.end is not None:
-            ending = task.end["status"] and (task.end["status"], task.end["message"])
+        elif end is not None:
+            ending = end["status"] and (end["status"], end["message"])
         elif ended.stopped_for is None:
             ending = ("error", f"the task's process {_death(ended.exit_code)}")
 
         # The last stamp leaves out the time that the process takes to exit.
-        has_returned = task.end is not None and ended.stopped_for is None
-        seconds = task.last_stamp if has_returned else max(ended.seconds, task.last_stamp)
+        has_returned = end is not None and ended.stopped_for is None
+        seconds = last_stamp if has_returned else max(ended.seconds, last_stamp)
         findings = task.judge.findings(ending)
         # An algorithm that watches the clock returns a little before the limit.
         if reached := seconds >= options.time_limit * 0.98:

@@ -12,7 +12,7 @@ from bench_plugins.peers.scaling import Ints, Times, WholeProblem
 class RoutingModel:
     """The guide's model: a dimension for load and one for time. Matrices stand for its callbacks, which are slower."""
 
-    def __init__(self, whole: WholeProblem, counts: Sequence[int]) -> None:
+    def __init__(self, whole: WholeProblem, counts: Sequence[int], *, may_drop: bool = True) -> None:
         self._whole = whole
         self._counts = counts  # of vehicles, by type
         self._types = [index for index, count in enumerate(counts) for _ in range(count)]  # by vehicle
@@ -22,7 +22,8 @@ class RoutingModel:
 
         self._add_costs()
         self._add_loads()
-        self._allow_dropping()
+        if may_drop:
+            self._allow_dropping()
         if whole.times is not None:
             self._add_times(whole.times)
         if whole.problem.vehicles < len(self._types):
