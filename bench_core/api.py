@@ -11,10 +11,11 @@ from typing import Any
 from bench_core.catalog.selection import Filter, select
 from bench_core.errors import UsageError
 from bench_core.model.instance import Instance
-from bench_core.model.problem import Rules
+from bench_core.model.rules import Rules
+from bench_core.plugin.flaws import find_flaw
 from bench_core.plugin.hooks import Algorithm, Entry
-from bench_core.plugin.registry import find_flaw, registry
-from bench_core.plugin.settings import configure, values
+from bench_core.plugin.registry import registry
+from bench_core.plugin.settings import configure
 from bench_core.progress import Progress
 from bench_core.report.finish import write_table
 from bench_core.runner.cores import Cores
@@ -62,7 +63,8 @@ def run_algorithm(
     if isinstance(instances, Instance):
         instances = {"instance": instances}
     dataset, chosen = make_dataset(instances, {}) if isinstance(instances, str) else (_Given(instances), Filter())
-    name, rules = (problem.name, values(problem)) if isinstance(problem, Rules) else (problem, {})
+    rules = problem.as_settings() if isinstance(problem, Rules) else {"name": problem}
+    name = rules.pop("name")
     job = Job(make_algorithm(algorithm, settings), dataset, chosen, name, rules, configure(Options, limits))
     with ExitStack() as stack:
         progress, tally = Progress(), Tally()

@@ -16,7 +16,7 @@ import psutil
 import pytest
 
 from bench_core import Instance, Problem, Rules, Run, VehicleType, load_dataset
-from bench_core.catalog.benchmarks import with_published_trip_limit
+from bench_core.catalog.posing import pose
 from bench_core.runner.judge import Judge
 from bench_core.runner.shortcuts import without_worker
 
@@ -87,7 +87,7 @@ def rearranged(instance):
 
 def benchmark(dataset, name, problem="fleet", customers=None, **rules):
     instance = load_dataset(dataset, only=name, customers=customers)[name]
-    return Problem(instance, with_published_trip_limit(Rules(problem, **rules), instance))
+    return pose(instance, Rules(problem, **rules))
 
 
 def solve_here(algorithm, problem, seed=1, time_limit=60):

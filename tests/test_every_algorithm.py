@@ -31,7 +31,7 @@ def test_every_family_is_loaded():
     """A family that fails to import would otherwise just be missing from the test below."""
     entry_points = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["entry-points"]["bench_core"]
     families = {module for module in entry_points.values() if module.startswith("bench_plugins.")}
-    modules = [registry().algorithms[name].__module__ for name in BUILT_IN]
+    modules = [cls.__module__ for cls in registry().packages if cls.__module__.startswith("bench_plugins.")]
     assert {".".join(module.split(".")[:2]) for module in modules} == families
 
 

@@ -8,12 +8,10 @@ from pathlib import Path, PurePosixPath
 from typing import ClassVar
 
 from bench_core.catalog.names import natural_order
-from bench_core.errors import UsageError
 from bench_core.formats.reading import read_with
 from bench_core.formats.solomon import Solomon
 from bench_core.model.instance import Instance
 from bench_core.model.numbers import Convention
-from bench_core.model.problem import Rules
 from bench_core.paths import packaged
 from bench_core.plugin.hooks import Dataset, Download, Entry
 
@@ -78,14 +76,9 @@ def benchmark_named(name: str) -> Entry | None:
     return next((entry for entry in entries if entry.name.lower() == name.lower() and not entry.customers), None)
 
 
-def with_published_trip_limit(rules: Rules, instance: Instance) -> Rules:
-    """Fill in the limit of Hernandez et al. (2014), which goes by class, if the content is a Solomon instance's."""
-    if not rules.has_trips or rules.max_trip_duration is not None:
-        return rules
-    if (name := _solomon_prefixes(instance.num_customers).get(instance.fingerprint)) is None:
-        raise UsageError(f"{rules.name} needs a limit on how long goods may ride: add problem.max_trip_duration=N")
-    limits = (220, 250) if name.startswith("C") else (75, 100)
-    return replace(rules, max_trip_duration=float(limits[rules.name == "multi_trip_long"]))
+def solomon_name(instance: Instance) -> str | None:
+    """The name of the Solomon instance whose first customers are this content."""
+    return _solomon_prefixes(instance.num_customers).get(instance.fingerprint)
 
 
 @functools.cache

@@ -11,6 +11,7 @@ from bench_core.catalog import downloads
 from bench_core.catalog.benchmarks import with_published_fleet
 from bench_core.catalog.names import names_for
 from bench_core.errors import BenchError, UsageError, describe, unknown
+from bench_core.model.definition import ProblemDefinition
 from bench_core.model.instance import Instance
 from bench_core.plugin.hooks import Dataset, Download, Entry
 from bench_core.plugin.registry import read_instance
@@ -42,6 +43,7 @@ class Selection:
     entries: Sequence[Entry]
     customers: int | None = None
     unavailable: dict[Download, BenchError] = field(default_factory=dict)
+    problem: str | None = None  # whose further data is read, unless an entry names another
 
     def fetch(self, progress: Progress) -> None:
         """Download what is missing. A file that cannot be had fails later, in `load`, unless all do."""
@@ -59,7 +61,8 @@ class Selection:
             if (path := downloads.locate(origin)) is None:
                 raise self.unavailable.get(origin) or BenchError(f"{origin.path} has not been downloaded")
             origin = path
-        instance = origin if isinstance(origin, Instance) else read_instance(origin, **entry.reading)
+        keywords = {"problem": self.problem, **entry.reading}
+        instance = origin if isinstance(origin, Instance) else read_instance(origin, **keywords)
         instance = with_published_fleet(entry.name, instance)
         for count in (entry.customers, self.customers):
             instance = instance if count is None else instance.first_customers(count)
@@ -69,6 +72,11 @@ class Selection:
         for entry in self.entries:
             with suppress(BenchError):
                 yield self.load(entry)
+
+    def can_pose(self, cls: type[ProblemDefinition]) -> bool:
+        """Whether the first instance that the problem can read has just the further data that it claims."""
+        first = next(replace(self, problem=cls.name).readable(), None)
+        return first is not None and set(first.data) == set(cls.data_names())
 
 
 def select(dataset: Dataset, chosen: Filter) -> Selection:

@@ -18,8 +18,9 @@ from bench_core.model.reach import unservable
 
 def verify(problem: Problem, vehicles: int, facts: dict[str, Any]) -> str:
     """Why the problem needs at least so many vehicles. Raises `Rejected` if the facts do not show that."""
-    if not problem.must_serve_all or problem.rules.has_trips:
-        raise Undecided(f"a certificate bounds the fleet that serves everyone in single trips, not {problem.name}")
+    if not problem.must_serve_all or problem.rules.has_trips or problem.allow_late:
+        what = "the fleet that serves everyone on time in single trips"
+        raise Undecided(f"a certificate bounds {what}, not {problem.name}")
     if not isinstance(kind := facts.get("kind"), str) or kind not in _KINDS:
         raise Undecided(f"a certificate of the kind {kind!r} cannot be checked; the kinds are {', '.join(_KINDS)}")
     if not problem.customers:

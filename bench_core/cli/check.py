@@ -5,8 +5,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from bench_core.catalog.benchmarks import benchmark_named, published_distances, with_published_trip_limit
+from bench_core.catalog.benchmarks import published_distances
 from bench_core.catalog.files import Reading
+from bench_core.catalog.posing import instance_named, make_rules, pose, settings_of_problem, usual_rules
 from bench_core.catalog.selection import Filter, Selection
 from bench_core.certificates.claim import Rejected, Undecided
 from bench_core.certificates.file import CertificateFile, is_certificate
@@ -18,44 +19,54 @@ from bench_core.formats.decoding import read_text
 from bench_core.formats.solutions import parse_solution
 from bench_core.model.checker import check
 from bench_core.model.instance import Instance
-from bench_core.model.problem import Problem, Rules
+from bench_core.model.problem import Problem
+from bench_core.model.rules import Rules
 from bench_core.plugin import settings
 from bench_core.plugin.hooks import Entry
+from bench_core.plugin.registry import registry
 from bench_core.report.rules import rules_in_words
 from bench_core.report.text import count_of, make_console, say
 from bench_core.report.verdict import print_verdict
-from bench_core.runner.job import make_rules
-
-_SETTINGS = [
-    "problem",
-    *(f"problem.{name}" for name in settings.defaults(Rules)),
-    *(f"dataset.{name}" for name in ("customers", *settings.defaults(Reading))),
-]
 
 
 def main(arguments: Sequence[str]) -> int:
-    paths, given = split_words(arguments, _SETTINGS)
+    paths, given = split_words(arguments, _setting_names())
     if len(paths) != 2:
         raise UsageError(
             f"name two files, not {len(paths)}: an instance, and a solution or a certificate, "
             "as in `check C101.txt C101.sol problem=distance`"
         )
-    dataset = _group(given, "dataset.")
-    chosen = settings.configure(Filter, {"customers": dataset.pop("customers", None)}, "dataset.")
-    reading, rules = settings.configure(Reading, dataset, "dataset."), _group(given, "problem.")
-    instance = _load(paths[0], chosen.customers, reading)
-    if is_certificate(text := read_text(Path(paths[1]))):
+    name = given.get("problem")
+    rules = _group(given, "problem.")
+    selection = _select(paths[0], given)
+
+    def problem_under(rules: Rules) -> Problem:
+        return pose(_load(replace(selection, problem=rules.name)), rules)
+
+    text = read_text(Path(paths[1]))
+    if is_certificate(text):
         file = CertificateFile.parse(text, Path(paths[1]))
-        return _verify(_problem(instance, given.get("problem", "fleet"), file.rules | rules), file)
-    name = given.get("problem") or _usual_problem(instance, rules)
-    solution = parse_solution(text, _problem(instance, name, rules), paths[1])
-    if "problem" not in given and solution.unserved:
-        name, used = "limited_fleet", sum(bool(route.visits) for route in solution.routes)
-        rules = {"vehicles": max(used, 1)} | rules
-    problem = _problem(instance, name, rules)
+        return _verify(problem_under(make_rules(name or Rules().name, file.rules | rules)), file)
+
+    candidates = list(registry().problems)
+    problem = problem_under(make_rules(name, rules) if name else usual_rules(candidates, rules, selection))
+    solution = parse_solution(text, problem, paths[1])
+    if not name and solution.unserved and problem.must_serve_all:
+        used = sum(bool(route.visits) for route in solution.routes)
+        candidates = [other for other, cls in registry().problems.items() if not cls.must_serve_all]
+        problem = problem_under(usual_rules(candidates, {"vehicles": max(used, 1)} | rules, selection))
+
     verdict = check(problem, solution.routes)
     print_verdict(make_console(), problem, solution, verdict)
     return 0 if verdict.feasible else 1
+
+
+def _setting_names() -> list[str]:
+    return [
+        "problem",
+        *(f"problem.{name}" for name in settings_of_problem(None)),
+        *(f"dataset.{name}" for name in ("customers", *settings.defaults(Reading))),
+    ]
 
 
 def _verify(problem: Problem, file: CertificateFile) -> int:
@@ -84,22 +95,21 @@ def _group(given: dict[str, Any], prefix: str) -> dict[str, Any]:
     return {key.removeprefix(prefix): value for key, value in given.items() if key.startswith(prefix)}
 
 
-def _load(name: str, customers: int | None, reading: Reading) -> Instance:
-    """Read a file, or else the benchmark instance of that name, with what its benchmark prescribes."""
+def _select(name: str, given: dict[str, Any]) -> Selection:
+    """Choose a file, or else the benchmark instance of that name."""
+    dataset = _group(given, "dataset.")
+    chosen = settings.configure(Filter, {"customers": dataset.pop("customers", None)}, "dataset.")
+    reading = settings.configure(Reading, dataset, "dataset.")
+
     path = Path(name)
-    entry = (None if path.exists() else benchmark_named(name)) or Entry(path.stem, path, reading=reading.keywords())
-    selection = Selection([entry])
+    entry = None if path.exists() else instance_named(name, given.get("problem"))
+    selection = Selection([entry or Entry(path.stem, path, reading=reading.keywords())], chosen.customers)
     selection.fetch(TerminalProgress())
-    instance = selection.load(entry)
+    return selection
+
+
+def _load(selection: Selection) -> Instance:
+    """Read the instance, with the rounding of the benchmark that has the same content."""
+    instance = replace(selection, customers=None).load(selection.entries[0])
     instance = replace(instance, distances=published_distances(instance) or instance.distances)
-    return instance if customers is None else instance.first_customers(customers)
-
-
-def _problem(instance: Instance, name: str, rules: dict[str, Any]) -> Problem:
-    return Problem(instance, with_published_trip_limit(make_rules(name, rules), instance))
-
-
-def _usual_problem(instance: Instance, rules: dict[str, Any]) -> str:
-    if "max_trip_duration" in rules or "loading" in rules:
-        return "multi_trip"
-    return "limited_fleet" if rules.get("allow_late") else "fleet" if instance.has_time_windows else "distance"
+    return instance if selection.customers is None else instance.first_customers(selection.customers)

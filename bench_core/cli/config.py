@@ -6,10 +6,9 @@ from typing import Any
 from hydra.core.config_store import ConfigStore
 from omegaconf import DictConfig, OmegaConf
 
+from bench_core.catalog.posing import settings_of_problem
 from bench_core.catalog.selection import Filter
 from bench_core.errors import UsageError
-from bench_core.model.objective import LEVELS
-from bench_core.model.problem import Rules
 from bench_core.plugin import settings
 from bench_core.plugin.registry import registry
 from bench_core.runner.job import Job, make_dataset
@@ -22,7 +21,7 @@ def groups() -> dict[str, dict[str, dict[str, Any]]]:
     return {
         "algorithm": {name: settings.defaults(cls) for name, cls in found.algorithms.items()},
         "dataset": {name: settings.defaults(cls) | common for name, cls in found.datasets.items()},
-        "problem": {name: settings.defaults(Rules) for name in ("auto", *LEVELS)},
+        "problem": {"auto": settings_of_problem(None)} | {name: settings_of_problem(name) for name in found.problems},
     }
 
 

@@ -22,6 +22,7 @@ from omegaconf import DictConfig
 from bench_core.cli.config import job_from
 from bench_core.cli.progress import TerminalProgress
 from bench_core.errors import BenchError, UsageError, describe
+from bench_core.model.definition import DefinitionError
 from bench_core.runner.cores import Cores
 from bench_core.runner.execution import Tally, execute
 from bench_core.runner.store import Store, write_atomically
@@ -101,6 +102,8 @@ def launch(config: DictConfig) -> float:
             return _run(config, Path(hydra.runtime.output_dir), single_run, "BasicLauncher")
         except BenchError as error:
             raise Refusal(error) from None
+        except DefinitionError as error:
+            raise Refusal(BenchError(error)) from None
     if not hydra.launcher._target_.endswith("SlurmLauncher"):
         return _run_in_sweep(config, hydra)
     try:

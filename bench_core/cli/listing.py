@@ -2,20 +2,20 @@
 
 import inspect
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from rich.console import Console
 
+from bench_core.analysis.variants import setting_text
 from bench_core.catalog.selection import Filter
 from bench_core.cli.progress import TerminalProgress
 from bench_core.errors import UsageError
-from bench_core.model.objective import LEVELS
-from bench_core.model.problem import Rules
+from bench_core.model.definition import ProblemDefinition
+from bench_core.model.rules import COMMON_SETTINGS, Rules
 from bench_core.paths import packaged
 from bench_core.plugin import settings
 from bench_core.plugin.registry import registry
 from bench_core.report.text import make_console, printable, say
-from bench_core.report.variants import setting_text
 from bench_core.runner.options import Options
 
 
@@ -37,9 +37,11 @@ def main(arguments: Sequence[str]) -> int:
                 _entry(console, file.stem, next((line[2:] for line in comments if "@package" not in line), ""))
     console.print()
     say(console, "Problems (problem=NAME)", "bold")
-    for name, levels in LEVELS.items():
-        _entry(console, name, f"Compared by {', then '.join(levels)}.")
-    _settings(console, Rules, "problem.", "any problem")
+    for name, problem in found.problems.items():
+        _entry(console, name, _about_problem(problem))
+        _settings(console, problem, "problem.")
+    common = {name: settings.defaults(Rules)[name] for name in COMMON_SETTINGS}
+    _entry(console, "any problem", _as_typed(common, "problem."))
     console.print()
     say(console, "Datasets (dataset=NAME)", "bold")
     for name, dataset in found.datasets.items():
@@ -62,7 +64,21 @@ def _summary(cls: type) -> str:
 
 def _settings(console: Console, cls: type, prefix: str, name: str = "") -> None:
     if given := settings.defaults(cls):
-        _entry(console, name, " ".join(f"{prefix}{key}={setting_text(value)}" for key, value in given.items()))
+        _entry(console, name, _as_typed(given, prefix))
+
+
+def _as_typed(given: Mapping[str, object], prefix: str) -> str:
+    return " ".join(f"{prefix}{key}={setting_text(value)}" for key, value in given.items())
+
+
+def _about_problem(cls: type[ProblemDefinition]) -> str:
+    levels = [f"{'most' if level.maximise else 'least'} {level}" for level in cls.objective().levels]
+    sentences = [_summary(cls), f"Compared by {', then '.join(cls.levels)}."]
+    if any(level.maximise for level in cls.objective().extra_levels):
+        sentences[-1] = f"Compared by {', then '.join(levels)}."
+    if cls.data_names():
+        sentences.append(f"It reads {', '.join(cls.data_names())}.")
+    return " ".join(sentences)
 
 
 def _entry(console: Console, name: str, text: str) -> None:

@@ -6,6 +6,7 @@ import sys
 from collections.abc import Sequence
 
 from bench_core.errors import BenchError, InputError, UsageError, unknown
+from bench_core.model.definition import DefinitionError
 from bench_core.report.text import make_console, printable
 
 HELP = """\
@@ -42,6 +43,7 @@ Settings:
   problem.distances=RULE    exact, trunc1, trunc2 or round0
   problem.vehicles=N        an upper limit on the fleet
   problem.capacitated=false ignore capacities
+  problem.NAME=VALUE        a problem's own settings, as `list` shows them
   time_limit=SECONDS        for each task; start-up is not counted
   memory_limit=GIB          for each task
   seed=N  workers=N         by default, one worker for each core
@@ -69,7 +71,7 @@ def main(arguments: Sequence[str]) -> int:
         return 0 if arguments else 2
     try:
         return _dispatch(arguments)
-    except BenchError as error:
+    except (BenchError, DefinitionError) as error:
         make_console(stderr=True).print(f"Error: {printable(str(error))}", soft_wrap=True)
         return 2 if isinstance(error, UsageError | InputError) else 1
     except KeyboardInterrupt:

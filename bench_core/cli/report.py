@@ -5,11 +5,11 @@ from pathlib import Path
 
 from rich.console import Console
 
+from bench_core.analysis.study import Comparison, read_study
 from bench_core.cli.progress import TerminalProgress
 from bench_core.cli.words import split_words
 from bench_core.errors import UsageError
 from bench_core.report import exports
-from bench_core.report.study import Comparison, read_study
 from bench_core.report.tables import Section, Table, cell_text, section_of
 from bench_core.report.text import make_console, print_table, say
 from bench_core.runner.store import write_atomically, writing

@@ -5,12 +5,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from bench_core.analysis.missing import with_stand_ins
 from bench_core.cli.launch import JobReport
 from bench_core.cli.overrides import Command
 from bench_core.cli.progress import TerminalProgress
 from bench_core.errors import UsageError
 from bench_core.report.finish import RESULTS, write_table
-from bench_core.report.missing import with_stand_ins
 from bench_core.report.terminal import print_results
 from bench_core.report.text import count_of, make_console, printable, say, short_path
 from bench_core.runner.record import Record

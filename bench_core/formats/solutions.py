@@ -14,6 +14,7 @@ from bench_core.formats.text import Line, lines
 from bench_core.formats.tours import is_tour, read_tour
 from bench_core.model.checker import Verdict
 from bench_core.model.numbers import plain
+from bench_core.model.objective import value_at
 from bench_core.model.problem import Problem
 from bench_core.model.solution import Route
 
@@ -73,7 +74,8 @@ def format_solution(problem: Problem, verdict: Verdict) -> str:
     text = [" ".join([f"Route #{number}:", *map(str, route)]) for number, route in enumerate(visits, start=1)]
     if verdict.unserved:
         text.append(" ".join(["Unserved:", *map(str, verdict.unserved)]))
-    return "\n".join([*text, f"Cost {plain(verdict.score.distance, 6)}", ""])
+    cost = value_at(verdict.score, problem.objective.cost_level)
+    return "\n".join([*text, f"Cost {plain(cost, 6)}", ""])
 
 
 def _visits(line: Line) -> list[int]:

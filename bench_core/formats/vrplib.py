@@ -3,13 +3,14 @@
 import difflib
 import math
 import re
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from itertools import groupby
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from bench_core.formats.further import FurtherData
 from bench_core.formats.text import Line
 from bench_core.formats.vrplib_layout import KEYS, Layout
 from bench_core.model.instance import BadNode, Instance, VehicleType
@@ -54,17 +55,20 @@ _TRIANGLES = {
 _SIGN = re.compile(r"^[^\S\n]*(dimension[^\S\n]*[:=]|node_coord_section|edge_weight_)", re.IGNORECASE | re.MULTILINE)
 
 
+@dataclass(frozen=True)
 class Vrplib:
     """Keys and sections, with coordinates or an explicit matrix."""
 
     name = "vrplib"
 
+    further: FurtherData = field(default_factory=FurtherData)
+
     def recognises(self, text: str) -> bool:
         return _SIGN.search(text) is not None
 
     def read(self, text: str, path: Path) -> Instance:
-        layout = Layout(text, path)
-        _refuse_other_problems(layout)
+        layout = Layout(text, path, further_keys=self.further.keys)
+        _refuse_other_problems(layout, self.further)
         size = layout.count("DIMENSION")
         if size is None:
             raise layout.missing("DIMENSION")
@@ -86,6 +90,7 @@ class Vrplib:
             arrays["service"] = np.full(size, layout.real("SERVICE_TIME", 0))
             arrays["service"][depots] = 0
             origins["service"] = [layout.keys["SERVICE_TIME"]] * size
+        data = _further_data(layout, self.further, order, first, origins)
         try:
             return Instance(
                 **{name: values[order] for name, values in arrays.items()},
@@ -95,22 +100,49 @@ class Vrplib:
                 distances=distances,
                 metric=_METRICS.get(layout.word("EDGE_WEIGHT_TYPE") or "", "euclidean"),
                 numbers=None if depots == [0] else [place + 1 for place in order],
+                data=data,
             )
         except BadNode as error:
             raise origins[error.field][order[error.node]].error(error.cause) from None
 
 
-def _refuse_other_problems(layout: Layout) -> None:
+def _refuse_other_problems(layout: Layout, further: FurtherData) -> None:
+    """Refuse each section, key and type that the problem in force does not claim."""
+
+    def unsupported(word: str) -> str:
+        return f"{word} is not supported, and to leave it out would change the problem{further.advice(word)}"
+
     for name, section in layout.sections.items():
-        if name not in _SECTIONS:
-            raise section.heading.error(f"{name} is not supported, and to leave it out would change the problem")
+        if name not in _SECTIONS and name not in further.sections:
+            raise section.heading.error(unsupported(name))
+
     for key, line in layout.keys.items():
-        if key not in KEYS and (meant := difflib.get_close_matches(key[:50], KEYS, n=1, cutoff=0.87)):
+        if key in KEYS or key in further.keys:
+            continue
+        if meant := difflib.get_close_matches(key[:50], KEYS, n=1, cutoff=0.87):
             raise line.error(f"there is no key {key}. Did you mean {meant[0]}?")
-        if key not in KEYS and _OTHER_PROBLEMS.fullmatch(key):
-            raise line.error(f"{key} is not supported, and to leave it out would change the problem")
-    if (kind := layout.word("TYPE")) and kind not in _TYPES:
-        raise layout.keys["TYPE"].error(f"TYPE {kind} is not supported; the types are {', '.join(sorted(_TYPES))}")
+        if _OTHER_PROBLEMS.fullmatch(key) or further.advice(key):
+            raise line.error(unsupported(key))
+
+    types = _TYPES | further.file_types
+    if (kind := layout.word("TYPE")) and kind not in types:
+        cause = f"TYPE {kind} is not supported; the types are {', '.join(sorted(types))}"
+        raise layout.keys["TYPE"].error(cause + further.advice(kind))
+
+
+def _further_data(
+    layout: Layout, further: FurtherData, order: list[int], first: int, origins: dict[str, list[Line]]
+) -> dict[str, Any]:
+    """Return the data that the problem claims, in our order of nodes. Each value's line is added to `origins`."""
+    data: dict[str, Any] = {}
+    for section, name in further.sections.items():
+        if section in layout.sections:
+            table, origins[name] = layout.sections[section].by_number(len(order), "node", [name], first)
+            data[name] = table[order, 0]
+    for key, name in further.keys.items():
+        if key in layout.keys:
+            data[name] = layout.real(key, 0)
+    return data
 
 
 def _rounding(layout: Layout) -> Convention:

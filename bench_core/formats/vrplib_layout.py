@@ -1,7 +1,7 @@
 """The layout of a VRPLIB file: `KEY : value` lines, and sections of rows."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -21,7 +21,7 @@ _BARE_KEY = re.compile(  # without a colon
     r"((?<=_TYPE )\w+|(?<=_FORMAT )\w+|[0-9].*)",
     re.IGNORECASE,
 )
-_SECTION = re.compile(r"([A-Za-z_]+_SECTION)\b ?:? ?(.*)", re.IGNORECASE)
+_SECTION = re.compile(r"([A-Za-z_][A-Za-z0-9_]*_SECTION)\b ?:? ?(.*)", re.IGNORECASE)
 
 
 @dataclass
@@ -52,7 +52,8 @@ class Section:
 class Layout:
     """A file cut into its keys and sections. A key's line holds its value alone."""
 
-    def __init__(self, text: str, path: Path, *, is_limited: bool = True) -> None:
+    def __init__(self, text: str, path: Path, *, is_limited: bool = True, further_keys: Collection[str] = ()) -> None:
+        self._binding_keys = {*KEYS, *further_keys}
         self.keys: dict[str, Line] = {}
         self.sections: dict[str, Section] = {}
         self.last, self.is_closed = Line(path, 1, ""), False  # by EOF
@@ -102,5 +103,5 @@ class Layout:
 
     def _add_key(self, key: str, value: Line) -> None:
         first = self.keys.setdefault(key, value)
-        if first.text != value.text and key in KEYS:
+        if first.text != value.text and key in self._binding_keys:
             raise value.error(f"{key} is given twice, first on line {first.number}")

@@ -23,6 +23,8 @@ def format_instance(problem: Problem, layout: str) -> str:
         raise unknown("layout", layout, _LAYOUTS)
     if problem.instance.travel is not None:
         raise Unsupported("an instance file has no place for travel times that differ from the distances")
+    if problem.data and layout == "solomon":
+        raise Unsupported(f"Solomon's layout has no place for the data '{next(iter(problem.data))}'")
     return "\n".join([*(_solomon(problem) if layout == "solomon" else _vrplib(problem, layout != "vrplib")), ""])
 
 
@@ -52,6 +54,7 @@ def _vrplib(problem: Problem, as_matrix: bool) -> Iterator[str]:
     yield from explicit if as_matrix else _weights(problem.distances)
     keys, sections = _fleet(problem)
     yield from keys
+    yield from (f"{name.upper()} : {_row([float(problem.data[name])])}" for name in problem.definition.constants)
     if instance.coordinates is not None:
         yield from _section("NODE_COORD", *instance.coordinates.T)
     if as_matrix:
@@ -61,6 +64,8 @@ def _vrplib(problem: Problem, as_matrix: bool) -> Iterator[str]:
         yield from _section("TIME_WINDOW", problem.ready, _finite_due(problem))
     if problem.service.any():
         yield from _section("SERVICE_TIME", problem.service)
+    for name in problem.definition.node_data:
+        yield from _section(name.upper(), problem.data[name])
     yield from (*sections, "DEPOT_SECTION", *(str(depot + 1) for depot in problem.depots), "-1", "EOF")
 
 

@@ -1,15 +1,17 @@
 """The checker: recomputes every time, load and cost from the order of visits alone.
 
+This is the walk that all problems share. A problem's class then adds its own rules and costs.
 It calls neither `Problem.fits` nor `Problem.cost`, which algorithms use, and builds no matrix.
 """
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import NamedTuple
 
+from bench_core.model.definition import blaming
 from bench_core.model.numbers import exceeds, plain_pair
 from bench_core.model.problem import Problem
 from bench_core.model.solution import Route, RouteLike, Score, as_route
@@ -59,18 +61,52 @@ class Verdict:
 
     @property
     def feasible(self) -> bool:
+        """Whether the solution breaks no rule."""
         return not self.violations
 
 
 def check(problem: Problem, routes: Iterable[RouteLike]) -> Verdict:
     """Check a solution against every rule. Routes are numbered from 1; empty ones use no vehicle."""
+    verdict = _check_common_rules(problem, routes)
+    return _with_own_rules(problem, verdict) if verdict.feasible else verdict
+
+
+def _with_own_rules(problem: Problem, verdict: Verdict) -> Verdict:
+    """Add the rules and the levels of the problem's class."""
+    definition = problem.definition
+    with blaming(definition, "violations"):
+        found = definition.violations(problem, verdict)
+        violations = (found,) if isinstance(found, str) else tuple(map(str, found))
+
+    with blaming(definition, "values"):
+        extra = _checked_values(problem, definition.values(problem, verdict))
+    if not violations and not extra:
+        return verdict
+    return replace(verdict, violations=violations, score=replace(verdict.score, extra=extra))
+
+
+def _checked_values(problem: Problem, values: Mapping[str, float]) -> dict[str, float]:
+    levels = problem.objective.extra_levels
+    if set(values) != set(levels):
+        raise ValueError(f"it must return the levels {list(map(str, levels))}, not {list(values)}")
+
+    checked: dict[str, float] = {}
+    for level in levels:
+        value = float(values[level])
+        if not math.isfinite(value) or (level.whole and not value.is_integer()):
+            raise ValueError(f"{level} must be a {'whole' if level.whole else 'finite'} number, not {value}")
+        checked[str(level)] = int(value) if level.whole else value
+    return checked
+
+
+def _check_common_rules(problem: Problem, routes: Iterable[RouteLike]) -> Verdict:
     violations: list[str] = []
     schedules: list[Schedule] = []
     for number, route in enumerate(map(as_route, routes), start=1):
         if route.visits and not 0 <= route.vehicle_type < len(problem.vehicle_types):
             violations.append(f"route {number} uses vehicle type {route.vehicle_type}, which does not exist")
             continue
-        customers = range(0 if problem.rules.has_trips else 1, problem.customers.stop)
+        customers = range(0 if problem.definition.has_trips else 1, problem.customers.stop)
         if strangers := [visit for visit in route.visits if visit not in customers]:
             violations += [f"route {number} visits {visit}, which is not a customer" for visit in strangers]
             route = Route([visit for visit in route.visits if visit in customers], route.vehicle_type)
@@ -156,7 +192,7 @@ def _route_violations(problem: Problem, schedule: Schedule) -> Iterator[str]:
                 yield f"{name} reaches customer {problem.label(stop.customer)} at {start}, after its due date {due}"
     limits = []
     for number, trip in enumerate(schedule.trips, start=1):
-        who = f"trip {number} of {name}" if problem.rules.has_trips else name
+        who = f"trip {number} of {name}" if problem.definition.has_trips else name
         limits.append((who, trip.load, kind.capacity, "carries {}, more than the capacity {}"))
         limits.append(
             (who, trip.ride, problem.max_trip_duration, "takes {} to its last service, longer than the limit {}")

@@ -2,7 +2,7 @@
 
 import hashlib
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self, get_args
@@ -55,6 +55,7 @@ class Instance:
     times from the matrix `travel`, else they equal the lengths. No route may use an arc that is infinite in either
     matrix, and its travel time is then infinite. `distances` is the rounding that the file's format or its benchmark
     prescribes. By node, `names` are the user's own and `numbers` the places in the file, from 1.
+    `data` has what a problem reads beyond that, by name: an array by node, or a single number.
     An instance itself has no name, so that no algorithm can branch on one.
     """
 
@@ -71,6 +72,7 @@ class Instance:
     metric: Metric
     names: tuple[str, ...] | None
     numbers: tuple[int, ...] | None
+    data: Mapping[str, Floats]
 
     def __init__(
         self,
@@ -88,6 +90,7 @@ class Instance:
         metric: Metric = "euclidean",
         names: Sequence[str] | None = None,
         numbers: Sequence[int] | None = None,
+        data: Mapping[str, ArrayLike] | None = None,
     ) -> None:
         """Left out are: no demand, no service time, no windows, and one large vehicle for each customer."""
         geometry = coordinates if distance is None else distance
@@ -110,6 +113,7 @@ class Instance:
             metric=metric,
             names=None if names is None else tuple(map(str, names)),
             numbers=None if numbers is None else tuple(map(int, numbers)),
+            data={name: _further(name, values, size) for name, values in sorted((data or {}).items())},
         )
         self._validate()
         if self.distance is not None and self.travel is not None and np.isinf(self.distance).any():
@@ -117,14 +121,17 @@ class Instance:
 
     @property
     def num_customers(self) -> int:
+        """The number of nodes that are no depots."""
         return len(self.demand) - self.num_depots
 
     @property
     def depots(self) -> tuple[int, ...]:
+        """The depots' node numbers."""
         return (0, *range(self.num_customers + 1, len(self.demand)))
 
     @property
     def has_time_windows(self) -> bool:
+        """Whether any node has a ready time or a due date."""
         return bool(np.isfinite(self.due).any() or self.ready.any())
 
     @property
@@ -146,7 +153,8 @@ class Instance:
         coordinates = self.coordinates if self.distance is None else None
         parts = (coordinates, self.distance, self.travel, self.demand, self.ready, self.due, self.service)
         digest = hashlib.sha256(b"" if coordinates is None or self.has_straight_lines else self.metric.encode())
-        for part in (*parts, fleet, [self.num_depots]):
+        digest.update(" ".join(self.data).encode())
+        for part in (*parts, fleet, [self.num_depots], *self.data.values()):
             numbers = np.array([] if part is None else part, dtype="<f8") + 0.0  # -0.0 becomes 0.0
             digest.update(numbers.size.to_bytes(8, "little") + numbers.tobytes())
         return digest.hexdigest()[:24]
@@ -164,11 +172,13 @@ class Instance:
         for name in ("names", "numbers"):
             if (values := getattr(self, name)) is not None:
                 changes[name] = [values[node] for node in kept]
+        changes["data"] = {name: values[kept] if values.ndim else values for name, values in self.data.items()}
         fleet = tuple(replace(kind, depot=kind.depot and kind.depot - dropped) for kind in self.vehicle_types)
         return replace(self, vehicle_types=fleet, **changes)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        for value in state.values():
+        state.setdefault("data", {})  # pickled by an earlier release
+        for value in (*state.values(), *state["data"].values()):
             if isinstance(value, np.ndarray):
                 value.flags.writeable = False  # pickling and copying forget the flag
         self.__dict__.update(state)
@@ -213,6 +223,14 @@ def _shaped(name: str, values: ArrayLike, shape: tuple[int, ...]) -> Floats:
 
 def _by_node(name: str, values: ArrayLike | None, size: int, default: float) -> Floats:
     return _shaped(name, np.full(size, default) if values is None else values, (size,))
+
+
+def _further(name: str, values: ArrayLike, size: int) -> Floats:
+    if np.ndim(values) == 0:
+        return read_only(values)
+    array = _shaped(name, values, (size,))
+    _refuse(np.isnan(array), name, f"{name} must be a number")
+    return array
 
 
 def _matrix(name: str, values: ArrayLike | None, size: int) -> Floats | None:

@@ -1,7 +1,7 @@
 """An instance with the rules applied: all that an algorithm sees."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
@@ -10,64 +10,45 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from bench_core.model.definition import ProblemDefinition
 from bench_core.model.instance import Instance, VehicleType
 from bench_core.model.metrics import lengths
-from bench_core.model.numbers import CONVENTIONS, Convention, Floats, exceeds, is_convention, rounded
-from bench_core.model.objective import LEVELS
+from bench_core.model.numbers import Convention, Floats, exceeds, rounded
+from bench_core.model.objective import Objective
+from bench_core.model.rules import Rules, installed_problems
 from bench_core.model.solution import RouteLike, as_route
-
-
-@dataclass(frozen=True)
-class Rules:
-    """What counts as a solution, and which of two is better."""
-
-    name: str = "fleet"
-    distances: Convention | None = None  # None: the instance's own under `distance`, trunc2 with trips, else exact
-    vehicles: int | None = None  # an upper limit, which replaces the file's number
-    capacitated: bool = True
-    allow_late: bool = False
-    loading: float | None = None  # before each trip, as a share of its customers' service times
-    max_trip_duration: float | None = None  # from leaving the depot to the start of the last service
-
-    def __post_init__(self) -> None:
-        if self.name not in LEVELS:
-            raise ValueError(f"there is no problem {self.name!r}; choose from {', '.join(LEVELS)}")
-        if self.distances is not None and not is_convention(self.distances):
-            raise ValueError(f"problem.distances must be one of {', '.join(CONVENTIONS)}, or the like: ceil0, round2")
-        if self.vehicles is not None and self.vehicles < 1:
-            raise ValueError(f"problem.vehicles must be at least 1, not {self.vehicles}")
-        if self.name == "limited_fleet" and self.vehicles is None:
-            raise ValueError("limited_fleet needs the size of the fleet: add problem.vehicles=N")
-        if self.allow_late and self.name != "limited_fleet":
-            raise ValueError(f"problem.allow_late belongs to problem=limited_fleet, not to {self.name}")
-        for name in ("loading", "max_trip_duration"):
-            if (value := getattr(self, name)) is not None and not self.has_trips:
-                raise ValueError(f"problem.{name} belongs to problem=multi_trip, not to {self.name}")
-            if value is not None and not 0 <= value < math.inf:
-                raise ValueError(f"problem.{name} must be a finite number that is not negative, not {value:g}")
-        if self.has_trips:
-            object.__setattr__(self, "vehicles", self.vehicles or 2)
-            object.__setattr__(self, "loading", 0.2 if self.loading is None else self.loading)
-            object.__setattr__(self, "distances", self.distances or "trunc2")
-
-    @property
-    def has_trips(self) -> bool:
-        """Whether a vehicle may return to reload."""
-        return self.name.startswith("multi_trip")
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """An instance under rules. Arrays are indexed by node and read-only; matrices are built on first use."""
+    """An instance under rules. Arrays are indexed by node and read-only; matrices are built on first use.
+
+    Raises ValueError unless the instance has just the further data that the problem reads.
+    """
 
     instance: Instance
     rules: Rules
 
     def __post_init__(self) -> None:
-        if self.rules.has_trips and self.rules.max_trip_duration is None:
-            raise ValueError(f"{self.name} needs a limit on how long goods may ride: add problem.max_trip_duration=N")
         if self.rules.distances is None:
             object.__setattr__(self, "rules", replace(self.rules, distances=self.distances))
+        self._validate_data()
+        self.definition.validate(self)
+
+    @cached_property
+    def definition(self) -> ProblemDefinition:
+        """An object of the problem's class. Its fields are the problem's own settings."""
+        return self.rules.definition()
+
+    @cached_property
+    def objective(self) -> Objective:
+        """The levels by which solutions are compared, with their directions."""
+        return self.definition.objective()
+
+    @property
+    def data(self) -> Mapping[str, Floats]:
+        """The further data that the problem reads, by name: an array by node, or a single number."""
+        return self.instance.data
 
     @property
     def name(self) -> str:
@@ -76,27 +57,32 @@ class Problem:
 
     @property
     def distances(self) -> Convention:
-        return self.rules.distances or (self.instance.distances if self.name == "distance" else "exact")
+        """The rounding of arcs, such as `trunc1`."""
+        return self.rules.distances or self.definition.default_distances or self.instance.distances
 
     @property
     def levels(self) -> tuple[str, ...]:
         """The levels of the objective, most important first."""
-        return LEVELS[self.name]
+        return self.objective.levels
 
     @property
     def customers(self) -> range:
+        """The customers' node numbers, 1 to n."""
         return range(1, self.instance.num_customers + 1)
 
     @property
     def depots(self) -> tuple[int, ...]:
+        """The depots' node numbers: 0, and any further ones after the customers."""
         return self.instance.depots
 
     @property
     def demand(self) -> Floats:
+        """The load that each node is brought."""
         return self.instance.demand
 
     @property
     def ready(self) -> Floats:
+        """The earliest start of service; at a depot, its opening."""
         return self.instance.ready
 
     @property
@@ -114,7 +100,7 @@ class Problem:
         """The fleet under the rules. An unlimited one has a vehicle for each customer."""
         fleet = self.instance.vehicle_types
         if len(fleet) == 1:
-            count = max(len(self.customers), 1) if self.name == "fleet" else fleet[0].count
+            count = max(len(self.customers), 1) if self.definition.has_unlimited_fleet else fleet[0].count
             fleet = (replace(fleet[0], count=self.rules.vehicles or count),)
         return fleet if self.rules.capacitated else tuple(replace(kind, capacity=math.inf) for kind in fleet)
 
@@ -131,12 +117,13 @@ class Problem:
 
     @property
     def must_serve_all(self) -> bool:
-        return "served" not in self.levels
+        """Whether a solution must visit every customer."""
+        return self.definition.must_serve_all
 
     @property
     def allow_late(self) -> bool:
         """Whether service may start after a customer's due date. A depot's closing time is always hard."""
-        return self.rules.allow_late
+        return self.definition.allow_late
 
     @property
     def max_trip_duration(self) -> float:
@@ -155,10 +142,12 @@ class Problem:
 
     @cached_property
     def distance(self) -> Floats:
+        """The matrix of arc lengths, rounded as the rules say."""
         return self._matrix(self.arc_distances)
 
     @cached_property
     def travel(self) -> Floats:
+        """The matrix of travel times. It is infinite on an arc that no route may use."""
         return self.distance if self.instance.travel is None else self._matrix(self.arc_times)
 
     def arc_distances(self, tails: ArrayLike, heads: ArrayLike) -> Floats:
@@ -182,10 +171,13 @@ class Problem:
         return f"{node} ({name})" if name and name != str(node) else str(node)
 
     def fits(self, route: RouteLike) -> bool:
-        """Whether one vehicle can drive the route: its loads, windows and durations are within the rules."""
+        """Whether one vehicle can drive the route: its loads, windows and durations are within the common rules.
+
+        Rules that a problem's class adds may speak of whole solutions, so only `check` applies them.
+        """
         route = as_route(route)
         kind, loading = self.vehicle_types[route.vehicle_type], self.rules.loading or 0.0
-        if len(trips := route.trips) > 1 and not self.rules.has_trips:
+        if len(trips := route.trips) > 1 and not self.definition.has_trips:
             return False
         time, busy, latest_departure = self.ready[kind.depot], 0.0, math.inf
         for trip in trips:
@@ -217,7 +209,22 @@ class Problem:
         return float(kind.fixed_cost + kind.distance_cost * length) if trips else 0.0
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"instance": self.instance, "rules": self.rules}
+        # With its definition, a task's process need not discover the plugins. The matrices are built again.
+        return {"instance": self.instance, "rules": self.rules, "definition": self.definition}
+
+    def _validate_data(self) -> None:
+        claimed = self.definition.data_names()
+        for name in self.data:
+            if name not in claimed:
+                owners = [other for other, cls in installed_problems().items() if name in cls.data_names()]
+                advice = f". It belongs to problem={' or '.join(owners)}" if owners else ""
+                raise ValueError(f"the instance has the data '{name}', which {self.name} would ignore{advice}")
+
+        for name in claimed:
+            is_by_node = name in self.definition.node_data
+            if name not in self.data or bool(self.data[name].ndim) != is_by_node:
+                place = f"a {name.upper()}_SECTION or a column {name}" if is_by_node else f"a line {name.upper()} : N"
+                raise ValueError(f"{self.name} needs the data '{name}', which the instance lacks; a file has {place}")
 
     def _matrix(self, arcs: Callable[[ArrayLike, ArrayLike], Floats]) -> Floats:
         nodes = np.arange(len(self.demand))

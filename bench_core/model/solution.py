@@ -1,9 +1,12 @@
 """Routes, and what a set of them comes to."""
 
 import operator
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from itertools import groupby
+
+IN_FORMAT_2 = {"format": 2}
+"""Marks a field that only a plugin's problem fills. A record leaves it out while it is empty."""
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,7 @@ class Route:
 
     @property
     def trips(self) -> list[Sequence[int]]:
+        """The customers between each two stops at the depot."""
         if self.visits and 0 not in self.visits:
             return [self.visits]
         return [tuple(trip) for is_trip, trip in groupby(self.visits, bool) if is_trip]
@@ -41,10 +45,14 @@ def as_route(route: RouteLike) -> Route:
 
 @dataclass(frozen=True)
 class Score:
-    """Every level of every objective. `distance` includes the vehicles' fixed and per-distance costs."""
+    """A solution's value at the five standard levels, and in `extra` at its problem's own, by name.
+
+    `distance` includes the vehicles' fixed and per-distance costs.
+    """
 
     served: int
     late: int
     lateness: float
     vehicles: int
     distance: float
+    extra: Mapping[str, float] = field(default_factory=dict, hash=False, metadata=IN_FORMAT_2)

@@ -1,4 +1,4 @@
-"""The three hooks, and what their classes must look like."""
+"""The four hooks, and what their classes must look like."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -8,6 +8,7 @@ from typing import Any, Protocol
 import pluggy
 
 from bench_core.formats.reading import Format
+from bench_core.model.definition import ProblemDefinition
 from bench_core.model.instance import Instance
 from bench_core.model.numbers import Convention
 from bench_core.model.problem import Problem
@@ -77,4 +78,10 @@ def bench_datasets() -> Iterable[type[Dataset]]:
 @hookspec
 def bench_formats() -> Iterable[type[Format]]:
     """Return the package's file format classes."""
+    return ()
+
+
+@hookspec
+def bench_problems() -> Iterable[type[ProblemDefinition]]:
+    """Return the package's problem classes."""
     return ()

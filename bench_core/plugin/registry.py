@@ -1,10 +1,7 @@
 """Discovery through entry points. A broken plugin is noted, and everything else keeps working."""
 
-import dataclasses
 import functools
 import importlib.metadata
-import inspect
-import re
 from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
@@ -13,24 +10,28 @@ from typing import Any
 import pluggy
 
 from bench_core.errors import UsageError, describe, unknown
+from bench_core.formats.further import FurtherData
 from bench_core.formats.reading import Format, read_with
 from bench_core.formats.table.stops import Table
+from bench_core.formats.vrplib import Vrplib
+from bench_core.model.definition import ProblemDefinition
 from bench_core.model.instance import Instance
 from bench_core.paths import packaged
-from bench_core.plugin import hooks, settings
+from bench_core.plugin import hooks
+from bench_core.plugin.flaws import find_flaw
 from bench_core.plugin.hooks import Algorithm, Dataset
 
 DISTRIBUTION = "vrptw-bench"
-_METHODS = {"algorithm": ("solve",), "dataset": ("instances",), "format": ("recognises", "read")}
 
 
 class Registry:
-    """The algorithms, datasets and formats that are installed."""
+    """The algorithms, datasets, formats and problems that are installed."""
 
     def __init__(self, entry_points: Iterable[importlib.metadata.EntryPoint]) -> None:
         self.algorithms: dict[str, type[Algorithm]] = {}
         self.datasets: dict[str, type[Dataset]] = {}
         self.formats: dict[str, type[Format]] = {}
+        self.problems: dict[str, type[ProblemDefinition]] = {}
         self.packages: dict[type, tuple[str, str]] = {}  # for each class, its package's name and version
         self.failures: list[str] = []
         # Ours come first, so that no other package can take their names.
@@ -50,6 +51,11 @@ class Registry:
             raise unknown("dataset", name, self.datasets)
         return self.datasets[name]
 
+    def problem(self, name: str) -> type[ProblemDefinition]:
+        if name not in self.problems:
+            raise unknown("problem", name, self.problems)
+        return self.problems[name]
+
     def _load(self, point: importlib.metadata.EntryPoint) -> None:
         # A manager of its own for each plugin, so that a failure can be laid at one package's door.
         manager = pluggy.PluginManager(hooks.GROUP)
@@ -58,7 +64,8 @@ class Registry:
         manager.check_pending()
         if not manager.get_hookcallers(plugin):
             raise ValueError("it has no function marked with @hookimpl")
-        for kind, table in (("algorithm", self.algorithms), ("dataset", self.datasets), ("format", self.formats)):
+        for kind in ("algorithm", "dataset", "format", "problem"):
+            table = getattr(self, f"{kind}s")
             for classes in getattr(manager.hook, f"bench_{kind}s")():
                 for cls in [classes] if isinstance(classes, type) else classes:
                     self._add(kind, table, cls, _package(point))
@@ -74,34 +81,6 @@ class Registry:
         else:
             label = getattr(cls, "__name__", type(cls).__name__)
             self.failures.append(f"package {package[0]}: the {kind} {label} is left out: {flaw}")
-
-
-def find_flaw(kind: str, cls: Any) -> str | None:
-    """Why the class cannot serve as an algorithm, a dataset or a format; None if it can."""
-    if not isinstance(cls, type):
-        return "the hook must return classes, not objects"
-    name = getattr(cls, "name", None)
-    if not isinstance(name, str) or not re.fullmatch(r"[A-Za-z_][A-Za-z0-9_-]*", name):
-        return "it needs a `name` of letters, digits and underscores"
-    for method in _METHODS[kind]:
-        if not callable(getattr(cls, method, None)):
-            return f"it has no method {method}()"
-    if kind == "algorithm":
-        problems = getattr(cls, "problems", None)
-        if not isinstance(problems, tuple | list) or not problems or not all(isinstance(p, str) for p in problems):
-            return 'it needs `problems`, a tuple of names such as ("fleet",)'
-        try:
-            inspect.signature(cls.solve).bind(None, None, None)  # type: ignore[attr-defined]
-        except TypeError:
-            return "its method must be solve(self, problem, run)"
-    own = set(inspect.get_annotations(cls)) - {"name", "problems", "version"}
-    if kind != "format" and own and not dataclasses.is_dataclass(cls):
-        return "it has settings, so it needs @dataclass"
-    try:
-        settings.defaults(cls)
-    except Exception as error:
-        return describe(error)
-    return None
 
 
 @functools.cache
@@ -120,10 +99,17 @@ def read_instance(
     matrix: str | PathLike[str] | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
+    problem: str | None = None,
 ) -> Instance:
-    """Read an instance in any installed format, which is told from the content. See docs/your-instances.md."""
-    table = Table(capacity, None if matrix is None else Path(matrix).expanduser(), encoding)
-    formats = [table if cls is Table else cls() for cls in registry().formats.values()]
+    """Read an instance in any installed format, which is told from the content. See docs/your-instances.md.
+
+    Name a `problem` to read the further data that it claims, such as prizes. Any other section is refused.
+    """
+    found = registry()
+    further = FurtherData(None if problem is None else found.problem(problem), tuple(found.problems.values()))
+    table = Table(capacity, None if matrix is None else Path(matrix).expanduser(), encoding, further)
+    configured: dict[type, Format] = {Table: table, Vrplib: Vrplib(further)}
+    formats = [configured.get(cls) or cls() for cls in found.formats.values()]
     if matrix is not None:  # any other format has its own distances, and would pass over it in silence
         formats = [table]
     return read_with(formats, Path(path), encoding, sheet)

@@ -50,16 +50,18 @@ class Run:
         served: float | None = None,
         reason: str = "",
         certificate: Mapping[str, Any] | None = None,
+        **extra: float | None,
     ) -> None:
         """Report lower bounds on vehicles and distance, or an upper bound on the customers served.
 
+        A problem's own levels go by their names, as in `cost=12.5`. On one that is maximised, it is an upper bound.
         A bound on a later level of the objective speaks only of solutions that meet the earlier bounds.
         `reason` is a sentence for people, and `certificate` any JSON data that backs it.
         """
-        given = {"vehicles": vehicles, "distance": distance, "served": served}
+        given = {"vehicles": vehicles, "distance": distance, "served": served, **extra}
         values = {level: float(value) for level, value in given.items() if value is not None}
         if not values:
-            raise ValueError("run.bound() needs vehicles=, distance= or served=")
+            raise ValueError("run.bound() needs vehicles=, distance=, served= or a level of the problem")
         for level, value in values.items():
             if not math.isfinite(value):
                 raise ValueError(f"the bound on {level} is {value}; to claim infeasibility, call run.infeasible()")

@@ -45,6 +45,11 @@ def values(configured: object, prefix: str = "") -> dict[str, Any]:
     return found
 
 
+def nested_values(configured: object) -> dict[str, Any]:
+    """Each setting's value as plain data, in the shape that `configure` takes."""
+    return {field.name: _as_data(getattr(configured, field.name)) for field in _fields(configured)}
+
+
 def configure(cls: type[T], given: Mapping[str, Any], prefix: str = "", **fixed: Any) -> T:
     """Build the dataclass. A wrong name, type or value, as `__post_init__` judges it, is a `UsageError`."""
     known = defaults(cls)

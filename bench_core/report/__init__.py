@@ -1,1 +1,1 @@
-"""Views of records: terminal tables and results.csv."""
+"""The terminal, HTML, LaTeX and figures: the presentation of what `analysis` computes."""

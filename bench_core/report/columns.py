@@ -1,23 +1,34 @@
-"""Which numbers a table shows for each problem."""
+"""Which numbers a table shows. They follow from the levels of the problem's objective."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from statistics import fmean
 
+from bench_core.analysis.measures import is_fruitless
+from bench_core.analysis.proofs import bound_gap
 from bench_core.model.numbers import digits_of
-from bench_core.report.measures import is_fruitless
-from bench_core.report.statistics import is_same_cost
+from bench_core.model.objective import DISTANCE, LATE, LATENESS, SERVED, VEHICLES, Level, Objective, value_at
 from bench_core.report.text import fixed
 from bench_core.runner.record import Record
+
+BOUND = "Bound"
+BEST_KNOWN = "Best\nknown"
+
+_USUAL_DIGITS = 2
+_NOISE = 1e-4  # a sum of rounded arcs is this close to a number with their digits
+_MOST_METRICS = 3
 
 
 @dataclass(frozen=True)
 class Column:
+    """One number of each record."""
+
     header: str
     value: Callable[[Record], float | None]
     digits: int = 0
 
     def cell(self, record: Record) -> str:
+        """Return the record's value as text."""
         return fixed(self.value(record), self.digits)
 
     def mean(self, records: Sequence[Record]) -> str:
@@ -25,73 +36,71 @@ class Column:
         if any(map(is_fruitless, records)):  # such a task still has a time, and a crash is quick
             return ""
         values = [value for record in records if (value := self.value(record)) is not None]
-        return fixed(fmean(values), max(self.digits, 2)) if len(values) == len(records) else ""
-
-
-def columns_for(records: Sequence[Record]) -> list[Column]:
-    """The columns that suit records of one problem, less those that would be empty."""
-    problem = records[0].rules.name
-    digits = max(2 if (own := digits_of(record.rules.distances or "exact")) is None else own for record in records)
-    if any(
-        record.score and abs(record.score.distance - round(record.score.distance, digits)) > 1e-4 for record in records
-    ):
-        digits = 2  # vehicles' costs need not be whole
-    has_solutions = any(record.score for record in records)
-    vehicles, distance = (
-        Column("Vehicles", _of("score", "vehicles")),
-        Column("Distance", _of("score", "distance"), digits),
-    )
-    level = {"fleet": "vehicles", "limited_fleet": "served"}.get(problem, "distance")
-    bound = Column("Bound", _of("bounds", level), 2 * (level == "distance"))
-    best = Column("Best\nknown", _of("best_known", level), digits * (level == "distance"))
-    gap = Column("Gap %", lambda record: record.gap_percent, 2)
-    if not has_solutions:
-        columns = [bound, best, Column("Gap %", _distance_gap, 2) if level == "distance" else Column("Gap", _count_gap)]
-    elif problem == "fleet":
-        columns = [vehicles, bound, best, distance, Column("Best\nknown", _of("best_known", "distance"), digits), gap]
-    elif problem == "limited_fleet":
-        columns = [Column("Served", _of("score", "served")), bound, best]
-        if any(record.rules.allow_late for record in records):
-            columns += [Column("Late", _of("score", "late")), Column("Lateness", _of("score", "lateness"), 2)]
-        columns += [vehicles, distance]
-    else:
-        columns = [vehicles, distance, bound, best, gap]
-    measured = [record for record in records if record.status == "measured"]
-    columns += [_metric(name) for name in sorted({name for record in measured for name in record.metrics})[:3]]
-    return [column for column in columns if any(column.value(record) is not None for record in records)]
+        return fixed(fmean(values), max(self.digits, _USUAL_DIGITS)) if len(values) == len(records) else ""
 
 
 SECONDS = Column("Time\n(s)", lambda record: record.seconds, 2)
 
 
-def proves_best_known(record: Record) -> bool:
-    """Whether the bound meets the best known at the first level of the objective."""
-    if record.rules.name in ("fleet", "limited_fleet"):
-        return _count_gap(record) == 0
-    known, bound = record.best_known, record.bounds.distance
-    if known and known.infeasible:
-        return record.status == "infeasible"
-    if not (known and known.distance and bound):
-        return False
-    precision = known.precision if record.status == "optimal" else 0.0
-    return bound >= known.distance or is_same_cost(bound, known.distance, precision)
+def columns_for(records: Sequence[Record]) -> list[Column]:
+    """Return the columns that suit records of one problem, less those that would be empty."""
+    objective = records[0].rules.objective
+    first = objective.first
+    bound = Column(BOUND, lambda record: value_at(record.bounds, first), 0 if first.whole else _USUAL_DIGITS)
+
+    if any(record.score for record in records):
+        columns = _columns_of_solutions(records, objective, bound)
+    else:
+        gap = Column("Gap", bound_gap) if first.whole else Column("Gap %", bound_gap, 2)
+        columns = [bound, _best_known(records, first), gap]
+
+    metrics = {name for record in records if record.status == "measured" for name in record.metrics}
+    columns += map(_metric, sorted(metrics)[:_MOST_METRICS])
+    return [column for column in columns if any(column.value(record) is not None for record in records)]
 
 
-def proof(record: Record) -> str:
-    """What is proven: "yes", only the first level ("fleet", "served"), or "no"."""
-    if is_fruitless(record):
-        return "no"
-    if record.score is None:
-        return "yes" if proves_best_known(record) else "no"
-    if record.status == "optimal":
-        return "yes"
-    if record.rules.name == "fleet" and record.bounds.vehicles == record.score.vehicles:
-        return "fleet"
-    return "served" if record.bounds.served == record.score.served else "no"
+def title_of(level: Level) -> str:
+    """Return a level's name as a header."""
+    return level.replace("_", " ").capitalize()
 
 
-def _of(part: str, level: str) -> Callable[[Record], float | None]:
-    return lambda record: getattr(getattr(record, part), level, None)
+def _columns_of_solutions(records: Sequence[Record], objective: Objective, bound: Column) -> list[Column]:
+    """Vehicles and distance are always shown. The bound and the best known stand beside their level."""
+    others = [level for level in (VEHICLES, DISTANCE) if level not in objective.levels]
+    levels = [*others, *objective.levels]
+    if not any(record.rules.allow_late or (record.score and record.score.late) for record in records):
+        levels = [level for level in levels if level not in (LATE, LATENESS) or level == objective.first]
+
+    columns = []
+    for level in levels:
+        columns.append(_score(records, level))
+        if level == objective.first:
+            columns.append(bound)
+        if level in (objective.first, objective.gap_level):
+            columns.append(_best_known(records, level))
+    if objective.gap_level != SERVED:  # the two counts say it better
+        columns.append(Column("Gap %", lambda record: record.gap_percent, 2))
+    return columns
+
+
+def _score(records: Sequence[Record], level: Level) -> Column:
+    return Column(title_of(level), lambda record: value_at(record.score, level), _digits(records, level))
+
+
+def _best_known(records: Sequence[Record], level: Level) -> Column:
+    return Column(BEST_KNOWN, lambda record: value_at(record.best_known, level), _digits(records, level))
+
+
+def _digits(records: Sequence[Record], level: Level) -> int:
+    """Return as many decimals as the arcs have, unless other costs make the values finer."""
+    if level.whole:
+        return 0
+    of_arcs = [digits_of(record.rules.distances or "exact") for record in records]
+    digits = max(_USUAL_DIGITS if count is None else count for count in of_arcs)
+
+    values = [value_at(record.score, level) for record in records if record.score]
+    is_finer = any(abs(value - round(value, digits)) > _NOISE for value in values)
+    return _USUAL_DIGITS if is_finer or level == LATENESS else digits
 
 
 def _metric(name: str) -> Column:
@@ -100,14 +109,3 @@ def _metric(name: str) -> Column:
         return found if isinstance(found, int | float) else None
 
     return Column(name[:14], value, 4)
-
-
-def _count_gap(record: Record) -> float | None:
-    level = "served" if record.rules.name == "limited_fleet" else "vehicles"
-    bound, best = _of("bounds", level)(record), _of("best_known", level)(record)
-    return None if bound is None or best is None else abs(best - bound)
-
-
-def _distance_gap(record: Record) -> float | None:
-    bound, best = record.bounds.distance, _of("best_known", "distance")(record)
-    return 100 * (best - bound) / best if best and bound is not None else None

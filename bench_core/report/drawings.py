@@ -4,17 +4,18 @@ import math
 from pathlib import Path
 from typing import Any
 
-from bench_core.catalog.benchmarks import benchmark_named
+from bench_core.analysis.study import Comparison
+from bench_core.analysis.together import best_bound
 from bench_core.catalog.downloads import locate
 from bench_core.catalog.files import Reading
+from bench_core.catalog.posing import instance_named
 from bench_core.errors import BenchError
 from bench_core.model.checker import check
 from bench_core.model.instance import Instance
 from bench_core.model.problem import Problem
+from bench_core.model.rules import StoredRules
 from bench_core.plugin.hooks import Download
 from bench_core.plugin.registry import read_instance
-from bench_core.report.study import Comparison
-from bench_core.report.together import best_bound
 from bench_core.runner.record import Record
 
 _MOST_NODES = 150_000  # over all drawings, which keeps the page to a few megabytes
@@ -86,18 +87,19 @@ def _solution(record: Record) -> dict[str, Any]:
 
 def _instance_of(record: Record) -> Instance | None:
     """From where the run read it, or else the benchmark of that name; but only if the content is still the same."""
+    if isinstance(record.rules, StoredRules):  # without the problem's class, its routes cannot be driven
+        return None
     try:
         path: object = Path(record.location)
         if not (record.location and Path(record.location).is_file()):
-            path = getattr(benchmark_named(record.instance), "origin", None)
+            path = getattr(instance_named(record.instance, record.rules.name), "origin", None)
         if not isinstance(path := locate(path) if isinstance(path, Download) else path, Path):
             return None
         given = {name: record.settings.get(f"dataset.{name}") for name in Reading().keywords()}
         if given["capacity"] is not None:
             given["capacity"] = float(given["capacity"])  # a record holds an infinite one as text
-        instance = read_instance(path, **(given if record.settings.get("dataset") == "files" else {})).first_customers(
-            record.customers or 0
-        )
+        keywords = given if record.settings.get("dataset") == "files" else {}
+        instance = read_instance(path, **keywords, problem=record.rules.name).first_customers(record.customers or 0)
     except (BenchError, OSError):
         return None
     return instance if instance.fingerprint == record.fingerprint else None

@@ -11,18 +11,15 @@ import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
 
-from bench_core.report import measures
-from bench_core.report.ranking import best_first
-from bench_core.report.statistics import percent_above
-from bench_core.report.study import Comparison
+from bench_core.analysis import curves, measures
+from bench_core.analysis.ranking import best_first
+from bench_core.analysis.study import Comparison
+from bench_core.analysis.variants import setting_text, settings_of
+from bench_core.analysis.versions import version_of
 from bench_core.report.text import printable
-from bench_core.report.variants import setting_text, settings_of
-from bench_core.report.versions import version_of
-from bench_core.runner.record import Record
 
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#000000", "#CC79A7", "#E69F00", "#56B4E9")
 _MOST_LINES = 12  # the best methods; more could not be told apart
-_ROUNDING = 1e-9  # percent: an excess this close to a point of the profile's axis lies within it
 _STYLE: Any = {"text.parse_math": False, "svg.fonttype": "none", "svg.hashsalt": "vrptw-bench", "font.size": 10}
 
 
@@ -73,55 +70,23 @@ def _finished(axes: Any) -> Figure:
 
 
 def _profile(comparison: Comparison, solvers: Sequence[str]) -> Figure:
-    """Dolan and Moré's profile of the means over seeds. An instance with an unsolved seed is within no distance."""
-    across_label = f"Percent worse than the reference, in {comparison.levels[0]}"
+    across_label = f"Percent worse than the reference, in {comparison.objective.first}"
     axes = _axes("Performance profile", across_label, "Share of instances within that")
-
-    cases = comparison.solvable
-    excess = {}
-    for method in solvers:
-        means = (measures.over_seeds(comparison, method, measures.excess, case) for case in cases)
-        excess[method] = np.sort([mean for mean in means if mean is not None])
-
-    drawn = np.concatenate([[0.0, 1.0], *excess.values()])
-    across = np.linspace(drawn.min(), 1.05 * drawn.max(), 300)
-    for method, style in zip(solvers, _styles(), strict=False):
-        within = np.searchsorted(excess[method], across + _ROUNDING)
-        axes.plot(across, within / len(cases), label=method, drawstyle="steps-post", **style)
+    for (method, curve), style in zip(
+        curves.performance_profiles(comparison, solvers).items(), _styles(), strict=False
+    ):
+        axes.plot(*curve, label=method, drawstyle="steps-post", **style)
     axes.set_ylim(-0.02, 1.02)
     return _finished(axes)
 
 
 def _progress(comparison: Comparison, methods: Sequence[str]) -> Figure:
-    """A line starts once all of a method's tasks have something to show, so that none drops out of its mean."""
-    level = comparison.levels[0]
-    sign = -1 if level == "served" else 1
-    axes = _axes("Solutions and bounds against time", "Seconds", f"Mean percent off, in {level}")
-    times = np.geomspace(0.01, max(*(record.seconds or 0 for record in comparison.records), 0.1) * 1.1, 80)
-
-    def steps_of(record: Record, kind: str) -> list[dict[str, Any]]:
-        trace = [] if measures.is_lost(record) else record.trace
-        return [step for step in trace if step["kind"] == kind and level in step]
-
-    def course(steps: list[dict[str, Any]], reference: float) -> Any:
-        values = np.array([np.nan, *(sign * percent_above(step[level], reference) for step in steps)])
-        return values[np.searchsorted([step["seconds"] for step in steps], times, side="right")]
-
+    axes = _axes("Solutions and bounds against time", "Seconds", f"Mean percent off, in {comparison.objective.first}")
     for method, style in zip(methods, _styles(), strict=False):
-        for kind in ("solution", "bound"):
-            traces = [
-                (steps_of(record, kind), comparison.references[case])
-                for case in comparison.solvable
-                for record in comparison.tasks[method][case]
-            ]
-            if not all(steps for steps, _ in traces):
-                continue
-            courses = [course(steps, getattr(reference, level)) for steps, reference in traces if reference]
-            mean = np.mean(courses, axis=0)
-            if (shown := np.isfinite(mean)).any():
-                label = f"{method} (bound)" if kind == "bound" else method
-                fill = "none" if kind == "bound" else "full"
-                axes.plot(times[shown], mean[shown], label=label, fillstyle=fill, **style)
+        if curve := curves.progress(comparison, method, "solution"):
+            axes.plot(*curve, label=method, fillstyle="full", **style)
+        if curve := curves.progress(comparison, method, "bound"):
+            axes.plot(*curve, label=f"{method} (bound)", fillstyle="none", **style)
     axes.set_xscale("log")
     axes.xaxis.set_major_formatter("{x:g}")
     axes.xaxis.set_minor_formatter("")

@@ -3,8 +3,8 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from bench_core.report.measures import is_lost
-from bench_core.report.study import Comparison
+from bench_core.analysis.measures import is_lost
+from bench_core.analysis.study import Comparison
 from bench_core.report.text import count_of
 from bench_core.runner.record import Record
 

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import jinja2
 
+from bench_core.analysis.study import Comparison
 from bench_core.report.drawings import drawings_of
 from bench_core.report.exports import numeric_columns
 from bench_core.report.figures import figures_of, rendered
-from bench_core.report.study import Comparison
 from bench_core.report.tables import Section, cell_text
 
 _PAPERS = {

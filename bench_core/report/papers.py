@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from statistics import fmean
 
+from bench_core.analysis.marks import Corrections, mark
+from bench_core.analysis.measures import is_proof, score_of
 from bench_core.catalog.names import instance_class
 from bench_core.catalog.published import published_table
-from bench_core.report.marks import Corrections, mark
-from bench_core.report.measures import is_proof, score_of
 from bench_core.report.tables import Cell, Table
 from bench_core.report.text import fixed
 from bench_core.runner.record import Record

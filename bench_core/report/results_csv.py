@@ -5,9 +5,10 @@ import io
 from collections.abc import Sequence
 from typing import Any
 
+from bench_core.analysis.variants import setting_text, settings_of
+from bench_core.analysis.versions import as_repaired, version_names, version_of
 from bench_core.model.numbers import plain
-from bench_core.report.variants import setting_text, settings_of
-from bench_core.report.versions import as_repaired, version_names, version_of
+from bench_core.model.objective import STANDARD_LEVELS, value_at
 from bench_core.runner.record import Record
 
 COLUMNS = (
@@ -19,12 +20,17 @@ COLUMNS = (
 
 
 def results_csv(records: Sequence[Record], swept: Sequence[str]) -> str:
-    """Return the table. It has a column `method` only if the algorithm's name alone would mix two versions."""
+    """Return the table, with three further columns for each level of a problem's own.
+
+    It has a column `method` only if the algorithm's name alone would mix two versions.
+    """
     metrics = sorted({name for record in records for name in record.metrics})
     records = as_repaired(records)
     names = version_names(records)
     has_versions = any(name != version.algorithm for version, name in names.items())
-    columns = [*COLUMNS, "method"] if has_versions else COLUMNS
+    columns = [*COLUMNS, "method"] if has_versions else [*COLUMNS]
+    for level in dict.fromkeys(level for record in records for level in record.rules.objective.extra_levels):
+        columns += [level, f"{level}_bound", f"best_{level}"]
 
     text = io.StringIO()
     writer = csv.writer(text)
@@ -41,10 +47,11 @@ def results_csv(records: Sequence[Record], swept: Sequence[str]) -> str:
 
 def _row(record: Record) -> dict[str, Any]:
     row = {column: getattr(record, column, None) for column in COLUMNS}
-    row |= {"problem": record.rules.name, **(vars(record.score) if record.score else {})}
-    row |= {f"{level}_bound": getattr(record.bounds, level) for level in ("vehicles", "distance", "served")}
-    if known := record.best_known:
-        row |= {"best_vehicles": known.vehicles, "best_distance": known.distance}
+    row["problem"] = record.rules.name
+    for level in (*STANDARD_LEVELS, *record.rules.objective.extra_levels):
+        row[level] = value_at(record.score, level)
+        row[f"{level}_bound"] = value_at(record.bounds, level)
+        row[f"best_{level}"] = value_at(record.best_known, level)
     return row
 
 

@@ -1,25 +1,23 @@
 """A comparison as tables, which each kind of output then writes in its own way."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import combinations
-from statistics import fmean, pstdev
 from typing import NamedTuple
 
-from bench_core.catalog.names import instance_class
-from bench_core.report import measures, statistics, together
+from bench_core.analysis import measures, together
+from bench_core.analysis.classes import cases_by_class
+from bench_core.analysis.head_to_head import Duel, duels
+from bench_core.analysis.measures import mean_of, total_of
+from bench_core.analysis.ranking import best_first
+from bench_core.analysis.study import Comparison
+from bench_core.model.objective import DISTANCE, SERVED, VEHICLES, value_at
+from bench_core.report.columns import title_of
 from bench_core.report.flags import flags_of
-from bench_core.report.measures import mean_of, total_of
-from bench_core.report.ranking import best_first
-from bench_core.report.study import Case, Comparison
 from bench_core.report.terminal import heading
 from bench_core.report.text import fixed
 
 Cell = str | int | float | None
-
-_LEVEL = 0.05
-_MOST_PAIRED = 8  # with more methods, each is held against the best alone
 
 
 class Table(NamedTuple):
@@ -82,9 +80,14 @@ def _summary_row(comparison: Comparison, method: str) -> dict[str, Cell]:
     }
 
     cases = comparison.solvable
-    for level in ("served", "vehicles", "distance"):
-        if level != "served" or level in comparison.levels:
-            row[level.capitalize()] = total_of(comparison, method, measures.at_level(level), cases)
+    objective = comparison.objective
+    levels = [VEHICLES, DISTANCE, *objective.extra_levels]
+    if not objective.must_serve_all:
+        levels.insert(0, SERVED)
+    if objective.first not in levels:
+        levels.insert(0, objective.first)
+    for level in levels:
+        row[title_of(level)] = total_of(comparison, method, measures.at_level(level), cases)
     if len(comparison.solvers) < len(comparison.tasks):  # some methods have only their bounds to be ranked by
         row["Bound"] = total_of(comparison, method, measures.bound, cases)
 
@@ -95,70 +98,38 @@ def _summary_row(comparison: Comparison, method: str) -> dict[str, Cell]:
 
 
 def _pairs(comparison: Comparison, solvers: Sequence[str]) -> Table:
-    cases = comparison.solvable
-    pairs = list(combinations(solvers, 2)) if cases else []
-    if len(solvers) > _MOST_PAIRED:
-        pairs = [(one, other) for one, other in pairs if one == solvers[0]]
-    leads = [[measures.lead(comparison, case, one, other) for case in cases] for one, other in pairs]
-    p_values = statistics.holm(list(map(statistics.wilcoxon, leads)))
-
-    rows: list[list[Cell]] = []
-    for (one, other), lead, p in zip(pairs, leads, p_values, strict=True):
-        outcomes = Counter(measures.outcome(comparison, case, one, other, comparison.levels) for case in cases)
-        tally = f"{outcomes[1]}/{outcomes[0]}/{outcomes[-1]}"
-        size: list[Cell] = [None, None]
-        if all(mean_of(comparison, method, measures.excess, cases) is not None for method in (one, other)):
-            low, high = statistics.bootstrap_interval(lead)
-            size = [fmean(lead), f"{fixed(low, 2)} to {fixed(high, 2)}"]
-        rows.append([f"{one} vs {other}", tally, *size, f"{p:.2g}", _verdict(lead, p)])
-
+    rows = list(map(_duel_row, duels(comparison, solvers)))
     note = f"The lead is in percent of the reference's {comparison.levels[0]}. p is Wilcoxon's, with Holm's correction."
     if any(None in row for row in rows):
         note += " A task without a solution leaves the lead empty, and is the largest loss in the test."
     return Table("Head to head", note, ["Methods", "Win/tie/loss", "Lead", "95% interval", "p", "Verdict"], rows)
 
 
-def _verdict(leads: Sequence[float], p: float) -> str:
-    if p >= _LEVEL:
-        return "no clear difference"
-    return "first is better" if statistics.leans_positive(leads) else "second is better"
+def _duel_row(duel: Duel) -> list[Cell]:
+    lead: list[Cell] = [None, None]
+    if duel.lead is not None:
+        lead = [duel.lead.mean, f"{fixed(duel.lead.low, 2)} to {fixed(duel.lead.high, 2)}"]
+
+    verdicts = {None: "no clear difference", duel.one: "first is better", duel.other: "second is better"}
+    tally = f"{duel.wins}/{duel.ties}/{duel.losses}"
+    return [f"{duel.one} vs {duel.other}", tally, *lead, f"{duel.p:.2g}", verdicts[duel.winner]]
 
 
 def _classes(comparison: Comparison, solvers: Sequence[str]) -> Table:
     rows: list[list[Cell]] = []
-    for name, cases in _cases_by_class(comparison.solvable).items():
+    for name, cases in cases_by_class(comparison.solvable).items():
         for method in solvers:
             vehicles = mean_of(comparison, method, measures.at_level("vehicles"), cases)
             rows.append([name, method, len(cases), vehicles, mean_of(comparison, method, measures.gap, cases)])
     return Table("By class", "", ["Class", "Method", "Instances", "Vehicles", "Gap %"], rows)
 
 
-def _cases_by_class(cases: Sequence[Case]) -> dict[str, list[Case]]:
-    """An instance that no task has read is of unknown size. It joins its class at every size, so as to count."""
-    sizes: dict[str, dict[int, None]] = defaultdict(dict)
-    for case in cases:
-        if (kind := instance_class(case.instance)) and case.customers is not None:
-            sizes[kind][case.customers] = None
-
-    classes = defaultdict(list)
-    for case in sorted(cases, key=lambda case: case.customers is None):
-        if not (kind := instance_class(case.instance)):
-            continue
-        if not kind[-1].isdigit() or not sizes[kind]:
-            classes[kind].append(case)
-            continue
-        for size in sizes[kind]:
-            if case.customers in (None, size):
-                classes[f"{kind}-{size}"].append(case)
-    return classes
-
-
 def _together(comparison: Comparison) -> Table:
     level, rows = comparison.levels[0], list[list[Cell]]()
     for case, name in comparison.names.items():
         bound, best = together.best_bound(comparison, case), comparison.best.get(case)
-        lower: list[Cell] = [getattr(bound[1].bounds, level), bound[0]] if bound else [None, None]
-        upper: list[Cell] = [getattr(best[1].score, level), best[0]] if best else [None, None]
+        lower: list[Cell] = [value_at(bound[1].bounds, level), bound[0]] if bound else [None, None]
+        upper: list[Cell] = [value_at(best[1].score, level), best[0]] if best else [None, None]
         rows.append([name, *lower, *upper, together.fewest_known(comparison, case), together.state(comparison, case)])
     note = ", ".join(f"{count} {state}" for state, count in Counter(row[-1] for row in rows).most_common()) + "."
     headers = ["Instance", "Bound", "From", "Solution", "By", "Best known", "State"]
@@ -170,23 +141,16 @@ def _together(comparison: Comparison) -> Table:
 
 
 def _instances(comparison: Comparison, solvers: Sequence[str]) -> Table:
-    level, rows = comparison.levels[0], list[list[Cell]]()
+    rows: list[list[Cell]] = []
     for case, name in comparison.names.items():
-        for method in (own for own in solvers if case in comparison.tasks[own]):
-            records = comparison.tasks[method][case]
-            values = [getattr(score, level) for score in map(measures.score_of, records) if score]
-            best = (max if level == "served" else min)(values, default=None)
-            spread = [fmean(values), pstdev(map(float, values))] if len(values) == len(records) else [None, None]
-            rows.append(
-                [
-                    name,
-                    method,
-                    f"{len(values)}/{len(records)}",
-                    best,
-                    *spread,
-                    mean_of(comparison, method, measures.gap, [case]),
-                ]
-            )
+        for method in solvers:
+            if case in comparison.tasks[method]:
+                spread = measures.spread(comparison, method, case)
+                solved = f"{spread.solved}/{len(comparison.tasks[method][case])}"
+                gap = mean_of(comparison, method, measures.gap, [case])
+                rows.append([name, method, solved, spread.best, spread.mean, spread.deviation, gap])
+
+    level = comparison.objective.first
     headers = ["Instance", "Method", "Solved", "Best", "Mean", "Spread", "Gap %"]
     return Table(f"By instance, in {level} over seeds", "", headers, rows)
 

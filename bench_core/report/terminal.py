@@ -8,18 +8,20 @@ from pathlib import Path
 from rich.console import Console
 from rich.text import Text
 
+from bench_core.analysis.measures import is_lost, is_unsolved
+from bench_core.analysis.missing import MISSING, with_instances
+from bench_core.analysis.proofs import proof, proves_best_known
+from bench_core.analysis.ranking import best_first
+from bench_core.analysis.study import Comparison, by_case
+from bench_core.analysis.variants import setting_text, settings_of
+from bench_core.analysis.versions import version_names, version_of
 from bench_core.catalog.names import instance_class
+from bench_core.model.objective import Objective
 from bench_core.model.solution import Score
-from bench_core.report.columns import SECONDS, columns_for, proof, proves_best_known
+from bench_core.report.columns import BEST_KNOWN, BOUND, SECONDS, columns_for
 from bench_core.report.flags import core_flags
-from bench_core.report.measures import is_lost, is_unsolved
-from bench_core.report.missing import MISSING, with_instances
-from bench_core.report.ranking import best_first
 from bench_core.report.rules import rules_in_words
-from bench_core.report.study import Comparison, by_case
 from bench_core.report.text import count_of, fixed, print_table, say, short_path
-from bench_core.report.variants import setting_text, settings_of
-from bench_core.report.versions import version_names, version_of
 from bench_core.runner.record import Record
 
 Namer = Callable[[Record], str]
@@ -45,12 +47,12 @@ def print_results(console: Console, records: Sequence[Record], swept: Sequence[s
     def label(record: Record) -> str:
         return " ".join([name(record), *_setting_words(record, shown)])
 
-    by_problem: dict[str, list[Record]] = defaultdict(list)
+    by_problem: dict[tuple[str, str], list[Record]] = defaultdict(list)
     # The table's records have been stripped of their locations, so a stand-in must be too if it is to match them.
     stripped = [replace(record, location="") if record.location else record for record in records]
     for record in with_instances(stripped):
         if version_of(record) in names:
-            by_problem[record.rules.name].append(record)
+            by_problem[record.rules.name, record.problem_code].append(record)
 
     tables = [table for group in by_problem.values() if (table := _of_variants_that_ran(group, label))]
     for table in tables:
@@ -73,20 +75,21 @@ def heading(records: Sequence[Record]) -> str:
 
 
 def closing_line(records: Sequence[Record]) -> str:
-    total, problem = len(records), records[0].rules.name
+    total = len(records)
+    objective = records[0].rules.objective
     parts = []
     if scores := [record.score for record in records if record.score]:
         solved = f"{len(scores)} of {total} solved"
         # A total that left out the unsolved instances would look the better for it.
         if all(record.score or record.status == "infeasible" for record in records):
-            solved += f", with {_totals(scores, problem)} in all"
+            solved += f", with {_totals(scores, objective)} in all"
         parts.append(solved)
     known = [record for record in records if record.best_known]
-    has_bounds = any(record.bounds.vehicles or record.bounds.distance or record.bounds.served for record in records)
+    has_bounds = any(map(_has_bound, records))
     if known and has_bounds:
-        noun = "fleets" if problem == "fleet" else "values"
+        noun = "fleets" if objective.minimises_fleet else "values"
         parts.append(f"{sum(map(proves_best_known, known))} of {len(known)} best-known {noun} proven optimal")
-    if problem == "fleet" and has_bounds and scores:
+    if objective.minimises_fleet and has_bounds and scores:
         parts.append(
             f"{sum(proof(record) != 'no' for record in records if record.score)} with the fewest vehicles possible"
         )
@@ -97,11 +100,18 @@ def closing_line(records: Sequence[Record]) -> str:
     return "; ".join(parts)
 
 
-def _totals(scores: Sequence[Score], problem: str) -> str:
+def _has_bound(record: Record) -> bool:
+    bounds = record.bounds
+    return bool(bounds.vehicles or bounds.distance or bounds.served or bounds.extra)
+
+
+def _totals(scores: Sequence[Score], objective: Objective) -> str:
     vehicles = count_of(sum(score.vehicles for score in scores), "vehicle")
     totals = f"{vehicles} and a distance of {fixed(sum(score.distance for score in scores), 2)}"
-    if problem == "limited_fleet":
-        return f"{sum(score.served for score in scores)} customers served, {totals}"
+    if not objective.must_serve_all:
+        totals = f"{sum(score.served for score in scores)} customers served, {totals}"
+    for level in reversed(objective.extra_levels):
+        totals = f"{level} {fixed(sum(score.extra[level] for score in scores), 0 if level.whole else 2)}, {totals}"
     return totals
 
 
@@ -133,7 +143,7 @@ def _print_instances(console: Console, records: Sequence[Record], method: str) -
         say(console, f"The {len(records)} rows are in results.csv.")
         return
     columns = columns_for(records)
-    has_proofs = any(column.header == "Bound" for column in columns)
+    has_proofs = any(column.header == BOUND for column in columns)
     names = Counter(record.instance for record in records)
     rows: list[list[str | Text]] = []
     for record in records:
@@ -163,8 +173,8 @@ def _print_comparison(console: Console, records: Sequence[Record], label: Namer,
     say(console, heading(records))
     console.print()
 
-    columns = [column for column in columns_for(records) if column.header != "Best\nknown"]
-    has_proofs = any(column.header == "Bound" for column in columns)
+    columns = [column for column in columns_for(records) if column.header != BEST_KNOWN]
+    has_proofs = any(column.header == BOUND for column in columns)
     # Where it differs, the number solved decides the order, so the reader must see it.
     shows_solved = any(record.score for record in records) and any(map(is_unsolved, records))
     counts: dict[str, Callable[[Record], bool]] = {"Failed": is_lost}
@@ -229,10 +239,10 @@ def _print_notes(console: Console, records: Sequence[Record], folder: Path, name
         what = f"{status}: "
         if status == "bound" and first.bounds.vehicles:
             what = f"at least {count_of(first.bounds.vehicles, 'vehicle')}: "
-        elif status in _ANSWERED and first.rules.name == "fleet" and first.bounds.vehicles:
+        elif status in _ANSWERED and first.rules.objective.minimises_fleet and first.bounds.vehicles:
             what = ""  # the message is the answer
         say(console, f"{who}: {what}{message}", "red" if first.failed else "")
-        if len(records) <= _FEW and first.rules.name == "fleet" and first.bounds.vehicles and not others:
+        if len(records) <= _FEW and first.rules.objective.minimises_fleet and first.bounds.vehicles and not others:
             for kind, path in (("routes", first.solution), ("certificate", first.certificate)):
                 if path:
                     say(console, f"  {kind}: {short_path(folder / path)}")

@@ -8,16 +8,16 @@ from itertools import accumulate
 
 from rich.console import Console
 
-from bench_core.catalog.best_known import best_known, half_last_digit
+from bench_core.analysis.statistics import is_same_cost
 from bench_core.formats.solutions import SolutionFile
 from bench_core.model.checker import Schedule, Stop, Verdict, check
-from bench_core.model.numbers import CONVENTIONS, plain
-from bench_core.model.objective import is_better
+from bench_core.model.numbers import CONVENTIONS, digits_of, plain
+from bench_core.model.objective import DISTANCE, Level, is_better, value_at
 from bench_core.model.problem import Problem
+from bench_core.model.values import BestKnown, gap_percent, half_last_digit
 from bench_core.report.rules import rules_in_words
-from bench_core.report.statistics import is_same_cost
 from bench_core.report.text import count_of, fixed, print_table, say
-from bench_core.runner.judge import gap_percent
+from bench_core.runner.judge import best_known
 
 
 def print_verdict(console: Console, problem: Problem, solution: SolutionFile, verdict: Verdict) -> None:
@@ -32,14 +32,23 @@ def print_verdict(console: Console, problem: Problem, solution: SolutionFile, ve
             say(console, f"  {violation}")
     if verdict.unserved and not problem.must_serve_all:
         say(console, f"Unserved: {' '.join(map(problem.label, verdict.unserved))}")
-    if (stated := solution.stated_cost) is not None:
-        if _agrees(verdict, stated):
-            say(console, f"The cost agrees with the {stated} that the file states.")
-        else:
-            cost = plain(verdict.score.distance, min(max(-int(stated.as_tuple().exponent), 2), 12))
-            say(console, f"The solution costs {cost}, not {stated} as the file states.", "yellow")
+    if solution.stated_cost is not None:
+        _print_stated_cost(console, problem, verdict, solution.stated_cost)
     for sentence in (*_other_conventions(problem, solution, verdict), *_against_best_known(problem, verdict)):
         say(console, sentence)
+
+
+def _print_stated_cost(console: Console, problem: Problem, verdict: Verdict, stated: Decimal) -> None:
+    if (cost := _cost(problem, verdict)) is None:  # a problem's own cost exists only under the common rules
+        return
+    factor = _stated_factor(problem, verdict, stated)
+    if factor is None:
+        written = plain(cost, min(max(-int(stated.as_tuple().exponent), 2), 12))
+        say(console, f"The solution costs {written}, not {stated} as the file states.", "yellow")
+    elif factor == 1:
+        say(console, f"The cost agrees with the {stated} that the file states.")
+    else:
+        say(console, f"The cost agrees with the {stated} that the file states, which is {factor} times the cost.")
 
 
 def _print_schedule(console: Console, problem: Problem, schedule: Schedule) -> None:
@@ -83,11 +92,33 @@ def _score_in_words(problem: Problem, verdict: Verdict) -> str:
     score = verdict.score
     parts = [f"{score.served} of {len(problem.customers)} customers served"] * (not problem.must_serve_all)
     parts += [f"{score.late} late by {plain(score.lateness)} in all"] * bool(score.late)
-    return ", ".join([*parts, count_of(score.vehicles, "vehicle"), f"cost {plain(score.distance)}"])
+    parts.append(count_of(score.vehicles, "vehicle"))
+    return ", ".join([*parts, *_costs_in_words(problem, score)])
 
 
-def _agrees(verdict: Verdict, stated: Decimal) -> bool:
-    return is_same_cost(verdict.score.distance, float(stated), half_last_digit(stated))
+def _costs_in_words(problem: Problem, values: object) -> Iterator[str]:
+    """The distance is called the cost, unless the problem has levels of its own."""
+    extra = problem.objective.extra_levels
+    names: dict[Level, str] = {DISTANCE: DISTANCE if extra else "cost"} | {level: level for level in extra}
+    for level, name in names.items():
+        if (value := value_at(values, level)) is not None:
+            yield f"{name} {plain(value)}"
+
+
+def _cost(problem: Problem, verdict: Verdict) -> float | None:
+    cost: float | None = value_at(verdict.score, problem.objective.cost_level)
+    return cost
+
+
+def _stated_factor(problem: Problem, verdict: Verdict, stated: Decimal) -> int | None:
+    """Return how many times the cost the file states, or None if it states something else.
+
+    Solvers that count in whole numbers state a cost in the last decimal that the arcs keep, such as tenths.
+    """
+    if (cost := _cost(problem, verdict)) is None:
+        return None
+    factors = (1, 10 ** (digits_of(problem.distances) or 0))
+    return next((f for f in factors if is_same_cost(cost * f, float(stated), half_last_digit(stated))), None)
 
 
 def _other_conventions(problem: Problem, solution: SolutionFile, verdict: Verdict) -> Iterator[str]:
@@ -95,14 +126,25 @@ def _other_conventions(problem: Problem, solution: SolutionFile, verdict: Verdic
     stated = solution.stated_cost
     if not problem.rules.has_trips and any(len(route.trips) > 1 for route in solution.routes):
         yield "A 0 inside a route is a return to reload, which needs problem=multi_trip."
-    if verdict.feasible and (stated is None or _agrees(verdict, stated)):
+    if verdict.feasible and (stated is None or _stated_factor(problem, verdict, stated)):
         return
     for convention in CONVENTIONS:
-        other = check(Problem(problem.instance, replace(problem.rules, distances=convention)), solution.routes)
-        agrees = stated is not None and _agrees(other, stated)
+        changed = Problem(problem.instance, replace(problem.rules, distances=convention))
+        other = check(changed, solution.routes)
+        agrees = stated is not None and _stated_factor(changed, other, stated) is not None
         if other.feasible and (agrees or not verdict.feasible):
-            cost = plain(other.score.distance) + ", as the file states" * agrees
+            cost = plain(_cost(changed, other) or 0) + ", as the file states" * agrees
             yield f"It passes under problem.distances={convention}, where it costs {cost}."
+
+
+def _known_in_words(problem: Problem, known: BestKnown) -> str:
+    parts = []
+    if known.served is not None:
+        parts.append(f"{known.served} served")
+    if known.vehicles is not None and "vehicles" in problem.levels:
+        parts.append(count_of(known.vehicles, "vehicle"))
+    words = ", ".join([*parts, *_costs_in_words(problem, known)])
+    return f"{words} (optimal)" if known.optimal else words
 
 
 def _against_best_known(problem: Problem, verdict: Verdict) -> Iterator[str]:
@@ -112,18 +154,15 @@ def _against_best_known(problem: Problem, verdict: Verdict) -> Iterator[str]:
     if known.infeasible:
         yield f"According to {known.source}, this problem has no solution."
         return
-    parts = [f"{known.served} served"] * (known.served is not None)
-    if known.vehicles is not None and "vehicles" in problem.levels:
-        parts.append(count_of(known.vehicles, "vehicle"))
-    if known.distance is not None:
-        parts.append(f"cost {plain(known.distance)}")
-    sentence = f"Best known: {', '.join(parts)}{' (optimal)' * known.optimal}."
+    sentence = f"Best known: {_known_in_words(problem, known)}."
     if verdict.feasible and is_better(problem.levels, verdict.score, known, known.precision):
         sentence += " This solution is better" + (f", but that value is {known.caveat}." if known.caveat else ".")
-    elif verdict.feasible and (gap := gap_percent(problem, verdict.score, known)) is not None:
+    elif verdict.feasible and (gap := gap_percent(problem.objective, verdict.score, known)) is not None:
         sentence += f" The gap is {fixed(gap, 2)}%."
-    elif verdict.feasible and known.vehicles is not None:
-        sentence += f" This solution uses {verdict.score.vehicles - known.vehicles} more."
+    elif (
+        verdict.feasible and problem.objective.minimises_fleet and known.vehicles not in (None, verdict.score.vehicles)
+    ):
+        sentence += f" This solution uses {verdict.score.vehicles - (known.vehicles or 0)} more."
     yield sentence
     if known.vehicles_bound:
         yield f"It takes at least {count_of(known.vehicles_bound, 'vehicle')}, as proven by {known.bound_source}."

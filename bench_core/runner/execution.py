@@ -8,12 +8,15 @@ from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from pathlib import Path
 
-from bench_core.catalog.benchmarks import with_published_trip_limit
+from bench_core.catalog.posing import pose
+from bench_core.catalog.problems import STANDARD_PROBLEMS
 from bench_core.catalog.selection import Selection, select
-from bench_core.errors import BenchError
+from bench_core.errors import BenchError, UsageError
 from bench_core.formats.solutions import format_solution
+from bench_core.model.definition import DefinitionError
 from bench_core.model.instance import Instance
 from bench_core.model.problem import Problem
+from bench_core.model.rules import Rules, problem_named
 from bench_core.plugin import settings
 from bench_core.plugin.hooks import Download, Entry
 from bench_core.progress import Progress
@@ -55,11 +58,12 @@ def execute(job: Job, store: Store, progress: Progress, tally: Tally, cores: Cor
 
 class _Execution:
     def __init__(self, job: Job, selection: Selection, store: Store, progress: Progress) -> None:
-        self.job, self.selection, self.store = job, selection, store
+        self.job = job
+        self.store = store
         self.rules = job.rules_for(selection)
-        if self.rules.has_trips:
-            for instance in selection.readable():  # a limit that is missing is asked for before anything runs
-                with_published_trip_limit(self.rules, instance)
+        self.selection = replace(selection, problem=self.rules.name)
+        _refuse_unposable(self.selection, self.rules)
+
         cls = type(job.algorithm)
         source = source_of(cls)
         if source.blind_spots:
@@ -78,6 +82,7 @@ class _Execution:
             fingerprint=None,
             location="",
             rules=self.rules,
+            problem_code=_problem_code(self.rules),
             seed=job.options.seed,
             settings=job.settings(),
             status="no_result",
@@ -128,7 +133,7 @@ class _Execution:
         return (
             entry.name,
             location,
-            digest(job.algorithm.name, vars(self.rules), entry.name, location, sizes, job.options.seed),
+            digest(job.algorithm.name, self.rules.as_settings(), entry.name, location, sizes, job.options.seed),
         )
 
     def _task(self, entry: Entry, location: str, slot: str) -> tuple[Record, Problem | None]:
@@ -138,8 +143,8 @@ class _Execution:
         problem = None
         try:
             instance = self.selection.load(entry)
-            problem = Problem(instance, with_published_trip_limit(self.rules, instance))
-        except BenchError as error:
+            problem = pose(instance, self.rules)
+        except (BenchError, DefinitionError) as error:
             record = replace(record, status="error", message=str(error))
         if problem is not None:
             record = replace(
@@ -150,12 +155,14 @@ class _Execution:
                 rules=problem.rules,
                 fleet_limit=problem.fleet_limit,
             )
-        conditions = [options.seed, options.time_limit, options.memory_limit]
+        conditions: list[object] = [options.seed, options.time_limit, options.memory_limit]
         if options.threads != 1:  # a task on one core is the same as one whose record has no such setting
             conditions.append(options.threads)
+        if record.problem_code:
+            conditions.append(record.problem_code)
         identity = digest(
             (entry.name, record.fingerprint or slot),
-            (vars(record.rules), record.fleet_limit),
+            (record.rules.as_settings(), record.fleet_limit),
             (record.algorithm, record.algorithm_version, settings.values(job.algorithm)),
             conditions,
         )
@@ -170,10 +177,35 @@ class _Execution:
         if judge is not None and judge.best is not None and record.score is not None:
             record = replace(record, solution=solution_path(record.task))
             solution = format_solution(judge.problem, judge.best)
-        if record.rules.name == "fleet" and record.bounds.vehicles and record.bounds.certificate:
+        if record.rules.objective.minimises_fleet and record.bounds.vehicles and record.bounds.certificate:
             record = replace(record, certificate=certificate_path(record.task))
         self.store.save(record, solution)
         return record
+
+
+def _refuse_unposable(selection: Selection, rules: Rules) -> None:
+    """Raise a `UsageError` before anything runs, if the rules go with none of the instances.
+
+    With trips every instance is tried, since each may need a limit that only the user can give.
+    """
+    refusals = []
+    for instance in selection.readable():
+        try:
+            pose(instance, rules)
+        except UsageError as refusal:
+            if rules.has_trips:
+                raise
+            refusals.append(refusal)
+        else:
+            if not rules.has_trips:
+                return
+    if refusals:
+        raise refusals[0]
+
+
+def _problem_code(rules: Rules) -> str:
+    """Return a hash of a plugin problem's source, so that an edit to its rules runs its tasks again."""
+    return "" if rules.name in STANDARD_PROBLEMS else source_of(problem_named(rules.name)).hash
 
 
 def _excess_of_cores(record: Record) -> str:

@@ -1,19 +1,27 @@
 """Turns an algorithm's claims into a status. It runs in the parent, and believes nothing unchecked."""
 
-import math
-from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
-from bench_core.catalog.best_known import BestKnown, best_known
 from bench_core.model.checker import Verdict, check
-from bench_core.model.numbers import TOLERANCE, plain_pair, tolerance_at
-from bench_core.model.objective import first_difference, is_better
+from bench_core.model.definition import DefinitionError, blaming
+from bench_core.model.objective import LATE, LATENESS, SERVED, VEHICLES, is_better, value_at
 from bench_core.model.problem import Problem
 from bench_core.model.solution import Route, Score
+from bench_core.model.values import BestKnown, Bounds, contradictions, gap_percent, is_proven
 from bench_core.plugin.run import Event
-from bench_core.runner.record import Bounds, Status
+from bench_core.runner.bounds import boundable_levels, by_level, with_claim
+from bench_core.runner.record import Status
 
-_BOUNDED = ("served", "vehicles", "distance")
+_LISTED_VIOLATIONS = 3
+_TIME_DIGITS = 6
+
+
+class _Witness(NamedTuple):
+    """A solution that no claim may contradict."""
+
+    name: str
+    values: object
+    precision: float = 0.0
 
 
 class Judge:
@@ -24,12 +32,15 @@ class Judge:
         self.best: Verdict | None = None
         self.bounds = Bounds()
         self.known = best_known(problem)
-        self.rejection: str | None = None  # why a solution failed the checker
+        self.rejection: str | None = None  # why a report cannot be accepted
+        self._objective = problem.objective
+        self._definition_error: str | None = None
         self._infeasible: str | None = None
         self._trace: list[dict[str, Any]] = []
         self._metrics: dict[str, Any] = {}
 
     def hear(self, event: Event) -> None:
+        """Take in one report."""
         match event["kind"]:
             case "solution":
                 self._solution([Route(visits, kind) for kind, visits in event["routes"]], event["seconds"])
@@ -41,144 +52,148 @@ class Judge:
                 self._metrics[event["name"]] = event["value"]
 
     def findings(self, ending: tuple[Status, str] | None = None) -> dict[str, Any]:
-        """The record's fields. `ending` is the status and message of a task that did not end normally."""
+        """Return the record's fields. `ending` is the status and message of a task that did not end normally."""
         found: dict[str, Any] = {"best_known": self.known, "metrics": self._metrics}
-        if fault := self.rejection or self.contradiction():
+        fault = self.rejection or self.contradiction()
+        if self._definition_error:
+            return {**found, "status": "error", "message": self._definition_error}
+        if fault:
             return {**found, "status": "invalid", "message": fault}  # none of its numbers can be trusted
+
         status, message = ending or self._status()
         found |= {"status": status, "message": message, "bounds": self.bounds, "trace": self._trace}
-        if self.best is not None:
-            score, known = self.best.score, self.known
-            found |= {
-                "score": score,
-                "routes": [schedule.route for schedule in self.best.schedules],
-                "unserved": list(self.best.unserved),
-                "gap_percent": known and gap_percent(self.problem, score, known),
-            }
-            if known and (known.infeasible or is_better(self.problem.levels, score, known, known.precision)):
-                notes = ("better than the best known", known.caveat, message)
-                found |= {"beats_best_known": True, "message": "; ".join(filter(None, notes))}
+        if self.best is None:
+            return found
+
+        score = self.best.score
+        known = self.known
+        found |= {
+            "score": score,
+            "routes": [schedule.route for schedule in self.best.schedules],
+            "unserved": list(self.best.unserved),
+            "gap_percent": known and gap_percent(self._objective, score, known),
+        }
+        if known and (known.infeasible or is_better(self.problem.levels, score, known, known.precision)):
+            notes = ("better than the best known", known.caveat, message)
+            found |= {"beats_best_known": True, "message": "; ".join(filter(None, notes))}
         return found
 
-    def _solution(self, routes: list[Route], seconds: float) -> None:
-        verdict = check(self.problem, routes)
-        if not verdict.feasible:
-            more = len(verdict.violations) - 3
-            listed = "; ".join([*verdict.violations[:3], *([f"and {more} more"] if more > 0 else [])])
-            self.rejection = self.rejection or f"a solution fails the checker: {listed}"
-        elif self.best is None or is_better(self.problem.levels, verdict.score, self.best.score):
-            self.best = verdict
-            levels = {level: getattr(verdict.score, level) for level in ("vehicles", *self.problem.levels)}
-            self._trace.append({"seconds": round(seconds, 6), "kind": "solution", **levels})
-
-    def _bound(self, event: Event) -> None:
-        claim = dict(event["values"])
-        if "vehicles" in claim:
-            claim["vehicles"] = max(math.ceil(claim["vehicles"] - TOLERANCE), 0)
-        if "served" in claim:
-            claim["served"] = min(math.floor(claim["served"] + TOLERANCE), len(self.problem.customers))
-        held = {level: getattr(self.bounds, level) for level in _BOUNDED}
-        if (merged := _merge(self.problem.levels, held, claim)) == held:
-            return
-        first = next(level for level in (*self.problem.levels, *_BOUNDED) if merged.get(level) is not None)
-        self.bounds = replace(self.bounds, **merged)
-        if merged[first] != held[first]:
-            self.bounds = replace(self.bounds, reason=event["reason"], certificate=event["certificate"])
-        levels = {level: value for level, value in merged.items() if value is not None}
-        self._trace.append({"seconds": round(event["seconds"], 6), "kind": "bound", **levels})
-
     def contradiction(self, *others: tuple[str, Score]) -> str | None:
-        """What is wrong with the claims, given every solution that we know of and the named `others`."""
+        """Return what is wrong with the claims, given every solution that we know of and the named `others`."""
         if self.bounds == Bounds() and self._infeasible is None:
             return None
-        witnesses: list[tuple[str, Score | BestKnown, float]] = [(*other, 0.0) for other in others]
-        if self.best is not None:
-            witnesses.append(("a checked solution", self.best.score, 0.0))
-        if self.known is not None and not self.known.infeasible:
-            witnesses.append(("the best known solution", self.known, self.known.precision))
-        if (trivial := self._trivial_solution()).feasible:
-            witnesses.append(("a plain solution with one vehicle for each customer served", trivial.score, 0.0))
+
+        witnesses = [*(_Witness(*other) for other in others), *self._witnesses()]
         if witnesses and self._infeasible is not None:
-            return f"infeasibility was claimed ({self._infeasible}), but there is {witnesses[0][0]}"
-        levels, limit = self.problem.levels, self.bounds.as_score(len(self.problem.customers))
-        # A bound on something that is no level of the objective speaks of every solution.
-        orders = [levels, *((level,) for level in _BOUNDED if level not in levels)]
-        for name, witness, slack in witnesses:
-            score = _as_score(self.problem, witness)
-            for order in orders:
-                if (difference := first_difference(order, score, limit, slack)) and difference[1]:
-                    level = difference[0]
-                    claimed, actual = plain_pair(getattr(limit, level), getattr(score, level))
-                    return f"the bound {level}={claimed} contradicts {name}, which has {level}={actual}"
+            return f"infeasibility was claimed ({self._infeasible}), but there is {witnesses[0].name}"
+
+        limit = self.bounds.as_score(len(self.problem.customers))
+        for witness in witnesses:
+            for level, claimed, actual in contradictions(self._objective, limit, witness.values, witness.precision):
+                return f"the bound {level}={claimed} contradicts {witness.name}, which has {level}={actual}"
         return None
 
-    def _trivial_solution(self) -> Verdict:
+    def _solution(self, routes: list[Route], seconds: float) -> None:
+        verdict = self._check(routes)
+        if verdict is None:
+            return
+
+        if not verdict.feasible:
+            listed = list(verdict.violations[:_LISTED_VIOLATIONS])
+            if more := len(verdict.violations) - len(listed):
+                listed.append(f"and {more} more")
+            self.rejection = self.rejection or f"a solution fails the checker: {'; '.join(listed)}"
+        elif self.best is None or is_better(self.problem.levels, verdict.score, self.best.score):
+            self.best = verdict
+            levels = (VEHICLES, *self.problem.levels)
+            self._note("solution", seconds, {level: value_at(verdict.score, level) for level in levels})
+
+    def _bound(self, event: Event) -> None:
+        levels = boundable_levels(self._objective)
+        if strangers := [name for name in event["values"] if name not in levels]:
+            known = ", ".join(levels)
+            self.rejection = self.rejection or f"a bound names {strangers[0]}, but {self.problem.name} has {known}"
+            return
+
+        bounds = with_claim(self.bounds, event, self._objective, len(self.problem.customers))
+        if bounds is not self.bounds:
+            self.bounds = bounds
+            self._note("bound", event["seconds"], by_level(self._objective, bounds))
+
+    def _note(self, kind: str, seconds: float, values: dict[Any, float]) -> None:
+        named = {str(level): value for level, value in values.items()}
+        self._trace.append({"seconds": round(seconds, _TIME_DIGITS), "kind": kind, **named})
+
+    def _check(self, routes: list[Route]) -> Verdict | None:
+        """Return None if the problem's own code fails, which ends the task as an `error`."""
+        try:
+            return check(self.problem, routes)
+        except DefinitionError as error:
+            self._definition_error = self.rejection = str(error)
+            return None
+
+    def _witnesses(self) -> list[_Witness]:
+        witnesses = []
+        if self.best is not None:
+            witnesses.append(_Witness("a checked solution", self.best.score))
+        if self.known is not None and not self.known.infeasible:
+            witnesses.append(_Witness("the best known solution", self._known_values(), self.known.precision))
+
         customers = self.problem.customers if self.problem.must_serve_all else ()
-        return check(self.problem, [[customer] for customer in customers])
+        plain = self._check([Route([customer]) for customer in customers])
+        if plain is not None and plain.feasible:
+            witnesses.append(_Witness("a plain solution with one vehicle for each customer served", plain.score))
+        return witnesses
+
+    def _known_values(self) -> dict[str, Any]:
+        """Return the best known solution's values, with those that follow from the rules."""
+        values: dict[str, Any] = {level: value_at(self.known, level) for level in boundable_levels(self._objective)}
+        if self.problem.must_serve_all:
+            values[SERVED] = len(self.problem.customers)
+        if not self.problem.allow_late:
+            values |= {LATE: 0, LATENESS: 0.0}
+        return values
 
     def _status(self) -> tuple[Status, str]:
-        problem, bounds = self.problem, self.bounds
+        problem = self.problem
+        bounds = self.bounds
         if self._infeasible is not None:
             return "infeasible", self._infeasible
+
         if self.best is not None:
-            limit = bounds.as_score(len(problem.customers))
-            complete = all(getattr(limit, level) is not None for level in problem.levels)
-            meets = complete and first_difference(problem.levels, limit, self.best.score) is None
+            score = self.best.score
+            is_optimal = is_proven(self._objective.levels, bounds.as_score(len(problem.customers)), score)
             answer = ""
-            if problem.name == "fleet" and bounds.vehicles:
-                answer = fleet_in_words(bounds.vehicles, self.best.score.vehicles)
-            return "optimal" if meets else "feasible", ": ".join(filter(None, (answer, bounds.reason)))
+            if self._objective.minimises_fleet and bounds.vehicles:
+                answer = fleet_in_words(bounds.vehicles, score.vehicles)
+            return "optimal" if is_optimal else "feasible", _joined(answer, bounds.reason)
+
         if problem.must_serve_all and bounds.vehicles is not None and bounds.vehicles > problem.vehicles:
             shortage = f"at least {bounds.vehicles} vehicles are needed, but the limit is {problem.vehicles}"
-            return "infeasible", ": ".join(filter(None, (shortage, bounds.reason)))
-        if any(getattr(bounds, level) is not None for level in _BOUNDED):
+            return "infeasible", _joined(shortage, bounds.reason)
+        if by_level(self._objective, bounds):
             return "bound", bounds.reason
         return ("measured", "") if self._metrics else ("no_result", "")
 
 
+def best_known(problem: Problem) -> BestKnown | None:
+    """Return the best-known value that the problem's class has for this content under these rules."""
+    with blaming(problem.definition, "best_known"):
+        known = problem.definition.best_known(problem)
+        if known is not None and not isinstance(known, BestKnown):
+            raise TypeError("it must return a BestKnown or None")
+    return known
+
+
 def fleet_in_words(least: int, routes: int) -> str:
+    """Return the answer to "how many vehicles?", from a bound and a solution."""
     if least < routes:
-        rest = f", and fewer than {least} cannot" * (least > 1)
-        return f"between {least} and {routes} vehicles are needed. These {routes} routes do it{rest}"
+        sentence = f"between {least} and {routes} vehicles are needed. These {routes} routes do it"
+        return f"{sentence}, and fewer than {least} cannot" if least > 1 else sentence
     if routes == 1:
         return "1 vehicle is needed, and this route does it"
     return f"{routes} vehicles are needed, and these {routes} routes do it. Fewer cannot"
 
 
-def gap_percent(problem: Problem, score: Score, known: BestKnown) -> float | None:
-    """How far a solution is from the best known: in customers under `limited_fleet`, else in distance."""
-    if not problem.must_serve_all:
-        return 100 * (known.served - score.served) / known.served if known.served else None
-    if not known.distance or ("vehicles" in problem.levels and score.vehicles != known.vehicles):
-        return None
-    excess = score.distance - known.distance
-    return 0.0 if abs(excess) <= known.precision + tolerance_at(known.distance) else 100 * excess / known.distance
-
-
-def _as_score(problem: Problem, witness: Any) -> Any:
-    if isinstance(witness, Score):
-        return witness
-    served = len(problem.customers) if witness.served is None else witness.served
-    return Score(served, 0, 0.0, witness.vehicles, witness.distance)
-
-
-def _merge(levels: tuple[str, ...], held: dict[str, Any], claim: dict[str, Any]) -> dict[str, Any]:
-    """Keep the stronger of two sets of bounds. A level that the claim leaves out is taken as held."""
-
-    def gain(level: str) -> float:
-        if held[level] is None:
-            return math.inf
-        return float(held[level] - claim[level] if level == "served" else claim[level] - held[level])
-
-    merged = {**held, **{level: claim[level] for level in claim if level not in levels and gain(level) > 0}}
-    ordered = [level for level in levels if level in _BOUNDED]
-    for index, level in enumerate(ordered):
-        if level not in claim or gain(level) == 0:
-            continue
-        if gain(level) > 0:
-            # What was known of later levels spoke of the weaker bound on this one.
-            later = ordered[index + 1 :]
-            keep = held[level] is None and level != "served"
-            merged |= {level: claim[level], **{name: claim.get(name, held[name] if keep else None) for name in later}}
-        break
-    return merged
+def _joined(answer: str, reason: str) -> str:
+    return ": ".join(filter(None, (answer, reason)))

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from bench_core.model.checker import check
+from bench_core.model.problem import Problem
 from bench_core.model.reach import unservable
 from bench_core.plugin.hooks import Algorithm
 from bench_core.plugin.run import Run
@@ -17,8 +19,7 @@ def without_worker(algorithm: Algorithm, judge: Judge) -> dict[str, Any] | None:
         solves = " and ".join(algorithm.problems)
         return judge.findings(("unsupported", f"{algorithm.name} solves {solves}, not {problem.name}"))
     if not problem.customers:
-        run.solution([])
-        run.bound(vehicles=0, distance=0, reason="there are no customers, so there is nothing to do")
+        _answer_without_customers(problem, run)
         return judge.findings()
     if problem.must_serve_all and (lost := unservable(problem)):
         reasons = [f"customer {problem.label(customer)} cannot be served: {why}" for customer, why in lost.items()]
@@ -26,3 +27,14 @@ def without_worker(algorithm: Algorithm, judge: Judge) -> dict[str, Any] | None:
         run.infeasible("; ".join(reasons[:_NAMED] + others))
         return judge.findings()
     return None
+
+
+def _answer_without_customers(problem: Problem, run: Run) -> None:
+    """To drive no route is the only solution, so its values are bounds too."""
+    verdict = check(problem, [])
+    if not verdict.feasible:
+        run.infeasible(f"there are no customers, and without routes {verdict.violations[0]}")
+        return
+    bounds: dict[str, Any] = {"vehicles": 0, "distance": 0, **verdict.score.extra}
+    run.solution([])
+    run.bound(**bounds, reason="there are no customers, so there is nothing to do")

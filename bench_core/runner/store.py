@@ -77,7 +77,9 @@ class Store:
         settings = {**record.settings, "workers": None}
         if record.threads == 1:  # the same job as one that was planned without the setting
             settings.pop("threads", None)
-        job = (record.algorithm, repr(rules), settings)
+        # The plans of earlier releases have their names from this very text.
+        listed = ", ".join(f"{name}={value!r}" for name, value in rules.as_settings().items())
+        job = (record.algorithm, f"Rules({listed})", settings)
         return self.folder / "plans" / f"{digest(*job)}.json"
 
     def supersede(self, record: Record, suffix: str = "") -> None:

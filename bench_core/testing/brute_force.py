@@ -1,115 +1,84 @@
 """The optimum of a small problem, by trying every route and every way to combine them."""
 
-import math
-from collections import defaultdict
-from itertools import permutations
+from collections.abc import Iterator
+from itertools import permutations, product
 
 from bench_core.model.checker import Verdict, check
-from bench_core.model.numbers import exceeds
+from bench_core.model.definition import ProblemDefinition
+from bench_core.model.objective import DISTANCE, LATE, LATENESS, is_better
 from bench_core.model.problem import Problem
 from bench_core.model.solution import Route
+from bench_core.testing.subsets import optimum_by_subsets
 
-_MOST_CUSTOMERS = 9
-
-Cost = tuple[int, float, float]  # number late, lateness, distance
-Plan = tuple[Cost, tuple[Route, ...]]
+_MOST_BY_SUBSETS = 9  # customers
+_MOST_ONE_BY_ONE = 7
 
 
 def brute_force(problem: Problem) -> Verdict | None:
-    """An optimal solution, checked; None if the problem is infeasible."""
-    count = len(problem.customers)
-    if count > _MOST_CUSTOMERS:
-        raise ValueError(f"brute force takes at most {_MOST_CUSTOMERS} customers, not {count}")
-    plans: dict[tuple[int, int], Plan] = {(0, 0): ((0, 0.0, 0.0), ())}  # by customers served and vehicles used
-    for index, kind in enumerate(problem.vehicle_types):
-        routes, latest = (_best_days if problem.rules.has_trips else _best_routes)(problem, index), plans
-        for _ in range(min(kind.count, count)):
-            latest = _with_one_more(latest, routes, problem.vehicles)
-            plans = plans | {key: plan for key, plan in latest.items() if key not in plans or plan[0] < plans[key][0]}
+    """Return an optimal solution, checked; None if the problem is infeasible.
 
-    def rank(key: tuple[int, int]) -> list[float]:
-        (served, vehicles), (late, lateness, distance) = key, plans[key][0]
-        values = {"served": -served.bit_count(), "late": late, "lateness": lateness, "vehicles": vehicles}
-        return [values.get(level, distance) for level in problem.levels]
-
-    allowed = [key for key in plans if key[0].bit_count() == count or not problem.must_serve_all]
-    if not allowed:
-        return None
-    verdict = check(problem, plans[min(allowed, key=rank)][1])
-    assert verdict.feasible, verdict.violations
-    return verdict
+    It takes up to 9 customers. Where a problem adds rules or levels, the checker must see every solution: that takes
+    up to 7 customers, and is quick up to 5.
+    """
+    is_plain = has_plain_routes(problem)
+    most = _MOST_BY_SUBSETS if is_plain else _MOST_ONE_BY_ONE
+    if len(problem.customers) > most:
+        raise ValueError(f"brute force takes at most {most} customers, not {len(problem.customers)}")
+    return optimum_by_subsets(problem) if is_plain else optimum_one_by_one(problem)
 
 
-def _with_one_more(
-    plans: dict[tuple[int, int], Plan], routes: dict[int, Plan], limit: int
-) -> dict[tuple[int, int], Plan]:
-    extended: dict[tuple[int, int], Plan] = {}
-    for (served, vehicles), (cost, plan) in plans.items():
-        for visited, (more, route) in routes.items() if vehicles < limit else ():
-            if not served & visited:
-                key = (served | visited, vehicles + 1)
-                total = (cost[0] + more[0], round(cost[1] + more[1], 8), cost[2] + more[2])
-                if key not in extended or total < extended[key][0]:
-                    extended[key] = (total, plan + route)
-    return extended
+def has_plain_routes(problem: Problem) -> bool:
+    """Return whether the best route for a set of customers is the least late one, and of those the cheapest."""
+    definition = problem.definition
+    if problem.objective.extra_levels or type(definition).violations is not ProblemDefinition.violations:
+        return False
+    if not problem.allow_late:
+        return True
+    of_routes = [level for level in problem.levels if level in (LATE, LATENESS, DISTANCE)]
+    return of_routes == [LATE, LATENESS, DISTANCE] and not definition.has_trips
 
 
-def _best_days(problem: Problem, vehicle_type: int) -> dict[int, Plan]:
-    """The same for a vehicle that reloads. Of two days with the same customers, a later and dearer one is dropped."""
-    is_limited = math.isfinite(problem.vehicle_types[vehicle_type].max_duration)
-    trips: dict[int, list[tuple[int, ...]]] = defaultdict(list)
+def optimum_one_by_one(problem: Problem) -> Verdict | None:
+    """Return the best of all solutions. It assumes nothing of the problem but the common rules."""
+    routes = list(_fitting_routes(problem))
+    best = None
+    for solution in _solutions(problem, routes, frozenset(problem.customers), []):
+        verdict = check(problem, solution)
+        if verdict.feasible and (best is None or is_better(problem.levels, verdict.score, best.score)):
+            best = verdict
+    return best
+
+
+def _fitting_routes(problem: Problem) -> Iterator[Route]:
+    """Yield every order of every set of customers that some vehicle can drive, with reloads anywhere if allowed."""
+    between = [(), (0,)] if problem.definition.has_trips else [()]
     for size in problem.customers:
-        for visits in permutations(problem.customers, size):
-            if problem.fits(Route(visits, vehicle_type)):
-                trips[sum(1 << visit for visit in visits)].append(visits)
-    days: dict[int, list[tuple[float, float, Route]]] = defaultdict(list, {0: [(0, 0, Route(()))]})
-    best: dict[int, Plan] = {}
-    for served in range(0, 2 << len(problem.customers), 2):
-        earliest = math.inf
-        for cost, back, day in sorted(days.pop(served, ()), key=lambda own: own[:2]):
-            if served and served not in best:
-                best[served] = ((0, 0.0, cost), (day,))
-            if back < earliest or is_limited:
-                earliest = back
-                for more, visits in ((key, own) for key in trips if not key & served for own in trips[key]):
-                    if problem.fits(longer := Route((*day.visits, *(0,) * bool(served), *visits), vehicle_type)):
-                        (schedule,) = check(problem, [longer]).schedules
-                        days[served | more].append((schedule.cost, schedule.back, longer))
-    return best
+        for order, reloads in product(permutations(problem.customers, size), product(between, repeat=size - 1)):
+            visits = [order[0]]
+            for reload, customer in zip(reloads, order[1:], strict=True):
+                visits += [*reload, customer]
+
+            routes = (Route(visits, vehicle_type) for vehicle_type in range(len(problem.vehicle_types)))
+            yield from filter(problem.fits, routes)
 
 
-def _best_routes(problem: Problem, vehicle_type: int) -> dict[int, Plan]:
-    """For each set of customers that one such vehicle can serve, its best route."""
-    kind, best = problem.vehicle_types[vehicle_type], dict[int, Plan]()
-    distance, legs = problem.distance.tolist(), (problem.service[:, None] + problem.travel).tolist()
-    demand, ready, due, depot = problem.demand.tolist(), problem.ready.tolist(), problem.due.tolist(), kind.depot
-    customers, allow_late = problem.customers, problem.allow_late
+def _solutions(
+    problem: Problem, routes: list[Route], undecided: frozenset[int], chosen: list[Route]
+) -> Iterator[list[Route]]:
+    """Yield each completion once: the first undecided customer is left out, or served by one of the routes."""
+    if not undecided:
+        yield chosen
+        return
 
-    def extend(path: list[int], visited: int, load: float, time: float, busy: float, leave: float, cost: Cost) -> None:
-        """`busy` is the time so far without waiting, and `leave` the latest departure that does no harm."""
-        here = path[-1] if path else depot
-        back, total = time + legs[here][depot], busy + legs[here][depot]
-        duration = max(total, back - min(leave, due[depot] - total))
-        if path and back < math.inf and not exceeds(back, due[depot]) and not exceeds(duration, kind.max_duration):
-            closed = (*cost[:2], kind.fixed_cost + kind.distance_cost * (cost[2] + distance[here][depot]))
-            if visited not in best or closed < best[visited][0]:
-                best[visited] = (closed, (Route(path, vehicle_type),))
-        for there in customers:
-            if visited >> there & 1 or legs[here][there] == math.inf or exceeds(load + demand[there], kind.capacity):
-                continue
-            start, onward = max(time + legs[here][there], ready[there]), busy + legs[here][there]
-            is_late = exceeds(start, due[there])
-            if allow_late or not is_late:
-                delay = start - due[there] if is_late else 0.0
-                extend(
-                    [*path, there],
-                    visited | 1 << there,
-                    load + demand[there],
-                    start,
-                    onward,
-                    min(leave, max(due[there], start) - onward),
-                    (cost[0] + is_late, round(cost[1] + delay, 8), cost[2] + distance[here][there]),
-                )
+    customer = min(undecided)
+    others = [route for route in routes if customer not in route.visits]
+    if not problem.must_serve_all:
+        yield from _solutions(problem, others, undecided - {customer}, chosen)
+    if len(chosen) == problem.vehicles:
+        return
 
-    extend([], 0, 0.0, ready[depot], 0.0, math.inf, (0, 0.0, 0.0))
-    return best
+    for route in routes:
+        if customer in route.visits:
+            served = set(route.visits) - {0}
+            disjoint = [other for other in others if served.isdisjoint(other.visits)]
+            yield from _solutions(problem, disjoint, undecided - served, [*chosen, route])

@@ -2,20 +2,21 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from bench_core.model.instance import Instance, VehicleType
 from bench_core.model.numbers import CONVENTIONS
-from bench_core.model.problem import Problem, Rules
+from bench_core.model.problem import Problem
+from bench_core.model.rules import Rules, own_settings, problem_named
 
 _NO = math.inf
 
 
 def awkward_problems(name: str) -> dict[str, Problem]:
     """Hand-sized problems of one kind, such as `fleet`, each under a line that says what is special."""
-    trip_limit = 20 if name.startswith("multi_trip") else None
-    rules = Rules(name, vehicles=2 if name == "limited_fleet" else None, max_trip_duration=trip_limit)
+    rules = small_rules(name, vehicles=2, max_trip_duration=20)
     two = replace(rules, vehicles=2)
     near = Instance(coordinates=[(0, 0), (2, 5)], due=[_NO, 5.3])
     line = [(0, 0), (1, 0), (2, 0), (3, 0)]
@@ -52,24 +53,54 @@ def awkward_problems(name: str) -> dict[str, Problem]:
         ),
     }
     return {
-        **{label: Problem(instance, rules) for label, instance in instances.items()},
-        **{f"a due date of 5.3 under {rule}": Problem(near, replace(rules, distances=rule)) for rule in CONVENTIONS},
-        "too few vehicles": Problem(heavy, two),
-        "capacities switched off": Problem(heavy, replace(two, capacitated=False)),
+        **{label: with_sample_data(instance, rules) for label, instance in instances.items()},
+        **{
+            f"a due date of 5.3 under {rule}": with_sample_data(near, replace(rules, distances=rule))
+            for rule in CONVENTIONS
+        },
+        "too few vehicles": with_sample_data(heavy, two),
+        "capacities switched off": with_sample_data(heavy, replace(two, capacitated=False)),
     }
+
+
+def small_rules(name: str, vehicles: int, **settings: Any) -> Rules:
+    """Return a problem's rules with those of the settings that it takes, and with `vehicles` if it needs them."""
+    cls = problem_named(name)
+    taken = {key: value for key, value in settings.items() if key in own_settings(cls)}
+    return Rules(name, vehicles=vehicles if cls.needs_fleet_size else None, **taken)
+
+
+def with_sample_data(instance: Instance, rules: Rules, seed: int = 0) -> Problem:
+    """Return the instance under the rules, with whatever further data the problem reads."""
+    data: Any = rules.definition().sample_data(instance, np.random.default_rng(seed))
+    return Problem(replace(instance, data=data) if data else instance, rules)
 
 
 def random_problem(name: str, seed: int, most_customers: int = 7) -> Problem:
     """A seeded problem. Across seeds come every feature of the model, ties, and a few infeasible ones."""
+    cls = problem_named(name)
     random = np.random.default_rng(seed)
+    if cls.has_trips:
+        # Reloads multiply the orders, so there are fewer customers.
+        instance = _random_instance(np.random.default_rng(seed), max(most_customers - 2, 1))
+        vehicles = int(random.integers(1, 4))
+        rules = small_rules(
+            name, vehicles, loading=int(random.integers(3)) / 5, max_trip_duration=int(random.integers(18, 40))
+        )
+        return with_sample_data(instance, replace(rules, distances=CONVENTIONS[seed % 4], vehicles=vehicles), seed)
 
+    instance = _random_instance(random, most_customers)
+    convention = CONVENTIONS[int(random.integers(4))]
+    limit = int(random.integers(2, 6)) if random.random() < 0.15 else None
+    rules = small_rules(name, int(random.integers(1, 4)), allow_late=bool(random.random() < 0.4))
+    vehicles_in_force = rules.vehicles if cls.needs_fleet_size else limit
+    return with_sample_data(instance, replace(rules, distances=convention, vehicles=vehicles_in_force), seed)
+
+
+def _random_instance(random: np.random.Generator, most_customers: int) -> Instance:
     def chance(probability: float) -> bool:
         return bool(random.random() < probability)
 
-    if name.startswith("multi_trip"):
-        instance = random_problem("fleet", seed, max(most_customers - 2, 1)).instance  # reloads multiply the orders
-        settings = int(random.integers(1, 4)), True, False, int(random.integers(3)) / 5, int(random.integers(18, 40))
-        return Problem(instance, Rules(name, CONVENTIONS[seed % 4], *settings))
     count = int(random.integers(max(most_customers - 3, 1), most_customers + 1))
     depots = [0, *range(count + 1, count + 2 if chance(0.15) else 0)]
     size = count + len(depots)
@@ -102,7 +133,7 @@ def random_problem(name: str, seed: int, most_customers: int = 7) -> Problem:
         )
         for home in homes
     ]
-    instance = Instance(
+    return Instance(
         coordinates=coordinates,
         distance=distance,
         travel=travel,
@@ -113,8 +144,3 @@ def random_problem(name: str, seed: int, most_customers: int = 7) -> Problem:
         num_depots=len(depots),
         vehicle_types=fleet,
     )
-    convention = CONVENTIONS[int(random.integers(4))]
-    limit = int(random.integers(2, 6)) if chance(0.15) else None
-    if name == "limited_fleet":
-        return Problem(instance, Rules(name, convention, int(random.integers(1, 4)), allow_late=chance(0.4)))
-    return Problem(instance, Rules(name, convention, limit))

@@ -10,18 +10,19 @@ from pathlib import Path
 from typing import Any
 
 from bench_core.api import load_dataset, make_algorithm
-from bench_core.catalog.benchmarks import with_published_trip_limit
+from bench_core.catalog.posing import with_published_rules
 from bench_core.model.checker import Verdict
-from bench_core.model.objective import LEVELS, first_difference
-from bench_core.model.problem import Problem, Rules
+from bench_core.model.objective import first_difference
+from bench_core.model.problem import Problem
+from bench_core.model.rules import installed_problems, problem_named
 from bench_core.plugin.hooks import Algorithm
 from bench_core.runner.cores import usable_cores
 from bench_core.runner.judge import Judge
 from bench_core.runner.options import Options
 from bench_core.runner.pool import Findings, Pool
 from bench_core.runner.shortcuts import without_worker
-from bench_core.testing.brute_force import brute_force
-from bench_core.testing.cases import awkward_problems, random_problem
+from bench_core.testing.brute_force import brute_force, has_plain_routes
+from bench_core.testing.cases import awkward_problems, random_problem, small_rules, with_sample_data
 from bench_core.testing.rescaling import rescaled, with_forbidden_arcs
 
 _OVERRUN = 5.0  # seconds past the limit; ample, so that a busy machine fails no test
@@ -29,6 +30,7 @@ _AMPLE = 20.0
 _BRIEF = 2.0  # seconds for a problem on which no proof is demanded
 _ANSWERS = ("optimal", "feasible", "bound", "measured")
 _LISTED = 12
+_FEW_CUSTOMERS = 5  # where brute force must check every solution
 _UNITS = (
     {"cost": 1e8, "time": 1e8},
     {"cost": 1e-3, "time": 1e-3, "load": 1e-3},
@@ -73,8 +75,8 @@ def assert_conforms(
     __tracebackhide__ = True
     algorithm = make_algorithm(algorithm, settings)
     limit = time_limit or (_AMPLE if exact else 0.5)
-    names = [name for name in algorithm.problems if name in LEVELS]
-    faults = [f"there is no problem '{name}'" for name in algorithm.problems if name not in LEVELS]
+    names = [name for name in algorithm.problems if name in installed_problems()]
+    faults = [f"there is no problem '{name}'" for name in algorithm.problems if name not in names]
     with closing(Pool(algorithm)) as pool, tempfile.TemporaryDirectory() as folder:
         for name in names:
             cases = [_Case(label, problem, limit) for label, problem in _small_problems(name, random_problems)]
@@ -95,7 +97,7 @@ def assert_conforms(
 
 
 def _small_problems(name: str, count: int) -> list[tuple[str, Problem]]:
-    seeded = [(f"random_problem({name!r}, {seed})", _random(name, seed)) for seed in range(count)]
+    seeded = [_random(name, seed) for seed in range(count)]
     return [*awkward_problems(name).items(), *seeded]
 
 
@@ -116,8 +118,7 @@ def _rescaled_problems(name: str, count: int) -> list[tuple[str, Problem]]:
 
 
 def _changed(name: str, seed: int, turn: int) -> tuple[str, Problem]:
-    problem = _random(name, seed)
-    call = f"random_problem({name!r}, {seed})"
+    call, problem = _random(name, seed)
     if turn % 2:
         length, share = _FORBIDDEN[turn // 2 % len(_FORBIDDEN)]
         label = f"with_forbidden_arcs({call}, float('{length:g}'), {seed}, share={share})"
@@ -128,7 +129,13 @@ def _changed(name: str, seed: int, turn: int) -> tuple[str, Problem]:
     return f"rescaled({call}, {keywords})", rescaled(problem, **factors)
 
 
-_random = functools.cache(random_problem)
+@functools.cache
+def _random(name: str, seed: int) -> tuple[str, Problem]:
+    """Return a random problem that brute force solves in a moment, under the call that makes it."""
+    problem = random_problem(name, seed)
+    if has_plain_routes(problem):
+        return f"random_problem({name!r}, {seed})", problem
+    return f"random_problem({name!r}, {seed}, {_FEW_CUSTOMERS})", random_problem(name, seed, _FEW_CUSTOMERS)
 
 
 @functools.lru_cache(maxsize=2000)
@@ -137,13 +144,13 @@ def _optimum(problem: Problem) -> Verdict | None:
 
 
 def _benchmark(name: str, dataset: str, instance: str, customers: int) -> Problem:
-    rules = Rules(name, vehicles=max(customers // 10, 2) if name == "limited_fleet" else None)
+    rules = small_rules(name, vehicles=max(customers // 10, 2))
     loaded = load_dataset(dataset, only=instance, customers=customers)[instance]
-    return Problem(loaded, with_published_trip_limit(rules, loaded))
+    return with_sample_data(loaded, with_published_rules(rules, loaded))
 
 
 def _ten_customers(name: str) -> Problem:
-    return _benchmark(name, "solomon25", "R201" if name.startswith("multi_trip") else "R105", 10)
+    return _benchmark(name, "solomon25", "R201" if problem_named(name).has_trips else "R105", 10)
 
 
 def _run(algorithm: Algorithm, pool: Pool, cases: Sequence[_Case], folder: Path) -> list[tuple[Judge, Findings]]:
@@ -196,7 +203,9 @@ def _wrong_claims(case: _Case, judge: Judge, findings: Findings) -> Iterator[str
 
 def _contradiction(case: _Case, judge: Judge) -> str | None:
     optimum = _optimum(case.problem)
-    return optimum and judge.contradiction(("the optimum by brute force", optimum.score))
+    if optimum is None:
+        return None
+    return judge.contradiction(("the optimum by brute force", optimum.score))
 
 
 def _differences(first: Findings, second: Findings) -> Iterator[str]:

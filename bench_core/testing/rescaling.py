@@ -10,7 +10,8 @@ from bench_core.model.problem import Problem
 def rescaled(problem: Problem, *, cost: float = 1.0, time: float = 1.0, load: float = 1.0) -> Problem:
     """Return the problem with all its costs, times and loads multiplied by these factors.
 
-    The arcs are rounded first, so the same routes are feasible and the same are optimal.
+    The arcs are rounded first, so the same routes are feasible and the same are optimal. A problem's further data
+    has no known unit and stays as it is, so with such data the result is another problem.
     """
     instance = problem.instance
     fleet = tuple(

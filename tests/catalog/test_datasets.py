@@ -7,9 +7,9 @@ from pathlib import Path
 import pytest
 
 from bench_core import Problem, Rules, UsageError, check, load_dataset
-from bench_core.catalog.best_known import best_known
 from bench_core.catalog.names import instance_class, names_for
 from bench_core.plugin.registry import registry
+from bench_core.runner.judge import best_known
 from tests.helpers import ROOT, SOLOMON, benchmark
 
 SIZES = {

@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 from bench_core import Instance, Problem, Route, Rules, Score, VehicleType, check, read_instance, read_solution
-from bench_core.model.objective import LEVELS, is_better
+from bench_core.catalog.problems import LimitedFleet
+from bench_core.model.objective import is_better
 from tests.helpers import square
 
 
@@ -111,7 +112,7 @@ def test_levels_are_compared_in_order_never_added():
         Score(8, 0, 0, 1, 0),
     ]
     for i, one in enumerate(best_first):
-        assert [is_better(LEVELS["limited_fleet"], one, other) for other in best_first] == [j > i for j in range(7)]
+        assert [is_better(LimitedFleet.levels, one, other) for other in best_first] == [j > i for j in range(7)]
 
 
 def test_every_published_solution_is_accepted_and_its_mutants_are_not(shared):

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from bench_core import Instance, Problem, Route, Rules, UsageError, check, run_algorithm
-from bench_core.catalog.best_known import best_known
+from bench_core.runner.judge import best_known
 from bench_core.testing import random_problem
 from tests.helpers import SOLOMON, benchmark, flat, square
 

@@ -6,11 +6,11 @@ from pathlib import Path
 from rich.console import Console
 
 from bench_core import Record, Rules, Score
-from bench_core.catalog.best_known import BestKnown
-from bench_core.report.study import comparisons
+from bench_core.analysis.study import comparisons
+from bench_core.analysis.variants import swept_settings
+from bench_core.model.values import BestKnown
 from bench_core.report.tables import section_of
 from bench_core.report.terminal import print_results
-from bench_core.report.variants import swept_settings
 
 CUSTOMERS = 25
 LIMIT = 10.0

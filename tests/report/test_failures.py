@@ -8,11 +8,11 @@ import numpy as np
 import pytest
 
 from bench_core import Rules, Score
+from bench_core.analysis import measures, statistics
+from bench_core.analysis.study import comparisons
+from bench_core.catalog.problems import STANDARD_PROBLEMS
 from bench_core.cli.main import main
-from bench_core.model.objective import LEVELS
-from bench_core.report import measures, statistics
 from bench_core.report.figures import figures_of
-from bench_core.report.study import comparisons
 from bench_core.runner.execution import Tally
 from bench_core.runner.record import Bounds
 from tests.helpers import flat
@@ -125,7 +125,7 @@ def before_and_after(generator, problem):
     return records, after, records[place].algorithm
 
 
-@pytest.mark.parametrize("problem", LEVELS)
+@pytest.mark.parametrize("problem", STANDARD_PROBLEMS)
 def test_a_failure_in_place_of_a_solution_improves_no_rank_and_no_figure(problem, monkeypatch):
     # The interval and p are slow, and follow from the leads and their signed ranks, which are held here.
     monkeypatch.setattr(statistics, "bootstrap_interval", lambda _: (0.0, 0.0))

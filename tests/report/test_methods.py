@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import pytest
 
+from bench_core.analysis.study import read_study
 from bench_core.cli.main import main
 from bench_core.report.results_csv import COLUMNS, results_csv
-from bench_core.report.study import read_study
 from bench_core.report.tables import section_of
 from bench_core.runner.store import Store
 from tests.helpers import flat

@@ -1,9 +1,9 @@
 import pytest
 
 from bench_core import Rules, Score
+from bench_core.analysis.marks import mark
 from bench_core.catalog.published import errata, published_table
 from bench_core.cli import reproduce
-from bench_core.report.marks import mark
 from bench_core.report.papers import PAPERS
 from bench_core.runner.record import Bounds
 from bench_plugins.time_indexed import Vtlp

@@ -7,8 +7,8 @@ from dataclasses import replace
 import pytest
 
 from bench_core import Rules, load_dataset, read_records, run_algorithm
+from bench_core.analysis.study import read_study
 from bench_core.cli.main import main
-from bench_core.report.study import read_study
 from bench_core.report.tables import section_of
 from tests.helpers import SOLOMON, flat, skip_without, square
 from tests.report.scripted import Scripted

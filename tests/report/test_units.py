@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from bench_core.report.columns import proves_best_known
+from bench_core.analysis.proofs import proves_best_known
 from bench_core.runner.record import Bounds
 from tests.report.made_up import known, record, rows_by_table, section, summary
 

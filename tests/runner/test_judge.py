@@ -3,8 +3,8 @@ import math
 import pytest
 
 from bench_core import Problem, Rules, Run, Score
-from bench_core.catalog.best_known import BestKnown
-from bench_core.runner.judge import Judge, gap_percent
+from bench_core.model.values import BestKnown, gap_percent
+from bench_core.runner.judge import Judge
 from tests.helpers import benchmark, square
 
 BEST, LONGER, THREE = [[1], [2, 3]], [[1, 2], [3]], [[1], [2], [3]]  # 18, 20 and 24 long
@@ -130,11 +130,11 @@ def test_beating_the_best_known_is_flagged():
 
 def test_a_distance_gap_needs_equal_fleets():
     fleet, distance, score = Problem(square(), Rules()), Problem(square(), Rules("distance")), Score(3, 0, 0, 2, 110)
-    assert gap_percent(fleet, score, known(2, 100)) == 10
-    assert gap_percent(fleet, score, known(1, 100)) is None
-    assert gap_percent(distance, score, known(1, 100)) == 10
-    assert gap_percent(distance, score, known(1, 110.004)) == 0
-    assert gap_percent(distance, score, known(1, 0)) is None
+    assert gap_percent(fleet.objective, score, known(2, 100)) == 10
+    assert gap_percent(fleet.objective, score, known(1, 100)) is None
+    assert gap_percent(distance.objective, score, known(1, 100)) == 10
+    assert gap_percent(distance.objective, score, known(1, 110.004)) == 0
+    assert gap_percent(distance.objective, score, known(1, 0)) is None
 
 
 @pytest.mark.parametrize("claim", [{}, {"vehicles": math.nan}, {"distance": math.inf}])

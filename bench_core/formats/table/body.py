@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from bench_core.formats.table.columns import NUMBERS, Header, role_of
+from bench_core.formats.table.columns import NUMBERS, Header
 from bench_core.formats.table.grid import Row, rows_of
 from bench_core.formats.table.values import is_clock, is_value
 from bench_core.formats.text import MOST_CUSTOMERS, TOO_MANY
@@ -65,7 +65,7 @@ def _refuse_lost_columns(rows: list[Row], header: Header, columns: dict[str, int
     ends = 2 if "window" in columns else len(columns.keys() & {"ready", "due"})
     for place, title in enumerate(header.row.cells if ends < 2 else ()):
         cells = [row[place] for row in rows if row[place]]
-        if role_of(title) is None and cells and all(map(is_value if ends else is_clock, cells)):
+        if header.role_of(title) is None and cells and all(map(is_value if ends else is_clock, cells)):
             raise header.row.line.error(
                 f"the column '{title}' may hold times, but its title is unknown; call it ready, due or service, "
                 "or else add empty columns ready and due"

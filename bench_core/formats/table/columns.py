@@ -2,9 +2,11 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
+from typing import Self
 
 from bench_core.formats.table.grid import SEPARATORS, Row, rows_of
 
@@ -53,12 +55,22 @@ NUMBERS = ("x", "y", "latitude", "longitude", "demand", "capacity", *TIMES)
 class Header:
     row: Row
     separator: str
+    further: Sequence[str] = ()  # the names of the data that the problem in force claims
+
+    def claiming(self, further: Sequence[str]) -> Self:
+        """Return the header with these titles known too. They come before any usual meaning."""
+        return replace(self, further=further)
+
+    def role_of(self, title: str) -> str | None:
+        """Return what the column of that title holds."""
+        claimed = (name for name in self.further if name.replace("_", "") in _keys(title))
+        return next(claimed, None) or role_of(title)
 
     def columns(self) -> dict[str, int]:
         """The place of each column that we know, by what it holds."""
         found: dict[str, int] = {}
         for place, title in enumerate(self.row.cells):
-            role = role_of(title)
+            role = self.role_of(title)
             if role is None and sum(map(bool, map(role_of, re.split("[;,|]", title)))) > 1:
                 raise self.row.line.error(f"the separator is ambiguous: '{title[:40]}' has another than the rest")
             if role == "unmodelled":
@@ -88,9 +100,13 @@ def role_of(title: str) -> str | None:
         return "id"
     if len(title) > 60:
         return None
+    return next((role for key in _keys(title) for role, pattern in _PATTERNS.items() if pattern.fullmatch(key)), None)
+
+
+def _keys(title: str) -> list[str]:
+    """Return a title's plain letters and digits, with its unit and without."""
     title = unicodedata.normalize("NFKD", title).casefold()
-    keys = (re.sub("[^a-z0-9]", "", own) for own in (title, _UNIT.sub("", title)))
-    return next((role for key in keys for role, pattern in _PATTERNS.items() if pattern.fullmatch(key)), None)
+    return [re.sub("[^a-z0-9]", "", text) for text in (title, _UNIT.sub("", title))]
 
 
 def minutes_in_unit(title: str) -> float | None:

@@ -2,11 +2,12 @@
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
+from bench_core.formats.further import FurtherData
 from bench_core.formats.table.body import stop_rows
 from bench_core.formats.table.columns import NAMES, NUMBERS, TIMES, Header, find_header, minutes_in_unit
 from bench_core.formats.table.grid import Row
@@ -31,6 +32,7 @@ class Table:
     capacity: float | None = None  # for a table that has none
     matrix: Path | None = None
     encoding: str | None = None
+    further: FurtherData = field(default_factory=FurtherData)
 
     def recognises(self, text: str) -> bool:
         return find_header(text, Path()) is not None
@@ -38,7 +40,7 @@ class Table:
     def read(self, text: str, path: Path) -> Instance:
         header = find_header(text, path)
         assert header is not None
-        stops = _Stops(text, path, header)
+        stops = _Stops(text, path, header.claiming(list(self.further.sections.values())))
         rows, labels, depots = stops.rows, stops.labels(), stops.depots()
         order = [depots[0], *sorted(set(range(len(rows))) - set(depots)), *depots[1:]]
         coordinates, matrix = stops.coordinates(has_matrix=self.matrix is not None), None
@@ -62,6 +64,7 @@ class Table:
                 ],
                 names=[labels[0][place] for place in order] if labels else None,
                 numbers=[place + 1 for place in order],
+                data={name: values[order] for name, values in stops.further_data(set(depots)).items()},
             )
         except BadNode as error:
             place = order[error.node]
@@ -75,7 +78,8 @@ class _Stops:
     def __init__(self, text: str, path: Path, header: Header) -> None:
         self._titles, self.columns = header.row, header.columns()
         self.rows = stop_rows(text, path, header, self.columns)
-        numeric = [place for role, place in self.columns.items() if role in NUMBERS]
+        numeric = [place for role, place in self.columns.items() if role in (*NUMBERS, *header.further)]
+        self._further = [name for name in header.further if name in self.columns]
         self._values = Values((row[place] for row in self.rows for place in numeric), header.separator)
 
     def labels(self) -> list[list[str]]:
@@ -123,14 +127,11 @@ class _Stops:
         )
 
     def demand(self, depots: set[int]) -> Floats:
-        return np.array(
-            [
-                0.0
-                if "demand" not in self.columns or (cell in _OPEN and place in depots)
-                else self._values.number(cell, row.line, self._title("demand"))
-                for place, (row, cell) in enumerate(zip(self.rows, self._cells("demand"), strict=True))
-            ]
-        )
+        return self._amounts("demand", depots) if "demand" in self.columns else np.zeros(len(self.rows))
+
+    def further_data(self, depots: set[int]) -> dict[str, Floats]:
+        """The columns that the problem in force claims."""
+        return {name: self._amounts(name, depots) for name in self._further}
 
     def capacity(self, given: float | None) -> float:
         stated = [(row, cell) for row, cell in zip(self.rows, self._cells("capacity"), strict=True) if cell]
@@ -177,6 +178,14 @@ class _Stops:
             return f"due ({row[self.columns['due']]}) is before ready ({row[self.columns['ready']]})"
         is_guess = error.cause.startswith("a depot") and not self.columns.keys() & {"depot", "type"}
         return error.cause + "; put the depot in the first row, or mark it in a column depot" * is_guess
+
+    def _amounts(self, role: str, depots: set[int]) -> Floats:
+        """A number for each stop. A depot's cell may be empty."""
+        amounts = np.zeros(len(self.rows))
+        for place, (row, cell) in enumerate(zip(self.rows, self._cells(role), strict=True)):
+            if place not in depots or cell not in _OPEN:
+                amounts[place] = self._values.number(cell, row.line, self._title(role))
+        return amounts
 
     def _window(self, row: Row) -> list[str]:
         cell = row[self.columns["window"]]

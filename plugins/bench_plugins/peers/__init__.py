@@ -44,7 +44,7 @@ class _Library:
 
 @dataclass
 class _Search(_Library):
-    problems = _PROBLEMS
+    problems: ClassVar[tuple[str, ...]] = _PROBLEMS
 
     iterations: int | None = None
 
@@ -58,6 +58,7 @@ class PyVrp(_Search):
     """PyVRP's iterated local search, with its default parameters."""
 
     name = "pyvrp"
+    problems = (*_PROBLEMS, "prize_collecting")
     libraries, adapter = ("pyvrp",), "with_pyvrp"
 
     def solve(self, problem: Problem, run: Run) -> None:

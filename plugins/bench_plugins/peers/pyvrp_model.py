@@ -17,8 +17,9 @@ def problem_data(whole: WholeProblem, *, weigh_vehicles: bool = False) -> Any:
         points = np.zeros((len(problem.demand), 2))
 
     locations = [pyvrp.Location(x, y) for x, y in points.tolist()]
-    prize = 0 if problem.must_serve_all else whole.costs.customer_weight
-    clients = [_client(whole, customer, prize) for customer in problem.customers]
+    weight = whole.costs.customer_weight if "served" in problem.levels else 0
+    prizes = (whole.costs.prizes + weight).tolist()
+    clients = [_client(whole, customer, prizes[customer]) for customer in problem.customers]
     depots = [pyvrp.Depot(depot, **_visit_times(whole.times, depot)) for depot in problem.depots]
     weight = whole.costs.vehicle_weight if weigh_vehicles else 0
     fleet = [_vehicle_type(whole, index, weight) for index in range(len(problem.vehicle_types))]

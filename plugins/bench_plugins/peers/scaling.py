@@ -24,6 +24,7 @@ _DIGITS = 4  # that a short arc keeps; on the benchmarks, that is at least as fi
 _LARGEST = 1e10  # for any one value, so that a solution's violations times their penalty fit in 64 bits
 _MOST_PENALTY = 100_000  # the most that PyVRP charges by default for one unit of time warp or of excess load
 _LONG_TRIP = 4  # in longest arcs: what a vehicle weighs where fewer vehicles are better
+_WIDEST_PRIZES = 1000  # the largest prize, in dearest ways to serve one customer
 _VEHICLES_PER_CUSTOMER = 3  # what serving a customer weighs where some may be left out
 
 
@@ -36,6 +37,7 @@ class Costs(NamedTuple):
     distance: Ints
     rates: list[int]
     fixed: list[int]
+    prizes: Ints  # by node, what it costs to leave the customer out; all 0 unless the problem has prizes
 
     @property
     def vehicle_weight(self) -> int:
@@ -109,9 +111,15 @@ def _whole_costs(problem: Problem) -> Costs:
     costs = linear_costs(problem)
     lengths = costs.lengths * costs.scale.unit  # in the user's unit, so that distances round as travel times do
     fixed = costs.fixed * costs.scale.unit
-    largest = max(lengths.max(), fixed.max())
-    unit = granule(lengths, fixed, most=_LARGEST) or _decimal_unit(_short_arc(lengths), largest)
-    return Costs(_nearest(lengths / unit), _nearest(costs.rates).tolist(), _nearest(fixed / unit).tolist())
+    # A huge prize says that the customer must be served. It is capped, lest it take all digits from the arcs.
+    dearest_visit = fixed.max() + _LONG_TRIP * lengths.max() * costs.rates.max()
+    prizes = problem.data.get("prize", np.zeros(len(lengths)))
+    prizes = np.minimum(prizes, max(dearest_visit, 1.0) * _WIDEST_PRIZES)
+
+    largest = max(lengths.max(), fixed.max(), prizes.max())
+    unit = granule(lengths, fixed, prizes, most=_LARGEST) or _decimal_unit(_short_arc(lengths), largest)
+    rates = _nearest(costs.rates).tolist()
+    return Costs(_nearest(lengths / unit), rates, _nearest(fixed / unit).tolist(), _nearest(prizes / unit))
 
 
 def _whole_times(problem: Problem, step: float | None) -> Times:
@@ -160,10 +168,10 @@ def _balanced(whole: WholeProblem) -> WholeProblem:
     costs, loads, times = whole.costs, whole.loads, whole.times
     short_leg = 0.0 if times is None else _short_arc(times.travel)
     finest = max(short_leg / max(_short_arc(costs.distance), 1), _median(loads.demand) / max(costs.distance.max(), 1))
-    factor = _factor(math.floor(finest), max(costs.distance.max(), *costs.fixed))
-    costs = Costs(costs.distance * factor, costs.rates, [cost * factor for cost in costs.fixed])
+    factor = _factor(math.floor(finest), max(costs.distance.max(), costs.prizes.max(), *costs.fixed))
+    costs = Costs(costs.distance * factor, costs.rates, [cost * factor for cost in costs.fixed], costs.prizes * factor)
 
-    least_violation = math.ceil(costs.customer_weight / _MOST_PENALTY)
+    least_violation = math.ceil(max(costs.customer_weight, costs.prizes.max()) / _MOST_PENALTY)
     if _median(loads.demand) < 10**_DIGITS:
         factor = _factor(least_violation, loads.demand.max())
         loads = Loads(loads.demand * factor, loads.capacity * factor)

@@ -46,6 +46,7 @@ class _OnGrid(Run):
         served: float | None = None,
         reason: str = "",
         certificate: Mapping[str, Any] | None = None,
+        **extra: float | None,
     ) -> None:
         self._least = max(self._least, vehicles or 0)
         if self._grid.name == "relaxed":

@@ -6,12 +6,11 @@ SciPy is imported where it is used: that takes a second, and the table at the en
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from statistics import fmean
-from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 
-from bench_core.model.objective import first_difference
+from bench_core.model.objective import DISTANCE, Level, first_difference
 
 WORST_INTEGRAL = 10.0  # percent: the DIMACS rules count a cost of 1.1 times the best known until a better one is found
 _ABOVE_ZERO = 100.0  # percent: the gap of any cost to a reference of 0, of which no share can be taken
@@ -21,28 +20,27 @@ _LEAD_DIGITS = 9  # leads, in percent, that agree to this many decimals differ o
 
 def is_same_cost(one: float, other: float, precision: float = 0.0) -> bool:
     """Whether two costs are equal as the judge sees it, so that a report's verdict never differs from a record's."""
-    costs = (SimpleNamespace(distance=one), SimpleNamespace(distance=other))
-    return first_difference(("distance",), *costs, precision) is None
+    return first_difference([DISTANCE], {DISTANCE: one}, {DISTANCE: other}, precision) is None
 
 
 def percent_above(value: float, reference: float, precision: float = 0.0) -> float:
     """The gap to a reference whose printed digits leave it uncertain by `precision`."""
     if is_same_cost(value, reference, precision):
         return 0.0
-    return 100 * (value - reference) / reference if reference else _ABOVE_ZERO
+    return 100 * (value - reference) / abs(reference) if reference else math.copysign(_ABOVE_ZERO, value)
 
 
 def shifted_geometric_mean(seconds: Iterable[float]) -> float:
     return math.exp(fmean(math.log(own + _SHIFT) for own in seconds)) - _SHIFT
 
 
-def primal_integral(trace: Sequence[Mapping[str, Any]], best: float, limit: float) -> float:
+def primal_integral(trace: Sequence[Mapping[str, Any]], best: float, limit: float, level: Level = DISTANCE) -> float:
     """As in the DIMACS challenge: the time-average of the best cost so far, in percent above the best known."""
     total, time, gap = 0.0, 0.0, WORST_INTEGRAL
     for step in trace:
         if step["kind"] == "solution" and step["seconds"] <= limit:
             total, time = total + gap * (step["seconds"] - time), step["seconds"]
-            gap = min(percent_above(step["distance"], best), WORST_INTEGRAL)
+            gap = min(level.sign * percent_above(step[level], best), WORST_INTEGRAL)
     return (total + gap * (limit - time)) / limit
 
 

@@ -7,10 +7,11 @@ before it. The share of tasks without a solution comes first, so that no failure
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
 
+from bench_core.analysis import measures
+from bench_core.analysis.statistics import is_same_cost
+from bench_core.analysis.study import Case, Comparison
 from bench_core.catalog.names import natural_order
-from bench_core.report import measures
-from bench_core.report.statistics import is_same_cost
-from bench_core.report.study import Case, Comparison
+from bench_core.model.objective import value_at
 from bench_core.runner.record import Record
 
 Values = Mapping[str, Fraction | float]  # by method; less is better
@@ -26,24 +27,24 @@ def best_first(comparison: Comparison) -> list[str]:
 
 
 def _criteria(comparison: Comparison) -> Iterator[Criterion]:
-    first = comparison.levels[0]
+    first = comparison.objective.first
 
     def lacks_bound(record: Record) -> bool:
-        return measures.is_lost(record) or getattr(record.bounds, first) is None
+        return measures.is_lost(record) or value_at(record.bounds, first) is None
 
     def shows_nothing(record: Record) -> bool:
         """Where solutions are asked for, metrics alone are no result."""
         return measures.is_fruitless(record) or (record.status == "measured" and bool(comparison.solvers))
 
     yield _fewest(comparison, measures.is_unsolved, comparison.solvable)
-    if first == "distance":  # by the gap, since a total would let the largest instances decide
+    if not first.whole:  # by the gap, since a total would let the largest instances decide
         yield _best_total(comparison, measures.excess, more_is_better=False)
     for level in comparison.levels:
-        yield _best_total(comparison, measures.at_level(level), more_is_better=level == "served")
+        yield _best_total(comparison, measures.at_level(level), more_is_better=level.maximise)
 
     yield _fewest(comparison, lambda record: not measures.is_proof(record), comparison.shared)
     yield _fewest(comparison, lacks_bound, comparison.solvable)
-    yield _best_total(comparison, measures.bound, more_is_better=first != "served")
+    yield _best_total(comparison, measures.bound, more_is_better=not first.maximise)
 
     yield _fewest(comparison, shows_nothing, comparison.shared)
     yield _fewest(comparison, measures.is_lost, comparison.shared)

@@ -7,13 +7,13 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from bench_core.catalog.best_known import BestKnown
+from bench_core.analysis.missing import MISSING, with_instances, with_stand_ins, without_done
+from bench_core.analysis.variants import setting_text, settings_of, swept_settings
+from bench_core.analysis.versions import Version, as_repaired, version_names, version_of
 from bench_core.catalog.names import natural_order
 from bench_core.errors import UsageError
-from bench_core.model.objective import LEVELS, is_better
-from bench_core.report.missing import MISSING, with_instances, with_stand_ins, without_done
-from bench_core.report.variants import setting_text, settings_of, swept_settings
-from bench_core.report.versions import Version, as_repaired, version_names, version_of
+from bench_core.model.objective import Level, Objective, is_better, value_at
+from bench_core.model.values import BestKnown
 from bench_core.runner.record import Record
 from bench_core.runner.store import Store
 
@@ -40,9 +40,13 @@ class Comparison:
     def records(self) -> list[Record]:
         return [record for cases in self.tasks.values() for records in cases.values() for record in records]
 
+    @cached_property
+    def objective(self) -> Objective:
+        return self.records[0].rules.objective
+
     @property
-    def levels(self) -> tuple[str, ...]:
-        return LEVELS[self.records[0].rules.name]
+    def levels(self) -> tuple[Level, ...]:
+        return self.objective.levels
 
     @cached_property
     def by_case(self) -> dict[Case, list[tuple[str, Record]]]:
@@ -106,9 +110,8 @@ class Comparison:
         """What gaps are taken to: the best known, else the best of these methods, else None."""
         found = {}
         for case, entries in self.by_case.items():
-            known = next(
-                (own.best_known for _, own in entries if own.best_known and not own.best_known.infeasible), None
-            )
+            published = (record.best_known for _, record in entries)
+            known = next((values for values in published if value_at(values, self.objective.first) is not None), None)
             found[case] = known or (self.best[case][1].score if case in self.best else None)
         return found
 
@@ -157,7 +160,8 @@ def comparisons(records: Sequence[Record]) -> list[Comparison]:
     groups: dict[object, dict[str | None, list[Record]]] = defaultdict(lambda: defaultdict(list))
     for record in with_instances(records):
         rules = record.rules
-        groups[rules.name, rules.capacitated, rules.allow_late, rules.loading][rules.distances].append(record)
+        problem = (rules.name, record.problem_code, setting_text(rules.settings))
+        groups[problem, rules.capacitated, rules.allow_late, rules.loading][rules.distances].append(record)
     for by_convention in groups.values():
         if None in by_convention and len(by_convention) > 1:
             unknown = by_convention.pop(None)

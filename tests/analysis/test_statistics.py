@@ -1,6 +1,6 @@
 import pytest
 
-from bench_core.report import statistics
+from bench_core.analysis import statistics
 
 
 def solutions(*steps):

@@ -7,14 +7,14 @@ has no gap, and a mean is empty unless every task has a value: one over those th
 import math
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
-from statistics import fmean
-from types import SimpleNamespace
+from statistics import fmean, pstdev
+from typing import NamedTuple
 
-from bench_core.model.objective import first_difference
+from bench_core.analysis.missing import MISSING
+from bench_core.analysis.statistics import WORST_INTEGRAL, percent_above, primal_integral, shifted_geometric_mean
+from bench_core.analysis.study import Case, Comparison
+from bench_core.model.objective import Level, first_difference, value_at
 from bench_core.model.solution import Score
-from bench_core.report.missing import MISSING
-from bench_core.report.statistics import WORST_INTEGRAL, percent_above, primal_integral, shifted_geometric_mean
-from bench_core.report.study import Case, Comparison
 from bench_core.runner.record import Record
 
 Measure = Callable[[Comparison, Case, Record], float | None]
@@ -44,40 +44,56 @@ def score_of(record: Record) -> Score | None:
 
 def at_level(level: str) -> Measure:
     """Return the measure that is a solution's value at one level, such as its vehicles."""
-    return lambda _comparison, _case, record: getattr(score_of(record), level, None)
+    return lambda _comparison, _case, record: value_at(score_of(record), level)
 
 
 def bound(comparison: Comparison, _: Case, record: Record) -> float | None:
     """The bound at the first level of the objective."""
-    return None if is_lost(record) else getattr(record.bounds, comparison.levels[0])
+    return None if is_lost(record) else value_at(record.bounds, comparison.objective.first)
 
 
 def excess(comparison: Comparison, case: Case, record: Record) -> float | None:
     """Percent worse than the reference, at the first level of the objective."""
-    level = comparison.levels[0]
-    above = _above_reference(comparison, case, record, level)
-    if above is not None and level == "served":
-        return 0.0 - above
-    return above
+    return _worse_than_reference(comparison, case, record, comparison.objective.first)
 
 
 def gap(comparison: Comparison, case: Case, record: Record) -> float | None:
-    """The same, but under `fleet` in distance, where it exists only if the vehicles are equal."""
-    if comparison.levels[0] != "vehicles":
-        return excess(comparison, case, record)
-    if excess(comparison, case, record) != 0:
+    """The same, but where vehicles come first it is at the next level, and exists only if the vehicles are equal."""
+    objective = comparison.objective
+    if objective.gap_level != objective.first and excess(comparison, case, record) != 0:
         return None
-    return _above_reference(comparison, case, record, "distance")
+    return _worse_than_reference(comparison, case, record, objective.gap_level)
 
 
-def _above_reference(comparison: Comparison, case: Case, record: Record, level: str) -> float | None:
+def _worse_than_reference(comparison: Comparison, case: Case, record: Record, level: Level) -> float | None:
     reference = comparison.references[case]
-    value = getattr(score_of(record), level, None)
-    target = getattr(reference, level, None)
+    value = value_at(score_of(record), level)
+    target = value_at(reference, level)
     if value is None or target is None:
         return None
-    precision = getattr(reference, "precision", 0.0) if level == "distance" else 0.0
-    return percent_above(value, target, precision)
+
+    precision = 0.0 if level.whole else getattr(reference, "precision", 0.0)
+    return level.sign * percent_above(value, target, precision) + 0.0  # never -0.0
+
+
+class Spread(NamedTuple):
+    """One method's values on one instance. The mean and the standard deviation need a solution for every seed."""
+
+    solved: int
+    best: float | None
+    mean: float | None
+    deviation: float | None
+
+
+def spread(comparison: Comparison, method: str, case: Case) -> Spread:
+    """Return how the first level varies over the seeds."""
+    level = comparison.objective.first
+    records = comparison.tasks[method][case]
+    values = [value_at(score, level) for score in map(score_of, records) if score]
+    best = min(values, key=lambda value: level.sign * value, default=None)
+    if len(values) < len(records):
+        return Spread(len(values), best, None, None)
+    return Spread(len(values), best, fmean(values), pstdev(map(float, values)))
 
 
 def over_seeds(comparison: Comparison, method: str, measure: Measure, case: Case) -> float | None:
@@ -114,8 +130,9 @@ def share_of(records: Sequence[Record], test: Callable[[Record], bool]) -> Fract
 
 
 def mean_integral(comparison: Comparison, method: str) -> float | None:
-    """The mean primal integral, where distance is the whole objective."""
-    if comparison.levels != ("distance",) or method not in comparison.solvers or not comparison.solvable:
+    """The mean primal integral, where one cost is the whole objective."""
+    is_one_cost = comparison.levels == (comparison.objective.cost_level,)
+    if not is_one_cost or method not in comparison.solvers or not comparison.solvable:
         return None
     return fmean(_integral(comparison, method, case) for case in comparison.solvable)
 
@@ -126,11 +143,12 @@ def _integral(comparison: Comparison, method: str, case: Case) -> float:
     if not comparison.has_best_known(case) and any(map(is_unsolved, records)):
         return WORST_INTEGRAL
 
-    best = comparison.references[case].distance
+    level = comparison.objective.first
+    best = value_at(comparison.references[case], level)
     integrals = []
     for record in records:
         trace = [] if is_lost(record) else record.trace
-        integrals.append(primal_integral(trace, best, record.settings["time_limit"]))
+        integrals.append(primal_integral(trace, best, record.settings["time_limit"], level))
     return fmean(integrals)
 
 
@@ -158,13 +176,13 @@ def outcome(comparison: Comparison, case: Case, one: str, other: str, levels: Se
     if unsolved != others_unsolved:
         return 1 if unsolved < others_unsolved else -1
 
-    def means(method: str) -> SimpleNamespace:
-        return SimpleNamespace(**{level: over_seeds(comparison, method, at_level(level), case) for level in levels})
+    def means(method: str) -> dict[str, float | None]:
+        return {level: over_seeds(comparison, method, at_level(level), case) for level in levels}
 
     difference = first_difference(levels, means(one), means(other))
     if difference is None:
         return 0
-    return 1 if difference[1] else -1
+    return 1 if difference.is_first_better else -1
 
 
 def lead(comparison: Comparison, case: Case, one: str, other: str) -> float:

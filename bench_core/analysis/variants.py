@@ -12,7 +12,7 @@ _OWN_COLUMNS = ("algorithm", "problem", "seed")
 
 def settings_of(record: Record) -> dict[str, Any]:
     """Every setting of a task, under its name on the command line. A record that names no `threads` had one."""
-    rules = {f"problem.{key}": value for key, value in vars(record.rules).items() if key != "name"}
+    rules = {f"problem.{key}": value for key, value in record.rules.as_settings().items() if key != "name"}
     return {**record.settings, "threads": record.threads, **rules}
 
 

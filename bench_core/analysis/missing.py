@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from bench_core.report.versions import Version, as_repaired, version_of
+from bench_core.analysis.versions import Version, as_repaired, version_of
 from bench_core.runner.record import NewerFormat, Record
 from bench_core.runner.store import Store
 
@@ -63,7 +63,7 @@ def _place(record: Record) -> tuple[object, ...]:
     """All that is known of a task's problem before its instance has been read."""
     dataset = (record.settings.get("dataset"), record.settings.get("dataset.customers"))
     rules = replace(record.rules, distances=None, max_trip_duration=None)
-    return record.instance, record.location, dataset, rules
+    return record.instance, record.location, dataset, record.problem_code, repr(rules.as_settings())
 
 
 def _identity(record: Record) -> tuple[object, ...]:

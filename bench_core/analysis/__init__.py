@@ -1,0 +1,1 @@
+"""Measures, statistics and rankings: numbers from records, and no presentation."""

@@ -1,0 +1,102 @@
+"""From a user's words to a problem: which one is meant, its rules, and what a benchmark prescribes for an instance."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from bench_core.catalog.benchmarks import benchmark_named
+from bench_core.catalog.selection import Filter, Selection, select
+from bench_core.errors import UsageError, unknown
+from bench_core.model.definition import ProblemDefinition, blaming
+from bench_core.model.instance import Instance
+from bench_core.model.problem import Problem
+from bench_core.model.rules import COMMON_SETTINGS, WALK_SETTINGS, Rules, installed_problems, own_settings
+from bench_core.plugin import settings
+from bench_core.plugin.hooks import Entry
+from bench_core.plugin.registry import registry
+
+
+def settings_of_problem(name: str | None) -> dict[str, Any]:
+    """Return the settings under `problem.` with their defaults. Without a name, those of all problems, unset."""
+    found = settings.defaults(Rules)
+    del found["settings"]
+    for cls in installed_problems().values():
+        further = {key: value for key, value in settings.defaults(cls).items() if key not in WALK_SETTINGS}
+        if name is None:
+            found |= dict.fromkeys(further)
+        elif name == cls.name:
+            found |= further
+    return found
+
+
+def make_rules(name: str, given: Mapping[str, Any]) -> Rules:
+    """Return the rules of a problem. Raises `UsageError` for a wrong name or setting."""
+    if name not in installed_problems():
+        raise unknown("problem", name, installed_problems())
+
+    common = {key: value for key, value in given.items() if key in (*COMMON_SETTINGS, *WALK_SETTINGS)}
+    further = {key: value for key, value in given.items() if key not in common}
+    return settings.configure(Rules, {**common, "settings": further}, "problem.", name=name)
+
+
+def usual_rules(candidates: Sequence[str], given: Mapping[str, Any], selection: Selection) -> Rules:
+    """Return the rules of the first of these problems that fits the settings and the instances.
+
+    A setting that is None was not given.
+    """
+    classes = [installed_problems()[name] for name in candidates if name in installed_problems()]
+    if not classes:
+        raise unknown("problem", candidates[0], installed_problems())
+
+    given = {key: value for key, value in given.items() if value is not None}
+    if not given.get("allow_late", True):
+        del given["allow_late"]
+
+    def takes_the_settings(cls: type[ProblemDefinition]) -> bool:
+        return set(given) <= {*COMMON_SETTINGS, *own_settings(cls)}
+
+    classes = _preferring(classes, takes_the_settings)
+    if any(cls.data_names() for cls in classes):
+        classes = _preferring(classes, selection.can_pose)
+    if any(cls.is_default_without_windows for cls in classes[1:]) and not _has_windows(selection):
+        classes = _preferring(classes, lambda cls: cls.is_default_without_windows)
+    if "vehicles" not in given:
+        classes = _preferring(classes, lambda cls: not cls.needs_fleet_size)
+    return make_rules(classes[0].name, given)
+
+
+def with_published_rules(rules: Rules, instance: Instance) -> Rules:
+    """Fill in what a benchmark prescribes for this content, where the user has not chosen."""
+    definition = rules.definition()
+    with blaming(definition, "published_rules"):
+        published = definition.published_rules(instance)
+
+    chosen = rules.as_settings()
+    return rules.with_settings({name: value for name, value in published.items() if chosen.get(name) is None})
+
+
+def pose(instance: Instance, rules: Rules) -> Problem:
+    """Return the instance under the rules and its benchmark's. Raises `UsageError` if they do not go together."""
+    try:
+        return Problem(instance, with_published_rules(rules, instance))
+    except ValueError as error:
+        raise UsageError(str(error)) from None
+
+
+def instance_named(name: str, problem: str | None) -> Entry | None:
+    """Return the benchmark instance of that name. A problem's own dataset may use the names of another benchmark."""
+    dataset = problem and registry().problem(problem).dataset
+    if not dataset:
+        return benchmark_named(name)
+    entries = select(settings.configure(registry().dataset(dataset), {}, "dataset."), Filter()).entries
+    return next((entry for entry in entries if entry.name.lower() == name.lower()), None)
+
+
+def _preferring(
+    classes: list[type[ProblemDefinition]], test: Callable[[type[ProblemDefinition]], bool]
+) -> list[type[ProblemDefinition]]:
+    """Keep those that pass the test, or all if none does."""
+    return [cls for cls in classes if test(cls)] or classes
+
+
+def _has_windows(selection: Selection) -> bool:
+    return any(instance.has_time_windows for instance in selection.readable())

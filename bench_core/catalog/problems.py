@@ -1,0 +1,126 @@
+"""The five standard problems, and where rules find the class of any problem."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from bench_core.catalog.benchmarks import solomon_name
+from bench_core.catalog.best_known import listed_value
+from bench_core.errors import UsageError
+from bench_core.model.definition import ProblemDefinition
+from bench_core.model.instance import Instance
+from bench_core.model.problem import Problem
+from bench_core.model.values import BestKnown
+from bench_core.plugin import settings
+from bench_core.plugin.registry import registry
+
+
+class _Standard(ProblemDefinition):
+    """A problem whose best-known values are in best_known.csv."""
+
+    def best_known(self, problem: Problem) -> BestKnown | None:
+        return listed_value(problem, self.name)
+
+
+class Fleet(_Standard):
+    """Fewest vehicles, then least distance."""
+
+    name = "fleet"
+    levels = ("vehicles", "distance")
+    has_unlimited_fleet = True
+    default_distances = "exact"
+
+
+class Distance(_Standard):
+    """Least distance."""
+
+    name = "distance"
+    is_default_without_windows = True  # that is the CVRP
+
+
+@dataclass
+class LimitedFleet(_Standard):
+    """Most customers served.
+
+    The problem of Lau, Sim and Teo (2003), for a fleet that may be too small.
+    """
+
+    name = "limited_fleet"
+    levels = ("served", "late", "lateness", "vehicles", "distance")
+    must_serve_all = False
+    needs_fleet_size = True
+    default_distances = "exact"
+
+    allow_late: bool = False
+
+
+@dataclass
+class MultiTrip(ProblemDefinition):
+    """Least distance, with reloading.
+
+    The problem of Hernandez, Feillet, Giroudeau and Naud (2014), in which goods may ride only so long.
+    """
+
+    name = "multi_trip"
+    has_trips = True
+    default_distances = "trunc2"
+    default_vehicles = 2
+
+    # The paper's limits on a trip, for Solomon's clustered instances and for his others.
+    clustered_limit: ClassVar[float] = 220.0
+    other_limit: ClassVar[float] = 75.0
+
+    loading: float = 0.2
+    max_trip_duration: float | None = None
+
+    def published_rules(self, instance: Instance) -> Mapping[str, object]:
+        if self.max_trip_duration is not None or (name := solomon_name(instance)) is None:
+            return {}
+        return {"max_trip_duration": self.clustered_limit if name.startswith("C") else self.other_limit}
+
+    def validate(self, problem: Problem) -> None:
+        if self.max_trip_duration is None:
+            raise ValueError(f"{self.name} needs a limit on how long goods may ride: add problem.max_trip_duration=N")
+
+    def best_known(self, problem: Problem) -> BestKnown | None:
+        """The two settings tell the paper's problems apart, whichever name is used."""
+        return listed_value(problem, f"{MultiTrip.name}:{self.loading:.12g}:{self.max_trip_duration:.12g}")
+
+
+class MultiTripLong(MultiTrip):
+    """Least distance, with reloading.
+
+    The same, with the paper's longer limits on a trip.
+    """
+
+    name = "multi_trip_long"
+    clustered_limit = 250.0
+    other_limit = 100.0
+
+
+STANDARD_PROBLEMS: dict[str, type[ProblemDefinition]] = {
+    cls.name: cls for cls in (Fleet, Distance, LimitedFleet, MultiTrip, MultiTripLong)
+}
+
+
+class InstalledProblems:
+    """The problem classes of all plugins, as `Rules` ask for them."""
+
+    def named(self, name: str) -> type[ProblemDefinition]:
+        """A standard problem is found without discovery, so that a plugin can build rules while it is imported."""
+        cls = STANDARD_PROBLEMS.get(name) or self.all().get(name)
+        if cls is None:
+            raise ValueError(f"there is no problem {name!r}; choose from {', '.join(self.all())}")
+        return cls
+
+    def all(self) -> Mapping[str, type[ProblemDefinition]]:
+        return registry().problems
+
+    def configured(self, cls: type[ProblemDefinition], given: Mapping[str, Any]) -> ProblemDefinition:
+        try:
+            return settings.configure(cls, given, "problem.")
+        except UsageError as error:
+            raise ValueError(str(error)) from None
+
+    def settings_of(self, definition: ProblemDefinition) -> dict[str, Any]:
+        return settings.nested_values(definition)

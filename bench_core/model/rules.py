@@ -1,0 +1,166 @@
+"""The rules of a problem: its name and its settings, without any instance."""
+
+import dataclasses
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Protocol, Self
+
+from bench_core.model.definition import ProblemDefinition
+from bench_core.model.numbers import CONVENTIONS, Convention, is_convention
+from bench_core.model.objective import Objective
+from bench_core.model.solution import IN_FORMAT_2
+
+COMMON_SETTINGS = ("distances", "vehicles", "capacitated")
+"""The settings that every problem takes."""
+
+_TRIP_SETTINGS = ("loading", "max_trip_duration")
+WALK_SETTINGS = ("allow_late", *_TRIP_SETTINGS)
+"""Settings that the walk along a route honours. A problem takes those that its class has as fields."""
+
+
+class Definitions(Protocol):
+    """The problem classes that are installed. Plugins are discovered above the model, so it is told where to ask."""
+
+    def named(self, name: str) -> type[ProblemDefinition]:
+        """Return the class of that name. Raises ValueError if there is none."""
+
+    def all(self) -> Mapping[str, type[ProblemDefinition]]:
+        """Return every class by its name."""
+
+    def configured(self, cls: type[ProblemDefinition], given: Mapping[str, Any]) -> ProblemDefinition:
+        """Return an object of the class with these settings. Raises ValueError for a wrong one."""
+
+    def settings_of(self, definition: ProblemDefinition) -> dict[str, Any]:
+        """Return each of its settings as plain data."""
+
+
+_definitions: Definitions
+
+
+def use_definitions(definitions: Definitions) -> None:
+    """Say where rules find their problem classes. Importing `bench_core` does that."""
+    global _definitions
+    _definitions = definitions
+
+
+def installed_problems() -> Mapping[str, type[ProblemDefinition]]:
+    """Return every problem class by its name, the standard ones first."""
+    return _definitions.all()
+
+
+def problem_named(name: str) -> type[ProblemDefinition]:
+    """Return the problem class of that name. Raises ValueError if there is none."""
+    return _definitions.named(name)
+
+
+def own_settings(cls: type[ProblemDefinition]) -> list[str]:
+    """Return the names of the settings that a problem class adds to the common ones."""
+    if not dataclasses.is_dataclass(cls):
+        return []
+    return [entry.name for entry in dataclasses.fields(cls) if entry.init and entry.name != "name"]
+
+
+@dataclass(frozen=True)
+class Rules:
+    """What counts as a solution, and which of two is better. Raises ValueError for a wrong name or setting.
+
+    Attributes:
+        name: The problem, such as `fleet`.
+        distances: The rounding of arcs. None stands for the problem's default.
+        vehicles: An upper limit, which replaces the file's number.
+        capacitated: Whether loads count.
+        allow_late: Whether service may start late, where the problem has that setting.
+        loading: With trips, the time before each one, as a share of its customers' service times.
+        max_trip_duration: With trips, the limit from leaving the depot to the start of the last service.
+        settings: Any further settings of the problem's class, by name. Those left out get their defaults.
+    """
+
+    name: str = "fleet"
+    distances: Convention | None = None
+    vehicles: int | None = None
+    capacitated: bool = True
+    allow_late: bool = False
+    loading: float | None = None
+    max_trip_duration: float | None = None
+    settings: Mapping[str, Any] = field(default_factory=dict, hash=False, metadata=IN_FORMAT_2)
+
+    def __post_init__(self) -> None:
+        cls = problem_named(self.name)
+        self._validate(cls)
+
+        defaults = _definitions.settings_of(self.definition())
+        for name in WALK_SETTINGS:
+            if name in defaults:
+                object.__setattr__(self, name, defaults.pop(name))
+        object.__setattr__(self, "settings", defaults)
+        object.__setattr__(self, "vehicles", self.vehicles or cls.default_vehicles)
+        if cls.has_trips:  # part of a task's identity, which must stay as it is in stored records
+            object.__setattr__(self, "distances", self.distances or cls.default_distances)
+
+    @property
+    def has_trips(self) -> bool:
+        """Whether a vehicle may return to reload."""
+        return problem_named(self.name).has_trips
+
+    @property
+    def objective(self) -> Objective:
+        """The levels by which solutions are compared, with their directions."""
+        return problem_named(self.name).objective()
+
+    def definition(self) -> ProblemDefinition:
+        """Return an object of the problem's class with these settings."""
+        return _definitions.configured(problem_named(self.name), {**self.settings, **self._walk_settings()})
+
+    def as_settings(self) -> dict[str, Any]:
+        """Return the name and every setting, the problem's own beside the common ones."""
+        names = ("name", *COMMON_SETTINGS, *WALK_SETTINGS)
+        return {**{name: getattr(self, name) for name in names}, **self.settings}
+
+    def with_settings(self, given: Mapping[str, Any]) -> Self:
+        """Return the rules with these settings changed, be they common ones or the problem's own."""
+        common = {name: value for name, value in given.items() if name in (*COMMON_SETTINGS, *WALK_SETTINGS)}
+        further = {name: value for name, value in given.items() if name not in common}
+        return dataclasses.replace(self, **common, settings={**self.settings, **further})
+
+    def _walk_settings(self) -> dict[str, Any]:
+        """Return those that are set. False and None stand for one that is not."""
+        given: dict[str, Any] = {"allow_late": True} if self.allow_late else {}
+        for name in _TRIP_SETTINGS:
+            if (value := getattr(self, name)) is not None:
+                given[name] = float(value)
+        return given
+
+    def _validate(self, cls: type[ProblemDefinition]) -> None:
+        if self.distances is not None and not is_convention(self.distances):
+            raise ValueError(f"problem.distances must be one of {', '.join(CONVENTIONS)}, or the like: ceil0, round2")
+        if self.vehicles is not None and self.vehicles < 1:
+            raise ValueError(f"problem.vehicles must be at least 1, not {self.vehicles}")
+        if cls.needs_fleet_size and self.vehicles is None:
+            raise ValueError(f"{self.name} needs the size of the fleet: add problem.vehicles=N")
+
+        for name in (*self._walk_settings(), *self.settings):
+            if name not in own_settings(cls):
+                owners = [other for other, kind in installed_problems().items() if name in own_settings(kind)]
+                if owners:
+                    raise ValueError(f"problem.{name} belongs to problem={owners[0]}, not to {self.name}")
+
+        for name in _TRIP_SETTINGS:
+            value = getattr(self, name)
+            if value is not None and not 0 <= value < math.inf:
+                raise ValueError(f"problem.{name} must be a finite number that is not negative, not {value:g}")
+
+
+@dataclass(frozen=True)
+class StoredRules(Rules):
+    """The rules in a record whose problem is not installed, or has changed since. They can rank, but not check."""
+
+    stored_objective: Objective = field(kw_only=True)
+
+    def __post_init__(self) -> None:
+        """There is no class to hold them to."""
+
+    @property
+    def objective(self) -> Objective:
+        """The objective as the record has it."""
+        return self.stored_objective

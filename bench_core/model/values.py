@@ -1,0 +1,104 @@
+"""What is known of a problem's optimum: bounds, the best known solution, and the gap to it."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from bench_core.model.numbers import plain_pair, tolerance_at
+from bench_core.model.objective import DISTANCE, SERVED, VEHICLES, Level, Objective, first_difference, value_at
+from bench_core.model.solution import IN_FORMAT_2, Score
+
+BOUNDED_LEVELS = (SERVED, VEHICLES, DISTANCE)
+"""The standard levels on which an algorithm can report a bound, whatever the objective."""
+
+
+@dataclass(frozen=True)
+class Bounds:
+    """The strongest bounds that a task reported, with the witness for the first level."""
+
+    vehicles: int | None = None
+    distance: float | None = None
+    served: int | None = None
+    reason: str = ""
+    certificate: dict[str, Any] | None = None
+    extra: Mapping[str, float] = field(default_factory=dict, hash=False, metadata=IN_FORMAT_2)
+
+    def as_score(self, customers: int) -> Score:
+        """Return a score that no solution can beat, with None at an unbounded level. At best, nobody is late."""
+        vehicles: Any = self.vehicles
+        distance: Any = self.distance
+        served = customers if self.served is None else self.served
+        return Score(served, 0, 0.0, vehicles, distance, self.extra)
+
+
+@dataclass(frozen=True)
+class BestKnown:
+    """The best known solution's values. One that its source does not give is None.
+
+    `extra` has the values at the problem's own levels. `precision` is half the last printed digit of those that are
+    not whole. `optimal` says that the source reports a proof, and `checked` that its routes were recomputed.
+    """
+
+    vehicles: int | None = None
+    distance: float | None = None
+    served: int | None = None
+    precision: float = 0.0
+    optimal: bool = False
+    checked: bool = False
+    source: str = ""
+    caveat: str = ""
+    infeasible: bool = False  # the source proves that there is no solution
+    vehicles_bound: int | None = None  # a proven least number
+    bound_source: str = ""
+    extra: Mapping[str, float] = field(default_factory=dict, hash=False, metadata=IN_FORMAT_2)
+
+
+def half_last_digit(printed: Decimal) -> float:
+    """Return how far the true value may lie from a printed one: 0.05 for 827.3."""
+    return 0.5 * 10.0 ** min(int(printed.as_tuple().exponent), 0)
+
+
+def gap_percent(objective: Objective, score: Score, known: BestKnown) -> float | None:
+    """Return by how many percent a solution is worse than the best known, at the objective's `gap_level`."""
+    level = objective.gap_level
+    if level != objective.first and value_at(score, objective.first) != value_at(known, objective.first):
+        return None
+    if not (reference := value_at(known, level)):
+        return None
+
+    excess = level.sign * (value_at(score, level) - reference)
+    precision = 0.0 if level.whole else known.precision
+    if abs(excess) <= precision + tolerance_at(reference):
+        return 0.0
+    return float(100 * excess / abs(reference))
+
+
+class Contradiction(NamedTuple):
+    """A bound and the solution's value that passes it, each written with enough digits to tell them apart."""
+
+    level: Level
+    claimed: str
+    actual: str
+
+
+def contradictions(
+    objective: Objective, limit: Score, solution: object, precision: float = 0.0
+) -> Iterator[Contradiction]:
+    """Yield each bound that a solution refutes. `limit` is from `Bounds.as_score`.
+
+    A bound on a later level speaks only of solutions that meet the earlier bounds. A bound on something that is no
+    level of the objective speaks of every solution.
+    """
+    others = [(level,) for level in BOUNDED_LEVELS if level not in objective.levels]
+    for order in (objective.levels, *others):
+        difference = first_difference(order, solution, limit, precision)
+        if difference is not None and difference.is_first_better:
+            level = difference.level
+            yield Contradiction(level, *plain_pair(value_at(limit, level), value_at(solution, level)))
+
+
+def is_proven(levels: tuple[Level, ...], limit: Score, score: Score) -> bool:
+    """Return whether there is a bound at each of these levels, and the solution meets them all."""
+    is_complete = all(value_at(limit, level) is not None for level in levels)
+    return is_complete and first_difference(levels, limit, score) is None

@@ -1,0 +1,37 @@
+"""Customers may be left out, and each one that is costs its prize."""
+
+import math
+from collections.abc import Mapping
+
+from bench_core import BestKnown, Instance, Problem, ProblemDefinition, Verdict
+from bench_plugins.prize_collecting import benchmark
+
+
+class PrizeCollecting(ProblemDefinition):
+    """Least distance plus the prizes of the customers left out."""
+
+    name = "prize_collecting"
+    levels = ("cost",)
+    must_serve_all = False
+
+    node_data = ("prize",)
+    file_types = ("PCVRP", "PCVRPTW")
+    dataset = benchmark.Pcvrptw.name
+
+    def values(self, problem: Problem, verdict: Verdict) -> Mapping[str, float]:
+        forgone = math.fsum(problem.data["prize"][list(verdict.unserved)])
+        return {"cost": verdict.score.distance + forgone}
+
+    def validate(self, problem: Problem) -> None:
+        for node, prize in enumerate(problem.data["prize"].tolist()):
+            if not 0 <= prize < math.inf:
+                raise ValueError(f"the prize of node {problem.label(node)} is {prize:g}; it must be finite, from 0 up")
+            if prize and node in problem.depots:
+                raise ValueError(f"node {problem.label(node)} is a depot, so it cannot have a prize")
+
+    def published_rules(self, instance: Instance) -> Mapping[str, object]:
+        """The benchmark's files say EUC_2D, but its values are for arcs cut after one decimal."""
+        return {"distances": benchmark.DISTANCES} if benchmark.has(instance) else {}
+
+    def best_known(self, problem: Problem) -> BestKnown | None:
+        return benchmark.best_known(problem)
