@@ -12,9 +12,9 @@ import numba
 from bench_core import Problem, Rules, load_dataset
 from bench_core.catalog.names import instance_class
 from bench_core.catalog.published import published_table
-from bench_plugins.fleet_bounds.activities import activities_of
-from bench_plugins.fleet_bounds.network import network_of
-from bench_plugins.fleet_bounds.scan import fullest_intervals
+from bench_plugins.engines.bounds.activities import activities_of
+from bench_plugins.engines.bounds.network import network_of
+from bench_plugins.engines.bounds.scan import fullest_intervals
 from benchmarks.common import command, numbers, run_parts
 from tests.fleet_bounds.reference import algorithm_1
 

@@ -4,8 +4,8 @@ import math
 
 from bench_core import Problem, Record, Rules, Run, load_dataset, run_algorithm
 from bench_core.catalog.published import published_table
-from bench_plugins.common.clock import Clock
-from bench_plugins.common.preparation.arrays import prepare
+from bench_plugins.engines.base.clock import Clock
+from bench_plugins.engines.base.preparation.arrays import prepare
 from bench_plugins.multi_trip.day import day_of
 from bench_plugins.multi_trip.structures import list_structures
 from benchmarks.common import run_parts

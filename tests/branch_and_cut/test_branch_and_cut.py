@@ -10,11 +10,11 @@ from bench_core.testing import brute_force
 from bench_plugins.branch_and_cut import TwoCommodity, TwoIndex
 from bench_plugins.branch_and_cut.gomory import System, gomory_cuts
 from bench_plugins.branch_and_cut.search import Search, _capacity_cut
-from bench_plugins.common import capacity_sets
-from bench_plugins.common.edge_cuts.frames import cannot_pack
-from bench_plugins.common.edge_cuts.point import Point
-from bench_plugins.common.edge_cuts.separation import FAMILIES
-from bench_plugins.common.ruin import RuinAndRecreate
+from bench_plugins.engines.cuts import capacity_sets
+from bench_plugins.engines.cuts.edges.frames import cannot_pack
+from bench_plugins.engines.cuts.edges.point import Point
+from bench_plugins.engines.cuts.edges.separation import FAMILIES
+from bench_plugins.engines.local_search.sisr import RuinAndRecreate
 from bench_plugins.set_partitioning import SetPartitioning
 from tests.helpers import benchmark, solve_here, square
 

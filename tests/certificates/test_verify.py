@@ -12,9 +12,9 @@ from bench_core.certificates.claim import Rejected, Undecided
 from bench_core.certificates.kinds import verify
 from bench_core.certificates.walks import Stops, rich_walk
 from bench_core.testing import brute_force, random_problem
+from bench_plugins.engines.bounds.energetic import Effort, _Trial
+from bench_plugins.engines.bounds.network import network_of
 from bench_plugins.fleet_bounds import Capacity, Energetic, EnergeticConflicts, EnergeticPacking, TimePacking
-from bench_plugins.fleet_bounds.energetic import Effort, _Trial
-from bench_plugins.fleet_bounds.network import network_of
 from bench_plugins.min_fleet import MinFleet
 from tests.helpers import benchmark, busy_problem, flat, odd_ring, solve_here, square
 

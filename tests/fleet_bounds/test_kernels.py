@@ -5,12 +5,12 @@ import itertools
 import numpy as np
 import pytest
 
-from bench_plugins.common.paths import floyd_warshall
-from bench_plugins.fleet_bounds.activities import Activities
-from bench_plugins.fleet_bounds.cliques import CliqueSearch
-from bench_plugins.fleet_bounds.packing import best_shares, bins_needed, left_over
-from bench_plugins.fleet_bounds.packing_lp import greedy_bins, overfull_shares
-from bench_plugins.fleet_bounds.scan import fullest_intervals
+from bench_plugins.engines.base.paths import floyd_warshall
+from bench_plugins.engines.bounds.activities import Activities
+from bench_plugins.engines.bounds.cliques import CliqueSearch
+from bench_plugins.engines.bounds.packing import best_shares, bins_needed, left_over
+from bench_plugins.engines.bounds.packing_lp import greedy_bins, overfull_shares
+from bench_plugins.engines.bounds.scan import fullest_intervals
 from tests.fleet_bounds.reference import algorithm_1
 
 

@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 
 from bench_core import Instance, Problem, Rules, VehicleType
-from bench_plugins.common.jit import kernel
-from bench_plugins.common.partition.routes import routes_from, routes_in
-from bench_plugins.common.preparation.arrays import prepare
-from bench_plugins.common.routing import fits
-from bench_plugins.min_fleet.ejection import eject, new_ejections
+from bench_plugins.engines.base.jit import kernel
+from bench_plugins.engines.base.preparation.arrays import prepare
+from bench_plugins.engines.base.routes import routes_from, routes_in
+from bench_plugins.engines.base.routing import fits
+from bench_plugins.engines.local_search.ejection import eject, new_ejections
+from bench_plugins.engines.local_search.linked_routes import NOBODY, lateness, overload, plan_of, refresh, routes_of
+from bench_plugins.engines.local_search.moves import perturb, squeeze
 from bench_plugins.min_fleet.filling import filled, room_for
-from bench_plugins.min_fleet.moves import perturb, squeeze
-from bench_plugins.min_fleet.plan import NOBODY, lateness, overload, plan_of, refresh, routes_of
 from bench_plugins.min_fleet.projection import project
 
 NEW = 16  # the customer who is on no route

@@ -6,10 +6,10 @@ import pytest
 from bench_core import Instance, Problem, Rules, Run, Unsupported, VehicleType
 from bench_core.certificates.kinds import verify
 from bench_core.testing import brute_force, random_problem
-from bench_plugins.common.clock import Clock
-from bench_plugins.common.preparation.arrays import prepare
+from bench_plugins.engines.base.clock import Clock
+from bench_plugins.engines.base.preparation.arrays import prepare
+from bench_plugins.engines.bounds.witness import ONE_VEHICLE
 from bench_plugins.fleet_bounds import EnergeticConflicts, TimePacking
-from bench_plugins.fleet_bounds.witness import ONE_VEHICLE
 from bench_plugins.min_fleet import MinFleet, solver, subsets
 from bench_plugins.min_fleet.subsets import Subsets
 from tests.helpers import benchmark, busy_problem, flat, rearranged, solve_here, square

@@ -8,8 +8,8 @@ import pytest
 from bench_core import Instance, Problem, Rules, Run, VehicleType, check, run_algorithm
 from bench_core.runner.judge import Judge
 from bench_core.testing import brute_force
-from bench_plugins.common.partition.routes import routes_from
-from bench_plugins.common.preparation.arrays import prepare
+from bench_plugins.engines.base.preparation.arrays import prepare
+from bench_plugins.engines.base.routes import routes_from
 from bench_plugins.multi_trip import BranchAndPrice, MultiTripMip
 from bench_plugins.multi_trip.day import day_of
 from bench_plugins.multi_trip.repair import conflict, schedule

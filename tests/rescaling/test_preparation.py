@@ -6,10 +6,10 @@ import pytest
 
 from bench_core import Instance, Problem, Rules, VehicleType
 from bench_core.testing import brute_force, random_problem, with_forbidden_arcs
-from bench_plugins.common.preparation.costs import CostScale, cost_scale
-from bench_plugins.common.preparation.granularity import granularity_of
-from bench_plugins.common.preparation.times import with_capped_times, with_finite_arcs
-from bench_plugins.common.preparation.units import bottlenecks
+from bench_plugins.engines.base.preparation.costs import CostScale, cost_scale
+from bench_plugins.engines.base.preparation.granularity import granularity_of
+from bench_plugins.engines.base.preparation.times import with_capped_times, with_finite_arcs
+from bench_plugins.engines.base.preparation.units import bottlenecks
 from tests.helpers import benchmark
 from tests.rescaling.trials import solve
 

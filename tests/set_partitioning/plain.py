@@ -7,7 +7,7 @@ import numpy as np
 
 from bench_core import Instance, Problem, Rules, Run, VehicleType
 from bench_core.testing import random_problem
-from bench_plugins.common.clock import Clock
+from bench_plugins.engines.base.clock import Clock
 
 
 def clock():

@@ -1,16 +1,16 @@
 import numpy as np
 import pytest
 
-from bench_plugins.common.partition.master import first_rows
-from bench_plugins.common.partition.routes import routes_from, routes_in
-from bench_plugins.common.partition.rows import Row, Rows
-from bench_plugins.common.preparation.arrays import prepare
-from bench_plugins.set_partitioning.dual_ascent import ascend
-from bench_plugins.set_partitioning.graph import graph_of
-from bench_plugins.set_partitioning.pricing import EXACT, Effort, Pricer
-from bench_plugins.set_partitioning.relaxation import Relaxation
-from bench_plugins.set_partitioning.separation import _set_row
-from bench_plugins.set_partitioning.tabu import tabu_routes
+from bench_plugins.engines.base.preparation.arrays import prepare
+from bench_plugins.engines.base.routes import routes_from, routes_in
+from bench_plugins.engines.pricing.graph import graph_of
+from bench_plugins.engines.pricing.pricer import EXACT, Effort, Pricer
+from bench_plugins.engines.pricing.relaxation import Relaxation
+from bench_plugins.engines.pricing.rows import Row, Rows
+from bench_plugins.engines.pricing.tabu import tabu_routes
+from bench_plugins.engines.tree.dual_ascent import ascend
+from bench_plugins.engines.tree.master import first_rows
+from bench_plugins.engines.tree.separation import _set_row
 from tests.set_partitioning.plain import clock, coefficient, crowded, every_route
 
 

@@ -8,10 +8,10 @@ from bench_core import Problem, Rules, Run, Unsupported, VehicleType
 from bench_core.model.objective import first_difference
 from bench_core.runner.judge import Judge
 from bench_core.testing import awkward_problems, brute_force
-from bench_plugins.common.ruin import RuinAndRecreate
+from bench_plugins.engines.local_search.sisr import RuinAndRecreate
+from bench_plugins.engines.tree.branch_cut_and_price import Search
+from bench_plugins.engines.tree.primal import Primal
 from bench_plugins.set_partitioning import SetPartitioning
-from bench_plugins.set_partitioning.primal import Primal
-from bench_plugins.set_partitioning.search import Search
 from tests.helpers import ROOT, benchmark, solve_here, square
 from tests.set_partitioning.plain import coefficient, crowded, every_route, every_solution, supported
 
@@ -53,7 +53,7 @@ def unaided(monkeypatch):
     monkeypatch.setattr(RuinAndRecreate, "first_solution", lambda self, _: self.shorten([], 1))
     monkeypatch.setattr(RuinAndRecreate, "fewer_vehicles", lambda _, routes, __: routes)
     monkeypatch.setattr(Primal, "take_turns", lambda *_: None)
-    monkeypatch.setattr("bench_plugins.set_partitioning.reduction._WIDEST_GAP", 1.0)
+    monkeypatch.setattr("bench_plugins.engines.tree.reduction._WIDEST_GAP", 1.0)
 
 
 def assert_exact(algorithm, problem):

@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import pulp
 
-from bench_plugins.common import mip
+from bench_plugins.engines.base import mip
 
 
 def edges_of(gridded):

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from bench_plugins.branch_and_cut.model import Model, Row
-from bench_plugins.common import capacity_sets
-from bench_plugins.common.edge_cuts.point import Cut, Point, within
-from bench_plugins.common.jit import Flags, Floats, kernel
-from bench_plugins.common.tree import Candidate, StrongBranching
+from bench_plugins.engines.base.jit import Flags, Floats, kernel
+from bench_plugins.engines.cuts import capacity_sets
+from bench_plugins.engines.cuts.edges.point import Cut, Point, within
+from bench_plugins.engines.tree.branch_and_bound import Candidate, StrongBranching
 
 _PIVOTS = 40
 

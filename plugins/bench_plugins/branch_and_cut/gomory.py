@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bench_plugins.common.jit import Flags, Floats
+from bench_plugins.engines.base.jit import Flags, Floats
 
 _AWAY = 0.05  # nearer to a whole number, a sum would give huge weights
 _TINY = 1e-4  # a smaller weight is dropped, and the limit raised to make up for it

@@ -8,12 +8,12 @@ import numpy as np
 from scipy import sparse
 
 from bench_plugins.branch_and_cut.gomory import System, gomory_cuts
-from bench_plugins.common.clock import Clock
-from bench_plugins.common.edge_cuts.point import VIOLATION, Cut
-from bench_plugins.common.jit import Flags, Floats, Ints
-from bench_plugins.common.lp import Lp
-from bench_plugins.common.preparation.tolerances import LP_ERROR
-from bench_plugins.common.routing import Routing
+from bench_plugins.engines.base.clock import Clock
+from bench_plugins.engines.base.jit import Flags, Floats, Ints
+from bench_plugins.engines.base.lp import Lp
+from bench_plugins.engines.base.preparation.tolerances import LP_ERROR
+from bench_plugins.engines.base.routing import Routing
+from bench_plugins.engines.cuts.edges.point import VIOLATION, Cut
 
 _POOL = 3000
 _COUNTING = ("capacity", "framed_capacity", "comb", "hypotour")  # their sums count entries or edges

@@ -9,16 +9,16 @@ import numpy as np
 from bench_plugins.branch_and_cut.branching import branch
 from bench_plugins.branch_and_cut.model import Model, Row
 from bench_plugins.branch_and_cut.settings import Settings
-from bench_plugins.common import capacity_sets
-from bench_plugins.common.clock import Clock
-from bench_plugins.common.edge_cuts.point import Cut, Point, entries_at_least, within
-from bench_plugins.common.edge_cuts.separation import edge_cuts
-from bench_plugins.common.incumbent import Incumbent
-from bench_plugins.common.jit import Flags, Floats, Ints
-from bench_plugins.common.preparation.tolerances import cost_error
-from bench_plugins.common.routing import Routing, Solution
-from bench_plugins.common.ruin import RuinAndRecreate
-from bench_plugins.common.tree import StrongBranching, Tree
+from bench_plugins.engines.base.clock import Clock
+from bench_plugins.engines.base.incumbent import Incumbent
+from bench_plugins.engines.base.jit import Flags, Floats, Ints
+from bench_plugins.engines.base.preparation.tolerances import cost_error
+from bench_plugins.engines.base.routing import Routing, Solution
+from bench_plugins.engines.cuts import capacity_sets
+from bench_plugins.engines.cuts.edges.point import Cut, Point, entries_at_least, within
+from bench_plugins.engines.cuts.edges.separation import edge_cuts
+from bench_plugins.engines.local_search.sisr import RuinAndRecreate
+from bench_plugins.engines.tree.branch_and_bound import StrongBranching, Tree
 
 _MOST_SETS = 40
 _MOST_GOMORY = 20

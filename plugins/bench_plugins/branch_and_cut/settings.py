@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from bench_plugins.common.edge_cuts.switches import EdgeCutSwitches
+from bench_plugins.engines.cuts.edges.switches import EdgeCutSwitches
 
 
 @dataclass

@@ -11,13 +11,13 @@ from bench_plugins.branch_and_cut.branching import half_entered
 from bench_plugins.branch_and_cut.model import Model
 from bench_plugins.branch_and_cut.search import Search
 from bench_plugins.branch_and_cut.settings import Settings
-from bench_plugins.common import capacity_sets
-from bench_plugins.common.clock import Clock, OutOfTime
-from bench_plugins.common.incumbent import Incumbent
-from bench_plugins.common.preparation.arrays import prepare
-from bench_plugins.common.preparation.reporting import report_if_feasible
-from bench_plugins.common.preparation.times import has_time_limits
-from bench_plugins.common.ruin import RuinAndRecreate
+from bench_plugins.engines.base.clock import Clock, OutOfTime
+from bench_plugins.engines.base.incumbent import Incumbent
+from bench_plugins.engines.base.preparation.arrays import prepare
+from bench_plugins.engines.base.preparation.reporting import report_if_feasible
+from bench_plugins.engines.base.preparation.times import has_time_limits
+from bench_plugins.engines.cuts import capacity_sets
+from bench_plugins.engines.local_search.sisr import RuinAndRecreate
 
 
 def solve(problem: Problem, run: Run, settings: Settings, *, with_flows: bool) -> None:

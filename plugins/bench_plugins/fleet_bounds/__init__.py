@@ -14,7 +14,7 @@ class _Bound:
     version = "2"
 
     def warm_up(self) -> None:
-        from bench_plugins.fleet_bounds.warm_up import compile_kernels
+        from bench_plugins.engines.bounds.warm_up import compile_kernels
 
         compile_kernels()
 
@@ -26,8 +26,8 @@ class Clique(_Bound):
     name = "clique"
 
     def solve(self, problem: Problem, run: Run) -> None:
-        from bench_plugins.fleet_bounds.classical import clique_bounds
-        from bench_plugins.fleet_bounds.network import network_of
+        from bench_plugins.engines.bounds.classical import clique_bounds
+        from bench_plugins.engines.bounds.network import network_of
 
         reported = None
         for witness in clique_bounds(network_of(problem)):
@@ -44,7 +44,7 @@ class Capacity(_Bound):
     name = "capacity"
 
     def solve(self, problem: Problem, run: Run) -> None:
-        from bench_plugins.fleet_bounds.classical import capacity_bound
+        from bench_plugins.engines.bounds.classical import capacity_bound
 
         capacity_bound(problem).report(run)
 
@@ -56,8 +56,8 @@ class TimePacking(_Bound):
     name = "bp"
 
     def solve(self, problem: Problem, run: Run) -> None:
-        from bench_plugins.fleet_bounds.classical import duration_bound, starting_bound, time_bound
-        from bench_plugins.fleet_bounds.network import network_of
+        from bench_plugins.engines.bounds.classical import duration_bound, starting_bound, time_bound
+        from bench_plugins.engines.bounds.network import network_of
 
         network = network_of(problem)
         time_bound(network, min(starting_bound(problem, network, run).vehicles, len(network))).report(run)
@@ -73,8 +73,8 @@ class Energetic(_Bound):
     order: Literal["both", "successors", "predecessors"] = "both"
 
     def solve(self, problem: Problem, run: Run) -> None:
-        from bench_plugins.fleet_bounds.activities import ORDERS
-        from bench_plugins.fleet_bounds.energetic import Effort, fleet_witnesses
+        from bench_plugins.engines.bounds.activities import ORDERS
+        from bench_plugins.engines.bounds.energetic import Effort, fleet_witnesses
 
         orders = ORDERS if self.order == "both" else (self.order,)
         for witness in fleet_witnesses(problem, run, Effort(orders, **self._packing())):
@@ -126,10 +126,10 @@ class FleetMip:
     version = "2"
 
     def warm_up(self) -> None:
-        import bench_plugins.fleet_bounds.compact  # noqa: F401
+        import bench_plugins.engines.base.compact_model  # noqa: F401
 
     def solve(self, problem: Problem, run: Run) -> None:
-        from bench_plugins.fleet_bounds.compact import solve_compact
+        from bench_plugins.engines.base.compact_model import solve_compact
 
         solve_compact(problem, run)
 

@@ -56,7 +56,7 @@ class Insertion:
         self.solve(_tiny_problem(), Run(lambda _: None, seed=0, time_limit=1e9))
 
     def solve(self, problem: Problem, run: Run) -> None:
-        from bench_plugins.common.preparation.times import with_finite_arcs
+        from bench_plugins.engines.base.preparation.times import with_finite_arcs
         from bench_plugins.lau.insertion import construct
         from bench_plugins.lau.plan import held, routes_of
 

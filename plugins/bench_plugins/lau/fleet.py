@@ -3,7 +3,7 @@
 import numpy as np
 
 from bench_core import TOLERANCE, Problem
-from bench_plugins.common.jit import Ints
+from bench_plugins.engines.base.jit import Ints
 from bench_plugins.lau.plan import Plan, in_service
 
 

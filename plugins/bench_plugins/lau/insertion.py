@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 
 from bench_core import Problem
-from bench_plugins.common.jit import Ints, tight_kernel
+from bench_plugins.engines.base.jit import Ints, tight_kernel
 from bench_plugins.lau.fleet import best_type, lacking_types
 from bench_plugins.lau.plan import (
     HELD,

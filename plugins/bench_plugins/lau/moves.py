@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bench_plugins.common.jit import Floats, Ints, inner_kernel, tight_kernel
+from bench_plugins.engines.base.jit import Floats, Ints, inner_kernel, tight_kernel
 from bench_plugins.lau.plan import (
     HELD,
     NONE,

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bench_core import TOLERANCE, Problem, Route
-from bench_plugins.common.jit import Floats, tight_kernel
+from bench_plugins.engines.base.jit import Floats, tight_kernel
 
 NONE = -1
 HELD = -1  # the route of a customer on the holding list

@@ -3,7 +3,7 @@
 import numpy as np
 
 from bench_core import TOLERANCE
-from bench_plugins.common.jit import Ints, inner_kernel, tight_kernel
+from bench_plugins.engines.base.jit import Ints, inner_kernel, tight_kernel
 from bench_plugins.lau.plan import NONE, SLACK, Plan, is_lower, refresh, splice
 
 _LONGEST_STRING = 3

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bench_plugins.common.jit import Ints, tight_kernel
+from bench_plugins.engines.base.jit import Ints, tight_kernel
 from bench_plugins.lau.moves import Memory, best_move, make_move
 from bench_plugins.lau.plan import (
     HELD,

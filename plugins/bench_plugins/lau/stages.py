@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bench_core import Problem, Run
-from bench_plugins.common.preparation.times import with_finite_arcs
+from bench_plugins.engines.base.preparation.times import with_finite_arcs
 from bench_plugins.lau.fleet import best_type, lacking_types, spare_types
 from bench_plugins.lau.insertion import construct, insert_all, insertion_order
 from bench_plugins.lau.plan import (

@@ -8,11 +8,11 @@ import numpy as np
 import pulp
 
 from bench_core import TOLERANCE, Problem, Run, Unsupported, unservable
-from bench_plugins.common import mip
-from bench_plugins.common.jit import Floats
-from bench_plugins.common.paths import direct_legs
-from bench_plugins.common.preparation.times import with_capped_times, with_finite_arcs
-from bench_plugins.common.preparation.tolerances import MIP_EASE, MIP_SPAN, slack_at
+from bench_plugins.engines.base import mip
+from bench_plugins.engines.base.jit import Floats
+from bench_plugins.engines.base.paths import direct_legs
+from bench_plugins.engines.base.preparation.times import with_capped_times, with_finite_arcs
+from bench_plugins.engines.base.preparation.tolerances import MIP_EASE, MIP_SPAN, slack_at
 
 _MOST_VARIABLES = 300_000
 

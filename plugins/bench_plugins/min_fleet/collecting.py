@@ -4,14 +4,14 @@ import math
 
 import numpy as np
 
-from bench_plugins.common.clock import Clock
-from bench_plugins.common.jit import Flags, Floats
-from bench_plugins.common.partition.routes import Routes
-from bench_plugins.common.partition.rows import Duals
-from bench_plugins.common.routing import Routing
-from bench_plugins.set_partitioning.graph import Graph, graph_of
-from bench_plugins.set_partitioning.pricing import EXACT, Effort, Pricer
-from bench_plugins.set_partitioning.relaxation import Relaxation
+from bench_plugins.engines.base.clock import Clock
+from bench_plugins.engines.base.jit import Flags, Floats
+from bench_plugins.engines.base.routes import Routes
+from bench_plugins.engines.base.routing import Routing
+from bench_plugins.engines.pricing.graph import Graph, graph_of
+from bench_plugins.engines.pricing.pricer import EXACT, Effort, Pricer
+from bench_plugins.engines.pricing.relaxation import Relaxation
+from bench_plugins.engines.pricing.rows import Duals
 
 _HEURISTICS = ((0.0, 10), (0.1, 20), (0.4, 20))  # each one's margin, in mean prizes, and arcs at a node
 EXACT_LEVEL = len(_HEURISTICS)

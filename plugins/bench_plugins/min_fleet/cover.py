@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bench_plugins.common.clock import Clock
-from bench_plugins.common.jit import Flags, Floats
-from bench_plugins.common.partition.routes import Routes, routes_from, routes_in
-from bench_plugins.common.routing import Routing
+from bench_plugins.engines.base.clock import Clock
+from bench_plugins.engines.base.jit import Flags, Floats
+from bench_plugins.engines.base.routes import Routes, routes_from, routes_in
+from bench_plugins.engines.base.routing import Routing
 from bench_plugins.min_fleet.collecting import EXACT_LEVEL, Collector
 from bench_plugins.min_fleet.filling import filled
 from bench_plugins.min_fleet.projection import project

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from bench_plugins.common.jit import Floats, Ints, inner_kernel, kernel
-from bench_plugins.common.partition.routes import Routes
-from bench_plugins.common.routing import Routing
+from bench_plugins.engines.base.jit import Floats, Ints, inner_kernel, kernel
+from bench_plugins.engines.base.routes import Routes
+from bench_plugins.engines.base.routing import Routing
 
 
 @kernel

@@ -5,8 +5,8 @@ The simplex method takes long on this degenerate LP, and its duals leap about. T
 
 import numpy as np
 
-from bench_plugins.common.jit import Floats, Ints, kernel
-from bench_plugins.common.partition.routes import Routes
+from bench_plugins.engines.base.jit import Floats, Ints, kernel
+from bench_plugins.engines.base.routes import Routes
 
 _FULL_EVERY = 10  # sweeps; the others go only over the routes in use
 

@@ -4,15 +4,15 @@ from contextlib import suppress
 from functools import partial
 
 from bench_core import Problem, Run
-from bench_plugins.common.clock import Clock, OutOfTime, now
-from bench_plugins.common.incumbent import Incumbent
-from bench_plugins.common.preparation.arrays import Prepared
-from bench_plugins.common.preparation.reporting import report_if_feasible
-from bench_plugins.common.routing import Solution
-from bench_plugins.common.ruin import RuinAndRecreate
-from bench_plugins.set_partitioning.pricing import OutOfLabels, label_memory
-from bench_plugins.set_partitioning.search import Search
-from bench_plugins.set_partitioning.settings import Settings
+from bench_plugins.engines.base.clock import Clock, OutOfTime, now
+from bench_plugins.engines.base.incumbent import Incumbent
+from bench_plugins.engines.base.preparation.arrays import Prepared
+from bench_plugins.engines.base.preparation.reporting import report_if_feasible
+from bench_plugins.engines.base.routing import Solution
+from bench_plugins.engines.local_search.sisr import RuinAndRecreate
+from bench_plugins.engines.pricing.pricer import OutOfLabels, label_memory
+from bench_plugins.engines.tree.branch_cut_and_price import Search
+from bench_plugins.engines.tree.settings import Settings
 
 _MOST_FOR_PROOF = 50  # customers
 

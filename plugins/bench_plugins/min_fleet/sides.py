@@ -5,10 +5,10 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from bench_core import Problem, Run, check
-from bench_plugins.common.clock import Clock, now
-from bench_plugins.common.routing import Routing, Solution
-from bench_plugins.fleet_bounds.witness import Witness
-from bench_plugins.min_fleet.elimination import Elimination
+from bench_plugins.engines.base.clock import Clock, now
+from bench_plugins.engines.base.routing import Routing, Solution
+from bench_plugins.engines.bounds.witness import Witness
+from bench_plugins.engines.local_search.route_elimination import Elimination
 
 _HEAD_START = 1.0  # seconds for the lower side, so that timing plays no part in an easy case
 

@@ -4,21 +4,21 @@ import math
 from contextlib import suppress
 
 from bench_core import Problem, Run
-from bench_plugins.common.clock import Clock, OutOfTime, now
-from bench_plugins.common.incumbent import Incumbent
-from bench_plugins.common.preparation.arrays import prepare
-from bench_plugins.common.preparation.costs import VEHICLE_COUNT
-from bench_plugins.common.routing import Routing
-from bench_plugins.common.ruin import RuinAndRecreate
-from bench_plugins.fleet_bounds.activities import ORDERS
-from bench_plugins.fleet_bounds.energetic import Effort, fleet_witnesses
-from bench_plugins.fleet_bounds.witness import Witness, fleet
+from bench_plugins.engines.base.clock import Clock, OutOfTime, now
+from bench_plugins.engines.base.incumbent import Incumbent
+from bench_plugins.engines.base.preparation.arrays import prepare
+from bench_plugins.engines.base.preparation.costs import VEHICLE_COUNT
+from bench_plugins.engines.base.routing import Routing
+from bench_plugins.engines.bounds.activities import ORDERS
+from bench_plugins.engines.bounds.energetic import Effort, fleet_witnesses
+from bench_plugins.engines.bounds.witness import Witness, fleet
+from bench_plugins.engines.local_search.sisr import RuinAndRecreate
+from bench_plugins.engines.pricing.pricer import OutOfLabels, label_memory
+from bench_plugins.engines.tree.branch_cut_and_price import Search
+from bench_plugins.engines.tree.settings import Settings
 from bench_plugins.min_fleet.shortening import shorten
 from bench_plugins.min_fleet.sides import Settled, SharedClock, Sides
 from bench_plugins.min_fleet.subsets import Subsets
-from bench_plugins.set_partitioning.pricing import OutOfLabels, label_memory
-from bench_plugins.set_partitioning.search import Search
-from bench_plugins.set_partitioning.settings import Settings
 
 _FOR_DISTANCE = 0.1  # of the time, if the sides do not meet
 _FIRST_PATIENCE = 500  # steps

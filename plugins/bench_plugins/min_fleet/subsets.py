@@ -5,15 +5,15 @@ import math
 import numpy as np
 
 from bench_core import Problem
-from bench_plugins.common.clock import Clock
-from bench_plugins.common.partition.routes import Routes
-from bench_plugins.common.preparation.arrays import Prepared
-from bench_plugins.common.preparation.times import time_caps
-from bench_plugins.common.preparation.tolerances import LIMIT_MARGIN
-from bench_plugins.fleet_bounds.witness import Witness, fleet
+from bench_plugins.engines.base.clock import Clock
+from bench_plugins.engines.base.preparation.arrays import Prepared
+from bench_plugins.engines.base.preparation.times import time_caps
+from bench_plugins.engines.base.preparation.tolerances import LIMIT_MARGIN
+from bench_plugins.engines.base.routes import Routes
+from bench_plugins.engines.bounds.witness import Witness, fleet
+from bench_plugins.engines.pricing.graph import quickest_paths
 from bench_plugins.min_fleet.cover import Cover, Prizes
 from bench_plugins.min_fleet.filling import room_for
-from bench_plugins.set_partitioning.graph import quickest_paths
 
 _FIRST = 20
 _GROWTH = 0.3

@@ -5,13 +5,13 @@ import math
 import numpy as np
 
 from bench_core import Instance, Problem, Rules, VehicleType
-from bench_plugins.common.partition.routes import routes_from
-from bench_plugins.common.preparation.arrays import prepare
-from bench_plugins.fleet_bounds import warm_up as bounds
-from bench_plugins.min_fleet.elimination import Elimination
+from bench_plugins.engines.base.preparation.arrays import prepare
+from bench_plugins.engines.base.routes import routes_from
+from bench_plugins.engines.bounds import warm_up as bounds
+from bench_plugins.engines.local_search.route_elimination import Elimination
+from bench_plugins.engines.tree import warm_up as partitioning
 from bench_plugins.min_fleet.filling import filled, room_for
 from bench_plugins.min_fleet.projection import project
-from bench_plugins.set_partitioning import warm_up as partitioning
 
 
 def compile_kernels() -> None:

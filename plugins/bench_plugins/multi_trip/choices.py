@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from bench_plugins.common.jit import Flags, Floats
-from bench_plugins.common.partition import branching
-from bench_plugins.common.partition.branching import Key
-from bench_plugins.common.partition.rows import Row, Rows
-from bench_plugins.common.tree import Candidate
+from bench_plugins.engines.base.jit import Flags, Floats
+from bench_plugins.engines.pricing.rows import Row, Rows
+from bench_plugins.engines.tree import branching
+from bench_plugins.engines.tree.branch_and_bound import Candidate
+from bench_plugins.engines.tree.branching import Key
 from bench_plugins.multi_trip.structures import Structures
 from bench_plugins.multi_trip.timed import TimedMaster
 

@@ -7,9 +7,9 @@ from typing import Any
 import pulp
 
 from bench_core import Problem, Route, Run, Unsupported
-from bench_plugins.common import mip
-from bench_plugins.common.preparation.arrays import prepare
-from bench_plugins.common.preparation.reporting import report_if_feasible
+from bench_plugins.engines.base import mip
+from bench_plugins.engines.base.preparation.arrays import prepare
+from bench_plugins.engines.base.preparation.reporting import report_if_feasible
 from bench_plugins.multi_trip.day import Day, day_of
 
 _MOST_CUSTOMERS = 30

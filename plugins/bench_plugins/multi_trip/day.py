@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from bench_core import Unsupported
-from bench_plugins.common.jit import Floats
-from bench_plugins.common.preparation.arrays import Prepared
-from bench_plugins.common.preparation.tolerances import LIMIT_MARGIN, with_tolerance
-from bench_plugins.common.routing import Routing
+from bench_plugins.engines.base.jit import Floats
+from bench_plugins.engines.base.preparation.arrays import Prepared
+from bench_plugins.engines.base.preparation.tolerances import LIMIT_MARGIN, with_tolerance
+from bench_plugins.engines.base.routing import Routing
 
 
 class Day(NamedTuple):

@@ -3,8 +3,8 @@
 from itertools import pairwise
 
 from bench_core import Problem
-from bench_plugins.common.clock import Clock
-from bench_plugins.common.preparation.times import with_finite_arcs
+from bench_plugins.engines.base.clock import Clock
+from bench_plugins.engines.base.preparation.times import with_finite_arcs
 
 
 def insert_greedily(problem: Problem, clock: Clock) -> list[list[int]] | None:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from bench_plugins.common.clock import Clock
+from bench_plugins.engines.base.clock import Clock
 from bench_plugins.multi_trip.structures import Structures
 
 _STEPS = 3000

@@ -10,14 +10,15 @@ from typing import Any
 
 import numpy as np
 
-from bench_plugins.common.clock import Clock
-from bench_plugins.common.incumbent import Incumbent
-from bench_plugins.common.jit import Floats, Ints
-from bench_plugins.common.partition import branching, subset_rows
-from bench_plugins.common.partition.master import first_rows
-from bench_plugins.common.partition.rows import Row
-from bench_plugins.common.preparation.tolerances import LP_ERROR, NEGATIVE_REDUCED_COST
-from bench_plugins.common.tree import StrongBranching, Tree
+from bench_plugins.engines.base.clock import Clock
+from bench_plugins.engines.base.incumbent import Incumbent
+from bench_plugins.engines.base.jit import Floats, Ints
+from bench_plugins.engines.base.preparation.tolerances import LP_ERROR, NEGATIVE_REDUCED_COST
+from bench_plugins.engines.cuts import subset_rows
+from bench_plugins.engines.pricing.rows import Row
+from bench_plugins.engines.tree import branching
+from bench_plugins.engines.tree.branch_and_bound import StrongBranching, Tree
+from bench_plugins.engines.tree.master import first_rows
 from bench_plugins.multi_trip import choices
 from bench_plugins.multi_trip.day import Day
 from bench_plugins.multi_trip.repair import Undecided, conflict, schedule

@@ -5,13 +5,13 @@ from functools import partial
 import numpy as np
 
 from bench_core import Instance, Problem, Route, Rules, Run, VehicleType
-from bench_plugins.common.clock import Clock, OutOfTime
-from bench_plugins.common.incumbent import Incumbent
-from bench_plugins.common.partition import cliques
-from bench_plugins.common.partition.routes import routes_from
-from bench_plugins.common.partition.rows import Rows
-from bench_plugins.common.preparation.arrays import prepare
-from bench_plugins.common.preparation.reporting import report_if_feasible
+from bench_plugins.engines.base.clock import Clock, OutOfTime
+from bench_plugins.engines.base.incumbent import Incumbent
+from bench_plugins.engines.base.preparation.arrays import prepare
+from bench_plugins.engines.base.preparation.reporting import report_if_feasible
+from bench_plugins.engines.base.routes import routes_from
+from bench_plugins.engines.cuts import cliques
+from bench_plugins.engines.pricing.rows import Rows
 from bench_plugins.multi_trip.day import day_of
 from bench_plugins.multi_trip.greedy import insert_greedily
 from bench_plugins.multi_trip.search import Search

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bench_plugins.common.bits import Bits, bit, hashed
-from bench_plugins.common.clock import Clock
-from bench_plugins.common.jit import Flags, Floats, Ints, inner_kernel, tight_kernel
-from bench_plugins.common.partition.routes import Routes, routes_in, traced
+from bench_plugins.engines.base.bits import Bits, bit, hashed
+from bench_plugins.engines.base.clock import Clock
+from bench_plugins.engines.base.jit import Flags, Floats, Ints, inner_kernel, tight_kernel
+from bench_plugins.engines.base.routes import Routes, routes_in, traced
 from bench_plugins.multi_trip.day import Day
 
 _SLICE = 20_000  # labels extended between two looks at the clock

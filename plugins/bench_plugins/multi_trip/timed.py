@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bench_plugins.common.clock import Clock
-from bench_plugins.common.jit import Flags, Floats, Ints, inner_kernel, tight_kernel
-from bench_plugins.common.partition.master import ZERO, Master
-from bench_plugins.common.partition.rows import Row, Rows
+from bench_plugins.engines.base.clock import Clock
+from bench_plugins.engines.base.jit import Flags, Floats, Ints, inner_kernel, tight_kernel
+from bench_plugins.engines.pricing.rows import Row, Rows
+from bench_plugins.engines.tree.master import ZERO, Master
 from bench_plugins.multi_trip.day import Day
 from bench_plugins.multi_trip.structures import Structures
 

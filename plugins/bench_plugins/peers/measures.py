@@ -11,10 +11,10 @@ import numpy as np
 import numpy.ma  # `np.unique` would import it once the clock runs
 
 from bench_core import Problem
-from bench_plugins.common.preparation.costs import CostScale, cost_scale
-from bench_plugins.common.preparation.granularity import granularity_of
-from bench_plugins.common.preparation.times import with_finite_arcs
-from bench_plugins.common.preparation.units import Floats, largest_finite
+from bench_plugins.engines.base.preparation.costs import CostScale, cost_scale
+from bench_plugins.engines.base.preparation.granularity import granularity_of
+from bench_plugins.engines.base.preparation.times import with_finite_arcs
+from bench_plugins.engines.base.preparation.units import Floats, largest_finite
 
 _RATE_STEPS = 1000  # of the highest cost per distance, where the vehicle types' rates have no coarser granule
 

@@ -12,10 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bench_core import Problem, Route, Run, Unsupported, tolerance_at
-from bench_plugins.common.preparation.reporting import report_if_feasible
-from bench_plugins.common.preparation.times import with_capped_times, with_finite_arcs
-from bench_plugins.common.preparation.tolerances import INPUT_ERROR, with_tolerance
-from bench_plugins.common.preparation.units import Floats
+from bench_plugins.engines.base.preparation.reporting import report_if_feasible
+from bench_plugins.engines.base.preparation.times import with_capped_times, with_finite_arcs
+from bench_plugins.engines.base.preparation.tolerances import INPUT_ERROR, with_tolerance
+from bench_plugins.engines.base.preparation.units import Floats
 from bench_plugins.peers.measures import granule, is_timed, linear_costs, longest_limit, time_granule
 
 Ints = NDArray[np.int64]

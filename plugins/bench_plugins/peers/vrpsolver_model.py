@@ -9,8 +9,8 @@ import numpy as np
 from VRPSolverEasy.src import solver
 
 from bench_core import Problem, Route
-from bench_plugins.common.preparation.tolerances import INPUT_ERROR, with_tolerance
-from bench_plugins.common.preparation.units import Floats, unit_for
+from bench_plugins.engines.base.preparation.tolerances import INPUT_ERROR, with_tolerance
+from bench_plugins.engines.base.preparation.units import Floats, unit_for
 from bench_plugins.peers.measures import LinearCosts, granule, is_timed, time_granule
 
 _MOST_GRANULES = 1e6  # in a demand or a time; the library adds up 1,022 demands in 32 bits

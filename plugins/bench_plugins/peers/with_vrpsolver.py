@@ -9,9 +9,9 @@ from typing import Any
 from VRPSolverEasy.src import constants
 
 from bench_core import BenchError, Problem, Route, Run, Unsupported
-from bench_plugins.common.preparation.reporting import report_if_feasible
-from bench_plugins.common.preparation.times import with_capped_times
-from bench_plugins.common.preparation.tolerances import STOPPED_MIP_ERROR, SUM_ERROR
+from bench_plugins.engines.base.preparation.reporting import report_if_feasible
+from bench_plugins.engines.base.preparation.times import with_capped_times
+from bench_plugins.engines.base.preparation.tolerances import STOPPED_MIP_ERROR, SUM_ERROR
 from bench_plugins.peers.measures import LinearCosts, linear_costs
 from bench_plugins.peers.vrpsolver_call import DEFAULT_GAP, Answer, Setup, call
 from bench_plugins.peers.vrpsolver_model import build_model, lp_cost

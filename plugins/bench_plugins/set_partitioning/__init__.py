@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from bench_core import Algorithm, Problem, Run, hookimpl
-from bench_plugins.set_partitioning.settings import Settings
+from bench_plugins.engines.tree.settings import Settings
 
 
 @dataclass
@@ -15,12 +15,12 @@ class SetPartitioning(Settings):
     version = "2"
 
     def warm_up(self) -> None:
-        from bench_plugins.set_partitioning.warm_up import compile_kernels
+        from bench_plugins.engines.tree.warm_up import compile_kernels
 
         compile_kernels()
 
     def solve(self, problem: Problem, run: Run) -> None:
-        from bench_plugins.set_partitioning.objective import solve
+        from bench_plugins.engines.tree.objective import solve
 
         solve(problem, run, self)
 

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from bench_plugins.common.jit import Flags, Floats, Ints, kernel
+from bench_plugins.engines.base.jit import Flags, Floats, Ints, kernel
 from bench_plugins.time_indexed.graph import SOURCE, Graph
 
 _VIOLATION = 2e-6

@@ -6,10 +6,10 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from bench_core import Problem
-from bench_plugins.common.bits import packed
-from bench_plugins.common.clock import Clock, OutOfTime
-from bench_plugins.common.jit import Flags, Floats, Ints
-from bench_plugins.common.lp import Lp
+from bench_plugins.engines.base.bits import packed
+from bench_plugins.engines.base.clock import Clock, OutOfTime
+from bench_plugins.engines.base.jit import Flags, Floats, Ints
+from bench_plugins.engines.base.lp import Lp
 from bench_plugins.time_indexed.cuts import Cut, Support, support_of, violated_cuts
 from bench_plugins.time_indexed.graph import Prices, Rule, best_paths, entered, graph_of, new_labels, path_to
 

@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from bench_core import Problem
-from bench_plugins.common.bits import Bits
-from bench_plugins.common.clock import now
-from bench_plugins.common.jit import Flags, Floats, Ints, inner_kernel, kernel, tight_kernel
-from bench_plugins.common.partition.rows import toll
+from bench_plugins.engines.base.bits import Bits
+from bench_plugins.engines.base.clock import now
+from bench_plugins.engines.base.jit import Flags, Floats, Ints, inner_kernel, kernel, tight_kernel
+from bench_plugins.engines.pricing.rows import toll
 
 SOURCE = -1
 

@@ -7,10 +7,10 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from bench_core import Instance, Problem, Unsupported, tolerance_at
-from bench_plugins.common.jit import Floats
-from bench_plugins.common.preparation.times import with_capped_times
-from bench_plugins.common.preparation.tolerances import slack_at
-from bench_plugins.common.preparation.units import largest_finite
+from bench_plugins.engines.base.jit import Floats
+from bench_plugins.engines.base.preparation.times import with_capped_times
+from bench_plugins.engines.base.preparation.tolerances import slack_at
+from bench_plugins.engines.base.preparation.units import largest_finite
 
 _NOISE = 1e-9  # 0.3 / 0.1 is 2.9999999999999996 in binary
 

@@ -7,11 +7,11 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from bench_core import Problem, Route, Run, unservable
-from bench_plugins.common.preparation.reporting import report_if_feasible
-from bench_plugins.fleet_bounds.compact import solve_compact
-from bench_plugins.set_partitioning.objective import solve
-from bench_plugins.set_partitioning.settings import Settings
-from bench_plugins.set_partitioning.warm_up import compile_kernels
+from bench_plugins.engines.base.compact_model import solve_compact
+from bench_plugins.engines.base.preparation.reporting import report_if_feasible
+from bench_plugins.engines.tree.objective import solve
+from bench_plugins.engines.tree.settings import Settings
+from bench_plugins.engines.tree.warm_up import compile_kernels
 from bench_plugins.time_indexed.grid import Grid, on_grid
 
 __all__ = ["Grid", "compile_kernels", "solve_ip"]

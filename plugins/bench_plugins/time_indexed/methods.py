@@ -5,7 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from bench_core import Instance, Problem, Route, Rules, Run, Unsupported
-from bench_plugins.common.clock import Clock, OutOfTime
+from bench_plugins.engines.base.clock import Clock, OutOfTime
 from bench_plugins.time_indexed.flow import Flow
 from bench_plugins.time_indexed.graph import graph_of, ticks_needed
 from bench_plugins.time_indexed.grid import Grid, on_grid

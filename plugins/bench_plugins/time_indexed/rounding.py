@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from bench_core import Problem, Route
-from bench_plugins.common.clock import Clock
+from bench_plugins.engines.base.clock import Clock
 from bench_plugins.time_indexed.cuts import Support
 from bench_plugins.time_indexed.flow import Flow
 from bench_plugins.time_indexed.graph import Graph

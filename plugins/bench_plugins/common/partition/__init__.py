@@ -1,1 +1,0 @@
-"""A set-partitioning master over routes, with its cuts and branching."""

@@ -1,0 +1,1 @@
+"""Problem arrays, tolerances, the clock, compilation, and the LP and MIP solvers."""

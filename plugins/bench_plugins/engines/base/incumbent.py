@@ -1,0 +1,71 @@
+"""The best solution so far, and what a better one would have to cost."""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from bench_plugins.engines.base.preparation.costs import CostScale
+from bench_plugins.engines.base.preparation.tolerances import IMPROVEMENT
+from bench_plugins.engines.base.routing import Routing, Solution, fits
+
+
+class Incumbent:
+    """Its costs are in LP units. `on_bound` gets each better bound in the user's, less its numerical error."""
+
+    def __init__(
+        self,
+        routing: Routing,
+        scale: CostScale,
+        on_solution: Callable[[Solution], object],
+        on_bound: Callable[[float], None],
+    ) -> None:
+        self._routing = routing
+        self._scale = scale
+        self._on_solution = on_solution
+        self._on_bound = on_bound
+        self._reported_bound = -math.inf
+        self._least_conceded = math.inf
+        self.routes: Solution | None = None
+        self.cost = math.inf
+        self.ceiling = float(routing.cost[1:].max(axis=1).sum() + routing.vehicles * routing.cost[0].max() + 1)
+        self.cutoff = self.ceiling  # no better solution costs more than this
+
+    def offer(self, routes: Sequence[Sequence[int]] | None) -> bool:
+        """Keep the routes if they are a better solution. Return whether they are a solution at all."""
+        routing = self._routing
+        if routes is None or len(routes) > routing.vehicles:
+            return False
+        if sorted(visit for route in routes for visit in route) != list(range(1, routing.size)):
+            return False
+        if not all(fits(routing, np.array(route, dtype=np.int64)) for route in routes):
+            return False
+
+        cost = routing.cost_of(routes)
+        if cost < self.cost - IMPROVEMENT:
+            self.cost = cost
+            self.cutoff = cost - (self._scale.least_saving(cost) or IMPROVEMENT)
+            self.routes = [list(route) for route in routes]
+            self._on_solution(self.routes)
+        return True
+
+    def concede(self, bound: float) -> None:
+        """Note a part of the search that is closed although only this is proven of it. No later bound passes it.
+
+        That happens where an LP's solution is whole, so that there is nothing to branch on. Its duals then prove
+        its cost only as far as the solver's tolerances allow.
+        """
+        self._least_conceded = min(self._least_conceded, bound)
+
+    def bound(self, value: float) -> None:
+        """Report a lower bound on what is still open, if it is news."""
+        value = min(value, self._least_conceded)
+        if value > self.cutoff:
+            value = self.cost
+        if not math.isfinite(value):
+            return
+
+        value = self._scale.vouched(value, self.cost)
+        if value > self._reported_bound:
+            self._reported_bound = value
+            self._on_bound(self._scale.to_user(value))

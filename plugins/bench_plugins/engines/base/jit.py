@@ -1,0 +1,66 @@
+"""Compiling with numba, into a cache that cannot go stale."""
+
+import functools
+import hashlib
+import os
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+from bench_core import TOLERANCE, cache_folder
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_IMPORT = re.compile(r"^from bench_plugins\.([\w.]+) import (\([^)]*\)|.*)", re.MULTILINE)
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function on first use, and keep the result on disk.
+
+    numba notices an edit only in the function's own file, not in a kernel that it calls. So the cache
+    folder is named by a hash of that file and of all of ours that it imports, directly or not.
+    """
+    return _compile(function)
+
+
+def tight_kernel(function: Function) -> Function:
+    """A kernel that allocates nothing. It skips reference counting, which costs more than a small call does."""
+    return _compile(function, _nrt=False)
+
+
+def inner_kernel(function: Function) -> Function:
+    """A tight kernel that only other kernels may call. Without a way in from Python, it compiles much faster."""
+    options = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(Function, numba.njit(error_model="numpy", **options)(function))
+
+
+def _compile(function: Function, **options: bool) -> Function:
+    previous = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(_cache_for(Path(function.__code__.co_filename)))
+    try:
+        return cast(Function, numba.njit(cache=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function))
+    finally:
+        numba.config.CACHE_DIR = previous
+
+
+@functools.cache
+def _cache_for(file: Path) -> Path:
+    digest = hashlib.sha256(repr((numba.__version__, numba.config.BOUNDSCHECK, TOLERANCE)).encode())
+    sources, package = [file], Path(__file__).parents[2]
+    for source in sources:
+        digest.update(text := source.read_bytes())
+        for module, names in _IMPORT.findall(text.decode()):
+            path = package / module.replace(".", "/")
+            for imported in (path, *(path / name for name in re.findall(r"\w+", names))):
+                if (found := imported.with_suffix(".py")).is_file() and found not in sources:
+                    sources.append(found)
+    root = Path(os.environ.get("NUMBA_CACHE_DIR") or cache_folder() / "kernels")
+    return root / f"{file.stem}-{digest.hexdigest()[:16]}"

@@ -1,0 +1,147 @@
+"""A linear program in HiGHS that is changed and solved again from its last basis."""
+
+import math
+from typing import Any
+
+import highspy
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from bench_plugins.engines.base.clock import Clock, OutOfTime
+from bench_plugins.engines.base.jit import Flags, Floats
+from bench_plugins.engines.base.preparation.tolerances import SUM_ERROR
+
+_Status = highspy.HighsModelStatus
+_DUAL, _PRIMAL = 1, 4
+_NO_LIMIT = 2**31 - 1
+_WORK = 3e-9  # for one pivot and one entry of the matrix
+
+
+class Lp:
+    """Minimises. A matrix is dense or sparse, with one line for each new row or column."""
+
+    def __init__(self, clock: Clock) -> None:
+        self._clock, self._highs = clock, highspy.Highs()
+        self._set(output_flag=False, threads=1, presolve="off", solver="simplex", simplex_scale_strategy=0)
+        self.objective, self.values, self.duals = math.inf, np.zeros(0), np.zeros(0)
+
+    def add_rows(self, lower: ArrayLike, upper: ArrayLike, matrix: Any) -> None:
+        self._highs.addRows(matrix.shape[0], _floats(lower), _floats(upper), *_entries(matrix))
+
+    def add_columns(self, cost: Floats, matrix: Any, upper: ArrayLike = math.inf) -> None:
+        bounds = np.zeros(len(cost)), _floats(np.broadcast_to(upper, len(cost)))
+        self._highs.addCols(len(cost), _floats(cost), *bounds, *_entries(matrix))
+
+    def delete_rows(self, indices: ArrayLike) -> None:
+        self._highs.deleteRows(np.size(indices), np.asarray(indices, dtype=np.int32))
+
+    def delete_columns(self, indices: ArrayLike) -> None:
+        self._highs.deleteCols(np.size(indices), np.asarray(indices, dtype=np.int32))
+
+    def set_cost(self, column: int, cost: float) -> None:
+        self._highs.changeColCost(column, cost)
+
+    def bound_row(self, row: int, lower: float, upper: float) -> None:
+        self._highs.changeRowBounds(row, lower, upper)
+
+    def bound_columns(self, indices: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> None:
+        count = np.size(indices)
+        bounds = (_floats(np.broadcast_to(side, count)) for side in (lower, upper))
+        self._highs.changeColsBounds(count, np.asarray(indices, dtype=np.int32), *bounds)
+
+    @property
+    def basis(self) -> Any:
+        return self._highs.getBasis()
+
+    @basis.setter
+    def basis(self, basis: Any) -> None:
+        self._highs.setBasis(basis)
+
+    def solve(self, *, primal: bool = False) -> bool:
+        """Return whether it is feasible. The primal simplex method suits an LP that has only gained columns."""
+        status = self._run(primal, _NO_LIMIT)
+        for retry in (False, True):  # numerical trouble: start afresh, by either method
+            if status not in (_Status.kOptimal, _Status.kInfeasible):
+                self._highs.clearSolver()
+                status = self._run(retry, _NO_LIMIT)
+        if status == _Status.kInfeasible:
+            self.objective = math.inf
+            return False
+        if status != _Status.kOptimal:
+            raise RuntimeError(f"HiGHS ended an LP with the status '{self._highs.modelStatusToString(status)}'")
+        solution = self._highs.getSolution()
+        self.objective = self._highs.getObjectiveValue()
+        self.values, self.duals = np.array(solution.col_value), np.array(solution.row_dual)
+        self.activities, self.reduced_costs = np.array(solution.row_value), np.array(solution.col_dual)
+        return True
+
+    def proven_bound(self, widest_range: float) -> float:
+        """The solved LP's objective, less what duals of the wrong sign may hide.
+
+        HiGHS lets such duals pass within its tolerance. No variable, and no row's sum, may vary by more than the range.
+        """
+        wrong = self._highs.getInfoValue("sum_dual_infeasibilities")[1]
+        return float(self.objective - wrong * widest_range - SUM_ERROR * abs(self.objective))
+
+    def probe(self, pivots: int) -> float:
+        """The objective after so many dual pivots: an estimate, and no bound."""
+        return math.inf if self._run(False, pivots) == _Status.kInfeasible else self._highs.getObjectiveValue()
+
+    def gain(self, row: int, lower: float, upper: float, basis: Any, pivots: int) -> float:
+        """How far such limits on a free row seem to raise the solved LP, which is then put back on its basis."""
+        self.bound_row(row, lower, upper)
+        value = self.probe(pivots)
+        self.bound_row(row, -math.inf, math.inf)
+        self.basis = basis
+        return value - self.objective
+
+    def multipliers(self, columns: Flags) -> Floats:
+        """For each basic column among the first that are marked, how the simplex tableau combines the rows."""
+        basic = self._highs.getBasicVariables()[1]
+        places = np.flatnonzero(np.isin(basic, np.flatnonzero(columns)))
+        return np.reshape([self._highs.getBasisInverseRow(place)[1] for place in places], (len(places), len(basic)))
+
+    def solve_in_integers(self, cutoff: float, nodes: int = _NO_LIMIT) -> tuple[Floats | None, bool]:
+        """The best solution found, and whether none other is better than both it and the cutoff. It ends the LP.
+
+        `objective` is then that solution's, in which a variable may be a little off its whole value.
+        """
+        highs, count = self._highs, self._highs.getNumCol()
+        highs.changeColsIntegrality(count, np.arange(count, dtype=np.int32), np.ones(count, dtype=np.uint8))
+        highs.clearSolver()
+        self._set(presolve="on", solver="choose", simplex_strategy=_DUAL, simplex_iteration_limit=_NO_LIMIT)
+        self._set(mip_rel_gap=0.0, mip_abs_gap=0.0, objective_bound=cutoff, mip_max_nodes=nodes)
+        with self._clock.timing("mip"):
+            self._set(time_limit=max(self._clock.left(), 1e-3))
+            highs.run()
+        info = highs.getInfo()
+        self._clock.work += _WORK * max(info.simplex_iteration_count, 0) * highs.getNumNz()
+        found = info.primal_solution_status == int(highspy.SolutionStatus.kSolutionStatusFeasible)
+        self.objective = info.objective_function_value if found else math.inf
+        is_complete = highs.getModelStatus() in (_Status.kOptimal, _Status.kInfeasible, _Status.kObjectiveBound)
+        return np.array(highs.getSolution().col_value) if found else None, is_complete
+
+    def _run(self, primal: bool, pivots: int) -> Any:
+        highs = self._highs
+        with self._clock.timing("lp"):
+            limit = highs.getRunTime() + max(self._clock.left(), 1e-3)  # its clock adds up all runs
+            self._set(simplex_strategy=_PRIMAL if primal else _DUAL, simplex_iteration_limit=pivots, time_limit=limit)
+            highs.run()
+        self._clock.work += 3e-4 + _WORK * (highs.getInfoValue("simplex_iteration_count")[1] + 20) * highs.getNumNz()
+        if (status := highs.getModelStatus()) == _Status.kTimeLimit:
+            raise OutOfTime
+        return status
+
+    def _set(self, **options: object) -> None:
+        for name, value in options.items():
+            self._highs.setOptionValue(name, value)
+
+
+def _floats(values: ArrayLike) -> Floats:
+    return np.ascontiguousarray(values, dtype=np.float64)
+
+
+def _entries(matrix: Any) -> tuple[int, Any, Any, Floats]:
+    lines = sparse.csr_array(matrix)
+    return lines.nnz, lines.indptr[:-1].astype(np.int32), lines.indices.astype(np.int32), _floats(lines.data)

@@ -1,0 +1,77 @@
+"""From a problem with one type of vehicle to the arrays of a search, in units that suit its tolerances."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bench_core import Problem, Unsupported
+from bench_plugins.engines.base.preparation.costs import CostScale, cost_scale
+from bench_plugins.engines.base.preparation.times import with_capped_times, with_finite_arcs
+from bench_plugins.engines.base.preparation.tolerances import LIMIT_MARGIN, with_tolerance
+from bench_plugins.engines.base.preparation.units import Floats, largest_finite, unit_for
+from bench_plugins.engines.base.routing import Routing
+
+
+class Prepared(NamedTuple):
+    routing: Routing
+    scale: CostScale
+    time_unit: float
+    relaxed: Problem  # with its times capped, but in the user's units and with any infinite arcs
+
+
+def prepare(problem: Problem) -> Prepared:
+    """Raises `Unsupported` for a fleet or a limit on duration that the arrays cannot hold."""
+    if len(problem.vehicle_types) > 1:
+        raise Unsupported("it needs identical vehicles at one depot")
+
+    relaxed = with_capped_times(problem)
+    finite = with_finite_arcs(relaxed)
+    (kind,) = finite.vehicle_types
+    nodes = [kind.depot, *finite.customers]
+    arcs = np.ix_(nodes, nodes)
+
+    scale = cost_scale(finite)
+    cost = scale.to_lp(kind.distance_cost * finite.distance[arcs])
+    half_fixed_cost = scale.to_lp(kind.fixed_cost) / 2
+    cost[0, 1:] += half_fixed_cost
+    cost[1:, 0] += half_fixed_cost
+
+    leg = finite.service[nodes, None] + finite.travel[arcs]
+    leg[0, 0] = 0
+    ready, due = _windows(finite, nodes)
+    time_unit = unit_for(_longest_day(finite, leg, ready, due))
+
+    demand = finite.demand[nodes]
+    load_unit = unit_for(min(kind.capacity, demand.sum()))
+
+    routing = Routing(
+        cost=cost,
+        leg=leg / time_unit,
+        demand=demand / load_unit,
+        ready=ready / time_unit,
+        due=due / time_unit + LIMIT_MARGIN,
+        capacity=float(with_tolerance(kind.capacity)) / load_unit + LIMIT_MARGIN,
+        vehicles=min(finite.vehicles, len(finite.customers)),
+    )
+    return Prepared(routing, scale, time_unit, relaxed)
+
+
+def _windows(problem: Problem, nodes: list[int]) -> tuple[Floats, Floats]:
+    """Return the ready times and due dates from the depot's opening. A limit on duration becomes its closing time."""
+    (kind,) = problem.vehicle_types
+    opening = problem.ready[kind.depot]
+    ready = np.maximum(problem.ready[nodes] - opening, 0)
+    due = with_tolerance(problem.due[nodes]) - opening
+    if kind.max_duration < problem.due[kind.depot] - opening:
+        if ready.any():
+            raise Unsupported("it cannot limit the duration of a route that may have to wait")
+        due[0] = with_tolerance(kind.max_duration)
+    return ready, due
+
+
+def _longest_day(problem: Problem, leg: Floats, ready: Floats, due: Floats) -> float:
+    """Return the size of the times that a search compares."""
+    all_back = float(ready.max() + leg.max(axis=1).sum() + problem.loading.sum())
+    if problem.rules.has_trips:  # their schedules reach to the end of the day
+        return min(float(due[0]), all_back)
+    return min(largest_finite(due), all_back) or float(leg.max())

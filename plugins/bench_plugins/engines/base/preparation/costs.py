@@ -1,0 +1,165 @@
+"""Bringing costs to the scale of an LP, and bounds back to the user's.
+
+Some costs are so large that one of them outweighs all the ordinary costs of a solution: a forbidden arc, or the fixed
+cost of a vehicle. Such a big M only has to stay that large, so it is replaced by the least number that does.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from bench_core import Problem
+from bench_plugins.engines.base.preparation.granularity import granularity_of
+from bench_plugins.engines.base.preparation.tolerances import INPUT_ERROR, LP_ERROR, cost_error
+from bench_plugins.engines.base.preparation.units import (
+    Floats,
+    bottlenecks,
+    largest_finite,
+    power_of_two_below,
+    unit_for,
+)
+
+_TERMS = 3  # for each customer, a solution pays at most two arcs and one fixed cost
+_SMALL_M, _LEAST_BIG_M = 4, 5  # for each customer, in largest ordinary costs
+_MOST_MULTIPLES = 10  # a cost of more big Ms counts as so many
+_WIDEST_RANGE = 1e5  # an LP copes with costs of this many times those that solutions need
+
+_DEAREST = 1e8  # in LP units; beside a larger coefficient, HiGHS cannot keep its tolerances
+_LARGEST_OPTIMUM = 2.0**21  # in LP units, where a fine granularity asks for a small unit
+_FINEST_STEP = 32 * LP_ERROR  # the granularity that the unit is to allow for
+_STEP_MARGIN = 1e-3  # of the granularity: a bound this close above a multiple is not rounded up
+
+
+@dataclass(frozen=True)
+class BigM:
+    """A cost counts as a number of big Ms and an ordinary rest. Each big M is then replaced by `small`."""
+
+    value: float
+    largest_rest: float
+    small: float  # more than the rests of any solution add up to
+
+    def split(self, costs: Floats) -> tuple[Floats, Floats]:
+        """Return each cost's number of big Ms and its rest. Both are capped, which only lowers a cost."""
+        multiples, rests = _divide(costs, self.value)
+        rests = np.where(multiples > _MOST_MULTIPLES, 0.0, np.minimum(rests, self.largest_rest))
+        return np.minimum(multiples, _MOST_MULTIPLES), rests
+
+    def shrink(self, costs: Floats) -> Floats:
+        multiples, rests = self.split(costs)
+        return multiples * self.small + rests
+
+    def restore(self, bound: float) -> float:
+        """Return the least real cost of a solution whose shrunk cost is at least the bound."""
+        most_rests = (_TERMS + 0.5) / _SMALL_M  # in small Ms, and well clear of rounding
+        multiples = max(math.ceil(bound / self.small - most_rests), 0)
+        return multiples * self.value + max(bound - multiples * self.small, 0.0)
+
+
+@dataclass(frozen=True)
+class CostScale:
+    """How a method's costs relate to the user's. No cost is raised, so each bound carries over."""
+
+    unit: float = 1.0
+    granularity: float = 0.0  # in LP units: every cost is a multiple of it; 0 if there is no such number
+    big_m: BigM | None = None
+
+    def to_lp(self, costs: Any) -> Floats:
+        """Return the finite costs of arcs or of vehicles in LP units."""
+        shrunk = np.asarray(costs) if self.big_m is None else self.big_m.shrink(np.asarray(costs))
+        dearest = _DEAREST
+        if self.granularity:
+            dearest = math.floor(_DEAREST / self.granularity) * self.granularity
+        return np.asarray(np.minimum(shrunk / self.unit, dearest))
+
+    def to_user(self, bound: float) -> float:
+        """Return a bound on the cost of a whole solution in the user's units."""
+        bound *= self.unit
+        return bound if self.big_m is None else self.big_m.restore(bound)
+
+    def least_saving(self, cost: float) -> float:
+        """Return a little less than any solution must save to be cheaper than this cost; 0 if an LP cannot tell."""
+        if self.granularity <= 4 * cost_error(cost):
+            return 0.0
+        return self.granularity - max(_STEP_MARGIN * self.granularity, cost_error(cost))
+
+    def vouched(self, bound: float, best: float) -> float:
+        """Return what may be claimed of an LP's bound, given the best cost so far. All are in LP units.
+
+        The bound loses its error, and is raised to the next cost that a solution can have. Costs without a
+        granularity, such as unrounded distances, tie with the best where they are within that error of it.
+        """
+        bound = min(bound, best)
+        if saving := self.least_saving(bound):
+            margin = self.granularity - saving
+            return math.ceil((bound - margin) / self.granularity) * self.granularity
+        if not self.granularity and bound >= best - cost_error(bound):
+            return best
+        return bound - cost_error(bound)
+
+
+VEHICLE_COUNT = CostScale(granularity=1.0)
+"""The scale of an objective in which each route costs 1."""
+
+
+def cost_scale(problem: Problem) -> CostScale:
+    """Choose a scale from the costs that solutions need. The problem's distances must be finite."""
+    fleet = problem.vehicle_types
+    rates = sorted({kind.distance_cost for kind in fleet})
+    cheapest_arcs = rates[0] * problem.distance
+    arc_costs = [(rate * problem.distance).ravel() for rate in rates]
+    costs = np.concatenate([*arc_costs, [kind.fixed_cost for kind in fleet]])
+    costs = costs[costs > 0]
+    if not len(costs):
+        return CostScale(granularity=1.0)
+
+    dearest_needed = float(bottlenecks(problem, cheapest_arcs).max())
+    dearest_vehicle = max(kind.fixed_cost for kind in fleet)
+    big_m = _big_m(costs, len(problem.customers), max(dearest_needed, dearest_vehicle))
+    rests = costs if big_m is None else big_m.split(costs)[1]
+    granularity = granularity_of(rests[rests > 0])
+    if big_m is not None and granularity:
+        big_m = replace(big_m, small=math.ceil(big_m.small / granularity) * granularity)
+
+    np.fill_diagonal(cheapest_arcs, math.inf)
+    ways_out = cheapest_arcs[list(problem.customers)].min(axis=1)
+    needed = np.array([dearest_needed, min(kind.fixed_cost for kind in fleet), costs.min(), *ways_out])
+    if big_m is not None:
+        needed = big_m.shrink(needed)
+    least_optimum = max(needed[:3].max(), needed[3:].sum())  # unless it is 0
+
+    unit = unit_for(least_optimum)
+    if 0 < granularity < _FINEST_STEP * unit:
+        unit = power_of_two_below(max(granularity / _FINEST_STEP, least_optimum / _LARGEST_OPTIMUM))
+    return CostScale(unit, granularity / unit, big_m)
+
+
+def _big_m(costs: Floats, customers: int, dearest_needed: float) -> BigM | None:
+    """Return the least cost that outweighs all smaller ones, if treating it as a big M loses nothing of use.
+
+    Nothing is lost if each larger cost is a few big Ms and an ordinary rest. Otherwise they are capped only
+    if an LP could not hold them, and if the smaller costs alone lead to every customer.
+    """
+    factor = _LEAST_BIG_M * customers
+    is_small = costs * factor <= costs.max()
+    ladder = np.concatenate([[0.0], np.unique(costs[is_small]), [costs[~is_small].min()]])
+    for step in np.flatnonzero(ladder[:-1] * factor <= ladder[1:]).tolist():
+        ordinary = float(ladder[step])
+        value = float(ladder[step + 1])
+        if not ordinary and costs.max() > (_MOST_MULTIPLES + 1) * value:
+            continue
+        multiples, rests = _divide(costs, value)
+        largest_rest = largest_finite(rests)
+        if 0 < largest_rest * factor <= value and multiples.max() <= _MOST_MULTIPLES:
+            return BigM(value, largest_rest, _SMALL_M * customers * largest_rest)
+        if ordinary and dearest_needed <= ordinary and value > _WIDEST_RANGE * dearest_needed:
+            return BigM(value, ordinary, _SMALL_M * customers * ordinary)
+    return None
+
+
+def _divide(costs: Floats, divisor: float) -> tuple[Floats, Floats]:
+    """Return the quotients and remainders. A cost that is a multiple but for rounding leaves none."""
+    multiples = np.floor(costs / divisor * (1 + INPUT_ERROR))
+    rests = costs - multiples * divisor
+    return multiples, np.where(rests > INPUT_ERROR * costs, rests, 0.0)

@@ -1,0 +1,1 @@
+"""Separation of cuts, on the edges and on the routes."""

@@ -1,0 +1,55 @@
+"""Framed capacity: if the parts of a frame each stay whole, packing them may take more vehicles than their sum does."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from bench_plugins.engines.cuts import capacity_sets
+from bench_plugins.engines.cuts.edges.point import VIOLATION, Cut, Point, entries_at_least
+
+_FRAMES = 25
+_STEPS = 1500  # of the search for a packing; a frame that it leaves undecided gives no cut
+
+
+def framed_capacity(point: Point) -> Iterator[Cut]:
+    """Each time that a part is split, at most one vehicle is saved. Parts are merged along the heaviest links."""
+    everyone = np.arange(len(point.demand))[None] > 0
+    for frame in capacity_sets.distinct(np.vstack([everyone, point.tight_sets[:_FRAMES]])):
+        parts = capacity_sets.distinct(point.groups & frame)
+        entered = point.entries(frame[None])[0]
+        while (loads := parts @ point.demand).max() <= point.capacity:
+            total = entered + (point.entries(parts) - 1).sum()
+            bins = int(total + VIOLATION)
+            if bins > entered + 1:
+                break
+            if bins >= loads.sum() / point.capacity and cannot_pack(
+                sorted(loads.tolist(), reverse=True), bins, point.capacity
+            ):
+                yield entries_at_least("framed_capacity", np.vstack([frame, parts]), bins + 1 + len(parts))
+                break
+            link = np.triu(parts @ point.flow @ parts.T * (loads[:, None] + loads <= point.capacity), 1)
+            if link.max() < 0.5:
+                break
+            one, other = divmod(int(link.argmax()), len(link))
+            parts[one] |= parts[other]
+            parts = np.delete(parts, other, axis=0)
+
+
+def cannot_pack(sizes: list[float], bins: int, capacity: float) -> bool:
+    """Whether a short search proves that the sizes, largest first, do not fit into so many bins."""
+    steps, room = _STEPS, [capacity] * bins
+
+    def fits(item: int, spare: float) -> bool:
+        nonlocal steps
+        if item == len(sizes) or (steps := steps - 1) < 0:
+            return True
+        for left in sorted({own for own in room if own >= sizes[item]}):
+            place, rest = room.index(left), left - sizes[item]
+            room[place], waste = rest, rest * (rest < sizes[-1])
+            works = waste <= spare + 1e-9 and fits(item + 1, spare - waste)
+            room[place] = left
+            if works:
+                return True
+        return False
+
+    return not fits(0, bins * capacity - sum(sizes))

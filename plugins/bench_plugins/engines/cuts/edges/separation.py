@@ -1,0 +1,30 @@
+"""All the families that are switched on."""
+
+import math
+from collections.abc import Callable, Iterator
+from functools import partial
+
+from bench_plugins.engines.cuts.edges.combs import combs
+from bench_plugins.engines.cuts.edges.frames import framed_capacity
+from bench_plugins.engines.cuts.edges.hypotours import hypotours
+from bench_plugins.engines.cuts.edges.multistars import multistars
+from bench_plugins.engines.cuts.edges.point import VIOLATION, Cut, Point
+from bench_plugins.engines.cuts.edges.switches import EdgeCutSwitches
+
+_MOST = 15  # of each family
+FAMILIES: dict[str, Callable[[Point], Iterator[Cut]]] = {
+    "framed_capacity": framed_capacity,
+    "multistar": multistars,
+    "partial_multistar": partial(multistars, partial=True),
+    "comb": combs,
+    "hypotour": hypotours,
+}
+
+
+def edge_cuts(point: Point, switches: EdgeCutSwitches) -> list[Cut]:
+    found: list[Cut] = []
+    for kind, family in FAMILIES.items():
+        if getattr(switches, f"{kind}_cuts") and math.isfinite(point.capacity):
+            cuts = [cut for cut in family(point) if point.violation(cut) > VIOLATION]
+            found += sorted(cuts, key=point.violation, reverse=True)[:_MOST]
+    return found

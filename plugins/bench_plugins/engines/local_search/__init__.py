@@ -1,0 +1,1 @@
+"""Improving routes: ruin and recreate (SISR), and route elimination with its moves."""

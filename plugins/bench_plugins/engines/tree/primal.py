@@ -1,0 +1,114 @@
+"""Better solutions from the LP: rounding it and mending the rest, diving, and a MIP on its routes."""
+
+import itertools
+
+import numpy as np
+
+from bench_plugins.engines.base.clock import Clock
+from bench_plugins.engines.base.incumbent import Incumbent
+from bench_plugins.engines.base.jit import Flags
+from bench_plugins.engines.base.routes import Routes, feasible, routes_from
+from bench_plugins.engines.base.routing import Routing, Solution
+from bench_plugins.engines.local_search.sisr import RuinAndRecreate
+from bench_plugins.engines.tree.column_generation import Generation
+from bench_plugins.engines.tree.master import Master, first_rows
+from bench_plugins.engines.tree.node import Node
+
+_SHARE = 0.2  # of all work
+_MIP_ROUTES = 600
+_MIP_NODES = 20
+
+
+class Primal:
+    def __init__(
+        self, routing: Routing, incumbent: Incumbent, generation: Generation, ruin: RuinAndRecreate, clock: Clock
+    ) -> None:
+        self._routing, self._incumbent, self._generation = routing, incumbent, generation
+        self._ruin, self._clock = ruin, clock
+        self._turns, self._work, self._failures = (
+            itertools.cycle(("round", "round", "dive", "round", "round", "mip")),
+            0.0,
+            0,
+        )
+        self._counts_vehicles = routing.counts_vehicles
+
+    def take_turns(self, node: Node, master: Master) -> None:
+        """Search for as long as its share of the work lasts. That share shrinks while it finds nothing."""
+        incumbent, clock = self._incumbent, self._clock
+        while self._work < _SHARE * clock.work / (1 + self._failures / 12) and node.bound <= incumbent.cutoff:
+            before, cost, turn = clock.work, incumbent.cost, next(self._turns)
+            if turn == "mip":
+                self._solve_mip(master)
+            else:
+                self._mend(self._dive(node, master) if turn == "dive" else self.rounded(master))
+            self._work += clock.work - before + 1e-3
+            self._failures = self._failures + 1 if incumbent.cost == cost else 0
+
+    def rounded(self, master: Master) -> Solution:
+        """The most used routes, without the customers that earlier ones serve."""
+        routes, served, plan = master.support()[0], set[int](), []
+        for index in range(routes.size):
+            visits = routes.visits(index)
+            if len(fresh := [visit for visit in dict.fromkeys(visits) if visit not in served]) > len(visits) / 2:
+                served.update(fresh)
+                plan.append(fresh)
+        return plan
+
+    def _mend(self, plan: Solution) -> None:
+        incumbent = self._incumbent
+        incumbent.offer(plan)
+        iterations = min(100 * (1 + self._failures // 3), self._routing.size * 5) * self._routing.size
+        if self._counts_vehicles:
+            incumbent.offer(
+                self._ruin.complete(plan, int(np.clip(incumbent.cutoff, 1, self._routing.vehicles)), iterations)
+            )
+        else:
+            incumbent.offer(self._ruin.shorten(plan, iterations, heat=(0.3, 1.0)[self._failures % 2]))
+
+    def _dive(self, node: Node, master: Master) -> Solution:
+        """Fix the most used route, solve the LP of the other customers by heuristic pricing, and repeat."""
+        routing, plan, graph = self._routing, list[list[int]](), node.graph
+        diver = Master(routing.cost, first_rows(routing), master.routes, self._clock, master.artificial_cost)
+        routes, values = master.support()
+        served = np.zeros(routing.size, dtype=bool)
+        while len(usable := np.flatnonzero(_is_real(routing, routes))):
+            for index in [usable[0], *usable[1:][values[usable[1:]] > 0.7]]:
+                plan.append(routes.visits(index))
+                served[plan[-1]] = True
+                for customer in plan[-1]:
+                    diver.lp.bound_row(customer, 0, 0)
+            if served[1:].all() or len(plan) >= routing.vehicles:
+                break
+            diver.lp.bound_row(0, 0, routing.vehicles - len(plan))
+            diver.keep_routes(diver.routes.sums(served[diver.routes.nodes].astype(float)) == 0)
+            graph = graph.without(served[:, None] | served)
+            if not diver.lp.solve():
+                break
+            diver.rows.lower[served] = diver.rows.upper[served] = 0
+            self._generation.improve(graph, diver)
+            routes, values = diver.support()
+        return plan
+
+    def _solve_mip(self, master: Master) -> None:
+        routing = self._routing
+        real = np.flatnonzero(_is_real(routing, master.routes))
+        reduced = master.rows.reduced_costs(routing.cost, master.duals, master.routes)[real]
+        routes = master.routes.take(real[np.argsort(reduced, kind="stable")[:_MIP_ROUTES]])
+        routes = routes.followed_by(routes_from(self._incumbent.routes or []))
+        solve_in_integers(
+            Master(routing.cost, first_rows(routing), routes, self._clock, 0), self._incumbent, _MIP_NODES
+        )
+
+
+def solve_in_integers(master: Master, incumbent: Incumbent, nodes: int = 2**31 - 1) -> bool:
+    """Offer the best partition into the master's routes. Return whether the search was complete."""
+    master.lp.bound_columns(np.arange(master.routes.size + 1), 0, np.arange(master.routes.size + 1) > 0)
+    values, is_complete = master.lp.solve_in_integers(incumbent.cutoff, nodes)
+    if values is None:
+        return is_complete
+    chosen = np.flatnonzero(values[1:] > 0.5).tolist()
+    return incumbent.offer([master.routes.visits(index) for index in chosen]) and is_complete
+
+
+def _is_real(routing: Routing, routes: Routes) -> Flags:
+    return np.asarray((routes.counts(routing.size).max(axis=1, initial=0) <= 1) & feasible(routing, routes))
