@@ -1,6 +1,6 @@
 """Set partitioning on the standard instances: python -m benchmarks.set_partitioning [small|cvrp|solomon100]
 
-They run on one worker, so that timings stay true while the machine does something else.
+The first two run on one worker, so that timings stay true while the machine does something else.
 """
 
 import math
@@ -9,8 +9,14 @@ from statistics import fmean
 
 from bench_core.catalog.names import instance_class
 from benchmarks.common import command, numbers, run_parts
+from benchmarks.side_by_side import proven_alone
 
 PARTS = ("pricing", "lp", "separation", "heuristic", "elimination", "enumeration", "mip")
+# VRPSolverEasy takes over a minute on these, in the runs with CLP that its authors published (Errami et al., 2024).
+SLOW_FOR_ITS_AUTHORS = (
+    *("C204", "R109", "R112", "R202", "R203", "R204", "R205", "R206", "R207", "R208"),
+    *("R209", "R210", "R211", "RC104", "RC106", "RC108", "RC204", "RC206", "RC207", "RC208"),
+)
 
 
 def summarise(title: str, rows: list[dict[str, str]], limit: float) -> None:
@@ -47,9 +53,19 @@ def cvrp() -> None:
 
 
 def solomon100() -> None:
-    rows, _ = command("-m", "algorithm=set_partitioning,vrpsolver", "problem=distance", "workers=1")
+    rows, _ = command("-m", "algorithm=set_partitioning,vrpsolver", "problem=distance")
     for name in ("set_partitioning", "vrpsolver"):
-        summarise(name, [row for row in rows if row["algorithm"] == name], 60)
+        tasks = [row for row in rows if row["algorithm"] == name]
+        summarise(name, tasks, 60)
+        seconds = fmean(float(row["seconds"]) if row["status"] == "optimal" else 60 for row in tasks)
+        gap = fmean(numbers(tasks, "gap_percent"))
+        statuses = dict(Counter(row["status"] for row in tasks))
+        print(f"  arithmetic mean {seconds:.1f} s; mean gap {gap:.2f}%; {statuses}", flush=True)
+
+    left_open = [row["instance"] for row in rows if row["algorithm"] == "vrpsolver" and row["status"] != "optimal"]
+    within_reach = [name for name in left_open if name not in SLOW_FOR_ITS_AUTHORS]
+    proven = proven_alone("vrpsolver", {"solomon100": within_reach}, 60) if within_reach else []
+    print(f"of {within_reach}, VRPSolverEasy alone proves {proven}")
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """Running a peer alone and through the real command, on the same instances, and printing both."""
 
 import json
+import math
 import os
 import queue
 import subprocess
@@ -50,6 +51,12 @@ def compare(peer: str, problem: str, instances: Instances, recipes: Sequence[str
     ours = columns.pop(_OURS)
     for title, theirs in columns.items():
         print(f"{_OURS} against {title}: {_totals(ours, theirs)}", flush=True)
+
+
+def proven_alone(peer: str, instances: Instances, seconds: float) -> list[str]:
+    """Return the instances on which the peer, run alone, proves the least distance in time."""
+    results = _alone(peer, "distance", _cases("distance", instances), seconds)
+    return [name for name, result in results.items() if (result.proof_seconds or math.inf) <= seconds]
 
 
 def _cases(problem: str, instances: Instances) -> list[Case]:
