@@ -1,4 +1,7 @@
-"""vrptw-bench: run vehicle-routing algorithms, check all that they claim, compare with the best known.
+"""vrptw-bench runs vehicle-routing algorithms, checks all that they claim, and compares them with the best known.
+
+An `Instance` under `Rules` is a `Problem`. An `Algorithm` solves it and reports to a `Run`. `check` recomputes each
+solution, and the outcome is kept as a `Record`. `run_algorithm` does all of that in one call.
 
 What is listed here is the public API. Every other module may change between releases.
 """

@@ -1,3 +1,5 @@
+"""`python -m bench_core` starts here, and hands its arguments to the command line."""
+
 import sys
 
 from bench_core.cli.main import main

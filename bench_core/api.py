@@ -1,4 +1,4 @@
-"""The framework from Python or a notebook, without Hydra."""
+"""These functions run the framework from Python or a notebook, without Hydra."""
 
 import tempfile
 from collections.abc import Iterator, Mapping
@@ -27,7 +27,16 @@ from bench_core.runner.store import Store
 
 
 def load_dataset(name: str, **settings: Any) -> dict[str, Instance]:
-    """A dataset's instances by name. The settings are those under `dataset.`, such as `only="R1*"`."""
+    """Return a dataset's instances by name, after downloading any file that is missing.
+
+    Args:
+        name: An installed dataset, such as `solomon100`.
+        **settings: What the command line takes under `dataset.`, such as `only="R1*"` or `customers=25`.
+
+    Raises:
+        UsageError: The name or a setting is wrong, the dataset is empty, or a pattern in `only` matches nothing.
+        BenchError: A file cannot be downloaded or read.
+    """
     selection = select(*make_dataset(name, settings))
     selection.fetch(Progress())
     return {entry.name: selection.load(entry) for entry in selection.entries}
@@ -48,10 +57,24 @@ def run_algorithm(
 ) -> list[Record]:
     """Run an algorithm as the command line would, and return one checked record for each instance.
 
-    `algorithm` is an installed one's name, to go with its `settings`, or any object of an algorithm class.
-    `instances` is a dataset's name, one instance, or instances by name. With a `folder`, the results are
-    kept there and a second call resumes; without, nothing is kept, logs included.
-    Each task is held to `threads` cores, and at most `workers` run at once.
+    Each task runs in a process of its own. If the algorithm fails, nothing is raised: the record's `status` says so.
+
+    Args:
+        algorithm: The name of an installed algorithm, or any object of an algorithm class.
+        instances: A dataset's name, one instance, or instances by name.
+        problem: A problem's name, or its `Rules`. By default it is the first of the algorithm's problems that fits the
+            instances.
+        settings: The settings of an algorithm that is given by name.
+        time_limit: The wall-clock seconds for each task. Start-up and `warm_up()` do not count.
+        memory_limit: The GiB of memory for each task.
+        seed: What the algorithm gets as `run.seed`.
+        workers: The most tasks that run at once. By default, as many run as the cores allow.
+        threads: The number of cores to which each task is held.
+        folder: Where the results are kept, so that a second call resumes. Without it nothing is kept, not even logs.
+
+    Raises:
+        UsageError: A name or a setting is wrong, or the problem does not go with the instances.
+        BenchError: The results cannot be written.
     """
     limits = {
         "time_limit": time_limit,
@@ -76,13 +99,24 @@ def run_algorithm(
 
 
 def read_records(folder: str | PathLike[str]) -> list[Record]:
-    """The records of a run or a sweep, finished or not."""
+    """Return the records in the folder of a run or a sweep, finished or not.
+
+    A damaged record is left out, with a warning.
+
+    Raises:
+        UsageError: The folder has no `records/`.
+        InputError: A record's file cannot be opened, or is in the format of a later release.
+    """
     if not Path(folder, "records").is_dir():
         raise UsageError(f"{folder} is not the folder of a run: it has no records/")
     return list(Store(Path(folder), Progress().warn).records())
 
 
 def make_algorithm(algorithm: str | Algorithm | type[Algorithm], settings: Mapping[str, Any] | None) -> Algorithm:
+    """Return an algorithm object, from a name or a class with its settings, or from an object without any.
+
+    Raises `UsageError` for a wrong name or setting, and for a class that is no algorithm.
+    """
     cls = registry().algorithm(algorithm) if isinstance(algorithm, str) else algorithm
     if flaw := find_flaw("algorithm", cls if isinstance(cls, type) else type(cls)):
         raise UsageError(f"{algorithm!r} is no algorithm: {flaw}")
@@ -94,6 +128,8 @@ def make_algorithm(algorithm: str | Algorithm | type[Algorithm], settings: Mappi
 
 
 class _Given:
+    """A dataset of instances that are already in memory."""
+
     name = "given"
 
     def __init__(self, instances: Mapping[str, Instance]) -> None:

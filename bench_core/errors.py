@@ -1,4 +1,4 @@
-"""The errors that a user sees as a line or two, without a traceback."""
+"""These errors reach a user as a line or two, without a traceback."""
 
 import difflib
 from collections.abc import Iterable
@@ -6,15 +6,24 @@ from os import PathLike
 
 
 class BenchError(Exception):
-    """Something is wrong outside the program, and the message says what."""
+    """Something is wrong outside the program, and the message says what.
+
+    It is the base class of `UsageError`, `InputError` and `Unsupported`.
+    """
 
 
 class UsageError(BenchError):
-    """A wrong command or setting, or nothing to run."""
+    """A command or a setting is wrong, or there is nothing to run."""
 
 
 class InputError(BenchError):
-    """A file that cannot be read. The message names the file, the line where there is one, and the cause."""
+    """A file cannot be read. The message names the file, the line where there is one, and the cause.
+
+    Attributes:
+        path: The file.
+        line: The number of the line, counted from 1. It is None if no one line is at fault.
+        cause: What is wrong, without the file and the line.
+    """
 
     def __init__(self, path: str | PathLike[str], line: int | None, cause: str) -> None:
         super().__init__(path, line, cause)
@@ -25,11 +34,14 @@ class InputError(BenchError):
 
 
 class Unsupported(BenchError):
-    """Raised by an algorithm, with the reason, when it cannot honour a rule of the problem."""
+    """An algorithm raises this, with the reason, when it cannot honour a rule of the problem.
+
+    The task then gets the status `unsupported`. `format_instance` raises it when a layout cannot hold a problem.
+    """
 
 
 def unknown(what: str, name: str, choices: Iterable[str]) -> UsageError:
-    """The error for a name that is not among the choices, with a "did you mean"."""
+    """Return the error for a name that is not among the choices. It suggests a close one, or else lists them."""
     by_lower = {choice.lower(): choice for choice in sorted(choices)}
     shared = name[: name.find(".") + 1].lower()  # "algorithm." would make any two settings look alike
     endings = {lower.removeprefix(shared): choice for lower, choice in by_lower.items()}
@@ -42,7 +54,7 @@ def unknown(what: str, name: str, choices: Iterable[str]) -> UsageError:
 
 
 def describe(error: BaseException) -> str:
-    """One line for any exception: ours speak for themselves, others need their type."""
+    """Return one line for any exception. Our own need only their message, and others get their type in front."""
     text = " ".join(str(error).split())
     if isinstance(error, BenchError):
         return text

@@ -1,4 +1,4 @@
-"""Where the program finds its own data and keeps its caches."""
+"""The program finds its own data and its caches through these paths."""
 
 import os
 import tempfile
@@ -8,16 +8,17 @@ import platformdirs
 
 
 def packaged(name: str) -> Path:
-    """The folder `conf` or `instances`: inside the package in a wheel, beside it in a checkout."""
+    """Return the folder `conf` or `instances`. A wheel has it inside the package, and a checkout beside it."""
     package = Path(__file__).resolve().parent
     inside = package / "_data" / name
     return inside if inside.is_dir() else package.parent / name
 
 
 def cache_folder() -> Path:
-    """A writable folder for downloads and compiled kernels.
+    """Return a writable folder for downloads and compiled kernels, and create it if need be.
 
-    It is `BENCH_CACHE`, else the user's cache folder, else a private folder among the temporary files.
+    It is the folder that the environment variable `BENCH_CACHE` names, or else the user's cache folder. If that cannot
+    be written to, it is a folder of the user's own among the temporary files.
     """
     preferred = Path(os.environ.get("BENCH_CACHE") or platformdirs.user_cache_dir("vrptw-bench")).absolute()
     for folder in (preferred, Path(tempfile.gettempdir(), f"vrptw-bench-{os.getuid()}")):

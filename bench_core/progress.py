@@ -1,4 +1,4 @@
-"""How long work tells the user where it stands, without knowing about terminals."""
+"""Long work reports its progress through this class, and so needs to know nothing about terminals."""
 
 import warnings
 from collections.abc import Callable, Iterator
@@ -6,12 +6,13 @@ from contextlib import contextmanager
 
 
 class Progress:
-    """Shows nothing, and issues Python warnings. The command line overrides both."""
+    """The default display shows no progress, and issues Python warnings. The command line overrides both."""
 
     @contextmanager
     def stage(self, label: str, total: int) -> Iterator[Callable[[], None]]:
-        """A stage of `total` steps. Yields the function to call after each."""
+        """Open a stage of `total` steps, and yield the function to call after each step."""
         yield lambda: None
 
     def warn(self, message: str) -> None:
+        """Tell the user of something that deserves attention but does not stop the work."""
         warnings.warn(message, stacklevel=2)

@@ -1,1 +1,1 @@
-"""Measures, statistics and rankings: numbers from records, and no presentation."""
+"""This package computes measures, statistics and rankings from records. Their presentation is left to `report`."""

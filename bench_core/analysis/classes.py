@@ -1,4 +1,4 @@
-"""Instances grouped by their benchmark's classes, such as R1 with 100 customers."""
+"""Instances are grouped by their benchmark's classes, such as R1 with 100 customers."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -8,7 +8,10 @@ from bench_core.catalog.names import instance_class
 
 
 def cases_by_class(cases: Sequence[Case]) -> dict[str, list[Case]]:
-    """An instance that no task has read is of unknown size. It joins its class at every size, so as to count."""
+    """Return the cases of each class, under a name such as `R1-100` or `A`. A case without a class is left out.
+
+    An instance that no task has read is of unknown size. It joins its class at every size, so that it still counts.
+    """
     sizes: dict[str, dict[int, None]] = defaultdict(dict)
     for case in cases:
         if (kind := instance_class(case.instance)) and case.customers is not None:

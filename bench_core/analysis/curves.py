@@ -1,4 +1,4 @@
-"""The curves that a report plots: performance profiles, and progress against time."""
+"""A report plots these curves: performance profiles, and progress against time."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -19,16 +19,17 @@ _SHORTEST_SPAN = 0.1  # seconds
 
 
 class Curve(NamedTuple):
-    """The points of one line."""
+    """A curve holds the points of one line, with x in `across` and y in `up`."""
 
     across: Floats
     up: Floats
 
 
 def performance_profiles(comparison: Comparison, solvers: Sequence[str]) -> dict[str, Curve]:
-    """Return Dolan and Moré's profile of each method's means over seeds.
+    """Return each method's performance profile (Dolan and Moré), from its means over seeds.
 
-    An instance with an unsolved seed is within no distance of the reference.
+    A profile gives the share of instances on which the method is within so many percent of the reference. An instance
+    with an unsolved seed never counts as within.
     """
     cases = comparison.solvable
     excesses = {}

@@ -1,4 +1,4 @@
-"""Each two methods against each other: wins and losses, the lead, and whether it is significant."""
+"""Methods are compared in pairs, by wins and losses, by the lead, and by whether that lead is significant."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -14,7 +14,7 @@ _MOST_PAIRED = 8  # with more methods, each is held against the best alone
 
 
 class Lead(NamedTuple):
-    """The mean lead in percent, with its 95% bootstrap interval."""
+    """This is one method's mean lead over another in percent, with its 95% bootstrap interval."""
 
     mean: float
     low: float
@@ -22,7 +22,7 @@ class Lead(NamedTuple):
 
 
 class Duel(NamedTuple):
-    """How `one` does against `other`, over the instances."""
+    """A duel says how the method `one` does against `other`, over the instances."""
 
     one: str
     other: str
@@ -35,7 +35,10 @@ class Duel(NamedTuple):
 
 
 def duels(comparison: Comparison, solvers: Sequence[str]) -> list[Duel]:
-    """Return a duel for each two of these methods, which are given best first."""
+    """Return a duel for each pair of these methods, which are given best first.
+
+    If there are too many methods for that, each is held against the best alone.
+    """
     cases = comparison.solvable
     pairs = list(combinations(solvers, 2)) if cases else []
     if len(solvers) > _MOST_PAIRED:

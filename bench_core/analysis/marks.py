@@ -1,4 +1,4 @@
-"""The mark of one of our values against the one that a paper prints."""
+"""A mark says how one of our values compares with the one that a paper prints."""
 
 from collections.abc import Mapping
 from decimal import Decimal
@@ -10,7 +10,12 @@ _NOISE = 1e-6  # an LP's value may lie this far beyond a printed digit's reach; 
 
 
 def mark(ours: float | None, printed: str, better: int = 0, *, may_be_cut: bool = False) -> str:
-    """`better` is 1 if more is better and -1 if less is; with 0 the two must be equal."""
+    """Return "equal", "better" or "worse" for our value against a printed one. To have no value is "worse".
+
+    The two are equal if ours rounds to the printed digits, taken as at least one decimal. If the paper's value
+    `may_be_cut`, ours may also truncate to them. `better` is 1 if more is better and -1 if less is. With 0, any
+    difference is "worse".
+    """
     if ours is None:
         return "worse"
     digit = 10.0 ** min(int(Decimal(printed).as_tuple().exponent), -1)
@@ -21,7 +26,7 @@ def mark(ours: float | None, printed: str, better: int = 0, *, may_be_cut: bool 
 
 
 class Corrections:
-    """Applies the errata of one published table, and keeps a sentence on each one that a row has met."""
+    """This applies the errata of one published table. `notes` gets a sentence on each erratum that is used."""
 
     def __init__(self, table: str) -> None:
         self._table = table

@@ -1,4 +1,4 @@
-"""What a task scores within a comparison, and the means of that.
+"""A measure gives one number for a task within a comparison. This module has the measures and their means.
 
 No finite gap can stand for a failure, since some solution would be worse still. So a task without a solution
 has no gap, and a mean is empty unless every task has a value: one over those that went well would flatter.
@@ -21,24 +21,27 @@ Measure = Callable[[Comparison, Case, Record], float | None]
 
 
 def is_lost(record: Record) -> bool:
-    """Whether the task failed or is missing. What it had reported by then earns its method nothing."""
+    """Return whether the task failed or is missing. What it had reported by then earns its method nothing."""
     return record.failed or record.status == MISSING
 
 
 def is_fruitless(record: Record) -> bool:
-    """Whether the task is lost, or ended with nothing to show."""
+    """Return whether the task is lost, or ended with nothing to show."""
     return is_lost(record) or record.status in ("no_result", "unsupported")
 
 
 def is_unsolved(record: Record) -> bool:
+    """Return whether the task has no solution that counts, because it found none or is lost."""
     return score_of(record) is None
 
 
 def is_proof(record: Record) -> bool:
+    """Return whether the task settled its instance, as `optimal` or as `infeasible`."""
     return record.status in ("optimal", "infeasible")
 
 
 def score_of(record: Record) -> Score | None:
+    """Return the score of the task's solution, or None if it has none or is lost."""
     return None if is_lost(record) else record.score
 
 
@@ -48,17 +51,20 @@ def at_level(level: str) -> Measure:
 
 
 def bound(comparison: Comparison, _: Case, record: Record) -> float | None:
-    """The bound at the first level of the objective."""
+    """Return the task's bound at the first level of the objective, or None if it has none or is lost."""
     return None if is_lost(record) else value_at(record.bounds, comparison.objective.first)
 
 
 def excess(comparison: Comparison, case: Case, record: Record) -> float | None:
-    """Percent worse than the reference, at the first level of the objective."""
+    """Return by how many percent the solution is worse than the reference, at the first level of the objective."""
     return _worse_than_reference(comparison, case, record, comparison.objective.first)
 
 
 def gap(comparison: Comparison, case: Case, record: Record) -> float | None:
-    """The same, but where vehicles come first it is at the next level, and exists only if the vehicles are equal."""
+    """Return by how many percent the solution is worse than the reference, at the objective's `gap_level`.
+
+    Where vehicles come first, that is the next level, and there is a gap only if the vehicles are equal.
+    """
     objective = comparison.objective
     if objective.gap_level != objective.first and excess(comparison, case, record) != 0:
         return None
@@ -77,7 +83,10 @@ def _worse_than_reference(comparison: Comparison, case: Case, record: Record, le
 
 
 class Spread(NamedTuple):
-    """One method's values on one instance. The mean and the standard deviation need a solution for every seed."""
+    """A spread sums up one method's values on one instance, over the seeds.
+
+    `solved` counts the seeds with a solution. The mean and the standard deviation are None unless all have one.
+    """
 
     solved: int
     best: float | None
@@ -97,19 +106,19 @@ def spread(comparison: Comparison, method: str, case: Case) -> Spread:
 
 
 def over_seeds(comparison: Comparison, method: str, measure: Measure, case: Case) -> float | None:
-    """The mean on one instance; None unless every seed has a value."""
+    """Return a measure's mean on one instance, or None unless every seed has a value."""
     values = _complete(measure(comparison, case, record) for record in comparison.tasks[method][case])
     return fmean(values) if values else None
 
 
 def total_of(comparison: Comparison, method: str, measure: Measure, cases: Sequence[Case]) -> float | None:
-    """The sum over instances of the means over seeds; None unless every task has a value."""
+    """Return the sum over instances of the means over seeds, or None unless every task has a value."""
     means = _complete(over_seeds(comparison, method, measure, case) for case in cases)
     return math.fsum(means) if means else None
 
 
 def mean_of(comparison: Comparison, method: str, measure: Measure, cases: Sequence[Case]) -> float | None:
-    """The mean over instances of the means over seeds; None unless every task has a value."""
+    """Return the mean over instances of the means over seeds, or None unless every task has a value."""
     total = total_of(comparison, method, measure, cases)
     return None if total is None else total / len(cases)
 
@@ -125,12 +134,15 @@ def _complete(values: Iterable[float | None]) -> list[float]:
 
 
 def share_of(records: Sequence[Record], test: Callable[[Record], bool]) -> Fraction:
-    """The share of the records that pass a test. It is exact, so that equal shares tie."""
+    """Return the share of the records that pass a test. It is an exact fraction, so that equal shares tie."""
     return Fraction(sum(map(test, records)), len(records))
 
 
 def mean_integral(comparison: Comparison, method: str) -> float | None:
-    """The mean primal integral, where one cost is the whole objective."""
+    """Return a method's mean primal integral over instances and seeds.
+
+    It is None unless one cost is the whole objective, the method is judged by its solutions, and a case is solvable.
+    """
     is_one_cost = comparison.levels == (comparison.objective.cost_level,)
     if not is_one_cost or method not in comparison.solvers or not comparison.solvable:
         return None
@@ -153,7 +165,7 @@ def _integral(comparison: Comparison, method: str, case: Case) -> float:
 
 
 def seconds_to_proof(comparison: Comparison, method: str) -> float | None:
-    """The shifted geometric mean of the times to a proof; None without any proof.
+    """Return the shifted geometric mean of a method's times to a proof, or None if it has no proof.
 
     An open task counts at the longest limit of any method, so that giving up early gains nothing.
     A proof that arrives just after that limit counts no worse.
@@ -167,7 +179,7 @@ def seconds_to_proof(comparison: Comparison, method: str) -> float | None:
 
 
 def outcome(comparison: Comparison, case: Case, one: str, other: str, levels: Sequence[str]) -> int:
-    """1 if `one` does better at these levels by its means over seeds, -1 if `other` does, else 0.
+    """Return 1 if `one` does better at these levels by its means over seeds, -1 if `other` does, and else 0.
 
     Once either has a seed without a solution, only the shares of such seeds count: those left may be the easy ones.
     """
@@ -186,7 +198,7 @@ def outcome(comparison: Comparison, case: Case, one: str, other: str, levels: Se
 
 
 def lead(comparison: Comparison, case: Case, one: str, other: str) -> float:
-    """By how many percent `one` is ahead at the first level. Solving more seeds is an infinite lead."""
+    """Return by how many percent `one` is ahead at the first level. To solve more seeds is an infinite lead."""
     sign = outcome(comparison, case, one, other, comparison.levels[:1])
     if sign == 0:
         return 0.0

@@ -1,4 +1,7 @@
-"""Stand-ins for the tasks that were asked for and have no record, so that these count against their method."""
+"""A task that was asked for and has no record gets a stand-in, so that it counts against its method.
+
+A stand-in is a record without results, made from the job's plan, whose status is `MISSING`.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -18,7 +21,10 @@ _FROM_THE_INSTANCE = ("customers", "fingerprint", "rules", "fleet_limit", "best_
 
 
 def with_stand_ins(store: Store, records: Sequence[Record]) -> list[Record]:
-    """Return a folder's records under their repaired sources, then a stand-in for each task that they leave out."""
+    """Return a folder's records, and then a stand-in for each planned task that they leave out.
+
+    Each has the hash of its source's last repair, as `as_repaired` gives it.
+    """
     planned = [replace(record, status=MISSING) for record in store.planned()]
     everything = without_done(as_repaired([*records, *planned]))
     done = [record for record in everything if record.status != MISSING]
@@ -31,7 +37,7 @@ def with_stand_ins(store: Store, records: Sequence[Record]) -> list[Record]:
 
 
 def without_done(records: Sequence[Record]) -> list[Record]:
-    """Drop each stand-in whose task has a record of the same version, or another stand-in."""
+    """Return the records without each stand-in whose task has a record of the same version, or an earlier stand-in."""
     kept = [record for record in records if record.status != MISSING]
     seen = set(map(_identity, kept))
     for record in records:
@@ -42,7 +48,10 @@ def without_done(records: Sequence[Record]) -> list[Record]:
 
 
 def with_instances(records: Sequence[Record]) -> list[Record]:
-    """Let each task without an instance of its own, being missing or unreadable, join the others on that name."""
+    """Return the records, with the facts of the instance filled in for tasks that are missing or could not read it.
+
+    The facts come from another task on the same instance, so that the two are compared as one case.
+    """
     twins = defaultdict(list)
     for record in records:
         if record.fingerprint:
@@ -60,20 +69,20 @@ def with_instances(records: Sequence[Record]) -> list[Record]:
 
 
 def _place(record: Record) -> tuple[object, ...]:
-    """All that is known of a task's problem before its instance has been read."""
+    """Return all that is known of a task's problem before its instance has been read."""
     dataset = (record.settings.get("dataset"), record.settings.get("dataset.customers"))
     rules = replace(record.rules, distances=None, max_trip_duration=None)
     return record.instance, record.location, dataset, record.problem_code, repr(rules.as_settings())
 
 
 def _identity(record: Record) -> tuple[object, ...]:
-    """What a stand-in shares with the record of its task."""
+    """Return what a stand-in shares with the record of its task."""
     settings = [item for item in record.settings.items() if item[0].startswith(("algorithm.", *_LIMITS))]
     return record.slot, version_of(record), record.threads, repr(settings)
 
 
 def _without_displaced(stand_ins: Iterable[Record], done: Iterable[Record], folder: Path) -> list[Record]:
-    """Drop the tasks that did run, and whose records then gave way to those of another version."""
+    """Return the stand-ins without those whose tasks did run, but then gave way to another version's records."""
     holders = {record.slot: version_of(record) for record in done}
     displaced = set()
     for path in folder.glob("superseded/*.json"):
@@ -85,9 +94,10 @@ def _without_displaced(stand_ins: Iterable[Record], done: Iterable[Record], fold
 
 
 def _under_a_source_that_ran(stand_ins: Iterable[Record], done: Iterable[Record]) -> list[Record]:
-    """Take a planned source without any record for a repair of the folder's one source.
+    """Return the stand-ins under the source that has records, where their algorithm's version has just one.
 
-    Only a record can say what its source mends, and a repair that was stopped early has left none.
+    A planned source without any record is taken for a repair of that one. Only a record can say what its source
+    mends, and a repair that was stopped early has left none.
     """
     sources: dict[Version, set[str]] = defaultdict(set)
     for record in done:

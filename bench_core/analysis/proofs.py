@@ -1,4 +1,4 @@
-"""What one task's bound proves: of its own solution, and of the best known."""
+"""These functions say what one task's bound proves, of its own solution and of the best known."""
 
 from bench_core.analysis.measures import is_fruitless
 from bench_core.analysis.statistics import is_same_cost
@@ -28,7 +28,11 @@ def proves_best_known(record: Record) -> bool:
 
 
 def proof(record: Record) -> str:
-    """Return what is proven: "yes", "no", or only the first level, which for vehicles is called "fleet"."""
+    """Return what the task has proven: "yes", "no", or the name of the first level if only that is proven.
+
+    "yes" means that its solution is optimal or, if it has none, that its bound meets the best known. Where the fleet is
+    minimised, the first level is called "fleet".
+    """
     if is_fruitless(record):
         return "no"
     if record.score is None:

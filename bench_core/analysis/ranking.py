@@ -1,4 +1,4 @@
-"""The order of a comparison's methods, best first.
+"""This module puts the methods of a comparison in order, best first.
 
 The criteria are lexicographic, as the levels of an objective are: each only orders the methods that tie on all
 before it. The share of tasks without a solution comes first, so that no failure can lift a method.

@@ -1,4 +1,4 @@
-"""The measures of a report. docs/reports.md defines each.
+"""These are the statistics of a report. docs/reports.md defines each.
 
 SciPy is imported where it is used: that takes a second, and the table at the end of a run needs none of it.
 """
@@ -19,23 +19,28 @@ _LEAD_DIGITS = 9  # leads, in percent, that agree to this many decimals differ o
 
 
 def is_same_cost(one: float, other: float, precision: float = 0.0) -> bool:
-    """Whether two costs are equal as the judge sees it, so that a report's verdict never differs from a record's."""
+    """Return whether two costs are equal as the judge sees it, so that a report never disagrees with a record."""
     return first_difference([DISTANCE], {DISTANCE: one}, {DISTANCE: other}, precision) is None
 
 
 def percent_above(value: float, reference: float, precision: float = 0.0) -> float:
-    """The gap to a reference whose printed digits leave it uncertain by `precision`."""
+    """Return by how many percent a value is above a reference. It is 0 within the reference's `precision`."""
     if is_same_cost(value, reference, precision):
         return 0.0
     return 100 * (value - reference) / abs(reference) if reference else math.copysign(_ABOVE_ZERO, value)
 
 
 def shifted_geometric_mean(seconds: Iterable[float]) -> float:
+    """Return the geometric mean of some times, shifted by a second so that tiny times do not dominate it."""
     return math.exp(fmean(math.log(own + _SHIFT) for own in seconds)) - _SHIFT
 
 
 def primal_integral(trace: Sequence[Mapping[str, Any]], best: float, limit: float, level: Level = DISTANCE) -> float:
-    """As in the DIMACS challenge: the time-average of the best cost so far, in percent above the best known."""
+    """Return the primal integral of a trace, as in the DIMACS challenge.
+
+    It is the mean, over the time limit, of the percentage by which the best solution so far is worse than `best`. That
+    percentage is capped at `WORST_INTEGRAL`, which also counts until the first solution.
+    """
     total, time, gap = 0.0, 0.0, WORST_INTEGRAL
     for step in trace:
         if step["kind"] == "solution" and step["seconds"] <= limit:
@@ -45,7 +50,7 @@ def primal_integral(trace: Sequence[Mapping[str, Any]], best: float, limit: floa
 
 
 def signed_ranks(differences: Sequence[float]) -> list[float]:
-    """Rank the differences by size, each with its sign. Ties are left out, and infinite ones share the top rank."""
+    """Return the rank of each difference by size, with its sign. Zeros are left out, and infinities share the top."""
     from scipy import stats
 
     rounded = np.round(differences, _LEAD_DIGITS)
@@ -54,7 +59,7 @@ def signed_ranks(differences: Sequence[float]) -> list[float]:
 
 
 def wilcoxon(differences: Sequence[float]) -> float:
-    """The two-sided p-value of the signed-rank test."""
+    """Return the two-sided p-value of Wilcoxon's signed-rank test. It is 1 if all the differences are 0."""
     from scipy import stats
 
     ranks = signed_ranks(differences)
@@ -62,6 +67,7 @@ def wilcoxon(differences: Sequence[float]) -> float:
 
 
 def holm(p_values: Sequence[float]) -> list[float]:
+    """Return the p-values in their given order, adjusted for multiple tests by Holm's step-down method."""
     adjusted, highest = [1.0] * len(p_values), 0.0
     for rank, place in enumerate(np.argsort(p_values, kind="stable").tolist()):
         adjusted[place] = highest = max(highest, min((len(p_values) - rank) * p_values[place], 1.0))
@@ -69,7 +75,7 @@ def holm(p_values: Sequence[float]) -> list[float]:
 
 
 def bootstrap_interval(differences: Sequence[float]) -> tuple[float, float]:
-    """A 95% percentile interval for the mean, the same each time."""
+    """Return a 95% percentile bootstrap interval for the mean. Its seed is fixed, so a report can be repeated."""
     from scipy import stats
 
     if len(set(differences)) == 1:
@@ -79,5 +85,5 @@ def bootstrap_interval(differences: Sequence[float]) -> tuple[float, float]:
 
 
 def leans_positive(differences: Sequence[float]) -> bool:
-    """Which way the signed ranks point. One outlier can turn the mean, and not these."""
+    """Return whether the signed ranks have a positive sum. One outlier can turn the mean, but hardly the ranks."""
     return sum(signed_ranks(differences)) > 0

@@ -1,4 +1,4 @@
-"""Records from any folders, sorted into comparisons: the same rules, and the instances that the methods share."""
+"""Records from any folders are sorted into comparisons, each of which holds the methods run under one set of rules."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -19,7 +19,7 @@ from bench_core.runner.store import Store
 
 
 class Case(NamedTuple):
-    """An instance, with the rules that may differ from one instance to the next."""
+    """A case is an instance, with those rules that may differ from one instance to the next."""
 
     instance: str
     customers: int | None
@@ -30,7 +30,13 @@ class Case(NamedTuple):
 
 @dataclass(frozen=True)
 class Comparison:
-    """`tasks[method][case]` holds a record for each seed."""
+    """A comparison holds the records of all methods under one set of rules.
+
+    Attributes:
+        tasks: `tasks[method][case]` has a record for each seed.
+        swept: The settings that tell an algorithm's methods apart.
+        version_names: What each version of an algorithm is called in tables.
+    """
 
     tasks: dict[str, dict[Case, list[Record]]]
     swept: list[str] = field(default_factory=list)
@@ -38,18 +44,22 @@ class Comparison:
 
     @cached_property
     def records(self) -> list[Record]:
+        """Return the records of all methods and cases in one list, stand-ins included."""
         return [record for cases in self.tasks.values() for records in cases.values() for record in records]
 
     @cached_property
     def objective(self) -> Objective:
+        """Return the objective, which all the records share."""
         return self.records[0].rules.objective
 
     @property
     def levels(self) -> tuple[Level, ...]:
+        """Return the levels of the objective, most important first."""
         return self.objective.levels
 
     @cached_property
     def by_case(self) -> dict[Case, list[tuple[str, Record]]]:
+        """Return each case's records with their methods' names. The cases are in order of size, and then of name."""
         found: dict[Case, list[tuple[str, Record]]] = defaultdict(list)
         for method, cases in self.tasks.items():
             for case, records in cases.items():
@@ -63,11 +73,12 @@ class Comparison:
 
     @cached_property
     def shared(self) -> list[Case]:
+        """Return the cases for which every method has a task. Only on these are the methods ranked."""
         return [case for case in self.by_case if all(case in cases for cases in self.tasks.values())]
 
     @cached_property
     def solvable(self) -> list[Case]:
-        """The shared cases on which a solution is expected: all but those that are proven to have none."""
+        """Return the shared cases on which a solution is expected: all but those that are proven to have none."""
         return [case for case in self.shared if case in self.best or not self._is_infeasible(case)]
 
     def _is_infeasible(self, case: Case) -> bool:
@@ -78,11 +89,12 @@ class Comparison:
 
     @cached_property
     def longest_limit(self) -> float:
+        """Return the longest time limit of any task, in seconds."""
         return float(max(record.settings["time_limit"] for record in self.records))
 
     @cached_property
     def names(self) -> dict[Case, str]:
-        """Each instance's name, with whatever tells it from others of that name."""
+        """Return each case's name for a table: the instance's, with whatever tells it from others of that name."""
         namesakes, names = defaultdict(list), {}
         for case in self.by_case:
             namesakes[case.instance].append(case)
@@ -97,7 +109,7 @@ class Comparison:
 
     @cached_property
     def best(self) -> dict[Case, tuple[str, Record]]:
-        """The best solution of any method, for each case that has one."""
+        """Return the method and the record with the best solution, for each case that has a solution."""
         found: dict[Case, tuple[str, Record]] = {}
         for case, entries in self.by_case.items():
             for method, record in entries:
@@ -107,7 +119,7 @@ class Comparison:
 
     @cached_property
     def references(self) -> dict[Case, Any]:
-        """What gaps are taken to: the best known, else the best of these methods, else None."""
+        """Return what each case's gaps are taken to: the best known, else these methods' best score, else None."""
         found = {}
         for case, entries in self.by_case.items():
             published = (record.best_known for _, record in entries)
@@ -116,12 +128,12 @@ class Comparison:
         return found
 
     def has_best_known(self, case: Case) -> bool:
-        """Whether the case's reference is a published value, which no result in the report can move."""
+        """Return whether the case's reference is a published value, which no result in the report can move."""
         return isinstance(self.references[case], BestKnown)
 
     @cached_property
     def solvers(self) -> list[str]:
-        """The methods that are judged by their solutions: all but those that gave only bounds.
+        """Return the methods that are judged by their solutions: all but those that gave only bounds.
 
         A search that finds nothing may still log its iterations. So metrics excuse a method only where no other
         method is judged by its solutions.
@@ -153,7 +165,7 @@ def read_study(folders: Sequence[Path], warn: Callable[[str], None]) -> list[Com
 
 
 def comparisons(records: Sequence[Record]) -> list[Comparison]:
-    """Sort records and stand-ins by their rules, and within those by method and case."""
+    """Return a comparison for each set of rules among the records and stand-ins."""
     records = _each_task_once(as_repaired(records))
     names = version_names(records)
 
@@ -170,7 +182,7 @@ def comparisons(records: Sequence[Record]) -> list[Comparison]:
 
 
 def by_case(records: Iterable[Record]) -> dict[Case, list[Record]]:
-    """Sort one method's records by their case."""
+    """Return one method's records, grouped by their case."""
     cases = defaultdict(list)
     for record in records:
         trips = record.rules.max_trip_duration
@@ -179,7 +191,7 @@ def by_case(records: Iterable[Record]) -> dict[Case, list[Record]]:
 
 
 def _each_task_once(records: Sequence[Record]) -> list[Record]:
-    """Of a task that one version ran in several folders, keep the first record that did not fail."""
+    """Return one record for a task that one version ran in several folders: the first that did not fail, if any."""
     by_task: dict[object, Record] = {}
     stand_ins = []
     for record in records:
@@ -192,7 +204,10 @@ def _each_task_once(records: Sequence[Record]) -> list[Record]:
 
 
 def _comparison(records: list[Record], names: Mapping[Version, str]) -> Comparison:
-    """A method is a version of an algorithm, with the settings that differ between that algorithm's records."""
+    """Return the comparison of records under one set of rules.
+
+    A method is a version of an algorithm, with the settings that differ between that algorithm's records.
+    """
     by_algorithm = defaultdict(list)
     for record in sorted(records, key=lambda record: (record.algorithm, record.seed)):
         by_algorithm[record.algorithm].append(record)

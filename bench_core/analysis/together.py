@@ -1,4 +1,4 @@
-"""What the methods know between them: the best bound beside the best solution, and where they disagree."""
+"""Methods can know more together than alone: one's bound may prove another's solution, or contradict it."""
 
 import math
 from collections.abc import Iterator
@@ -23,7 +23,12 @@ def best_bound(comparison: Comparison, case: Case) -> tuple[str, Record] | None:
 
 
 def state(comparison: Comparison, case: Case) -> str:
-    """Return `closed`, `closed together` if no task did so alone, the first level if only that is proven, or `open`."""
+    """Return, in a word or two, how far the methods have settled a case.
+
+    It is `closed` if one task proved the optimum, and `closed together` if that takes one task's bound and another's
+    solution. If only the first level is proven, it is `vehicles proven` or the like. Otherwise it is `infeasible` or
+    `open`. A claim that a checked solution refutes makes it `CONTRADICTION`.
+    """
     statuses = {record.status for _, record in comparison.by_case[case]}
     if any(contradictions(comparison, case)):
         return "CONTRADICTION"
@@ -59,7 +64,10 @@ def contradictions(comparison: Comparison, case: Case) -> Iterator[str]:
 
 
 def fewest_known(comparison: Comparison, case: Case) -> int | None:
-    """Where the fleet is minimised, return the best known solution's vehicles, or a better one's in this report."""
+    """Return the vehicles of the best known solution, or of a better one in this report.
+
+    It is None unless the fleet is minimised and the case has a best-known value.
+    """
     known = comparison.references[case]
     if not comparison.objective.minimises_fleet or not comparison.has_best_known(case):
         return None

@@ -1,4 +1,4 @@
-"""The settings that tell the records of one folder apart."""
+"""These functions find the settings that tell the records of one folder apart."""
 
 import json
 from collections import defaultdict
@@ -11,13 +11,16 @@ _OWN_COLUMNS = ("algorithm", "problem", "seed")
 
 
 def settings_of(record: Record) -> dict[str, Any]:
-    """Every setting of a task, under its name on the command line. A record that names no `threads` had one."""
+    """Return every setting of a task, under its name on the command line. A record without `threads` had one."""
     rules = {f"problem.{key}": value for key, value in record.rules.as_settings().items() if key != "name"}
     return {**record.settings, "threads": record.threads, **rules}
 
 
 def swept_settings(records: Sequence[Record], named: Iterable[str] = ()) -> list[str]:
-    """The settings that a command swept, then any other that can change a result and differs between records."""
+    """Return the settings that tell these records apart, but for those that always have a column of their own.
+
+    First come those `named` as swept by a command. Then comes any other that differs and can change a result.
+    """
     seen: dict[tuple[str, str], set[str]] = defaultdict(set)
     for record in records:
         for key, value in settings_of(record).items():
@@ -28,12 +31,12 @@ def swept_settings(records: Sequence[Record], named: Iterable[str] = ()) -> list
 
 
 def changes_results(key: str) -> bool:
-    """Whether a setting bears on a task's result, and not just on which tasks run, and where."""
+    """Return whether a setting bears on a task's result, and not just on which tasks run, and where."""
     return not key.startswith(("dataset", "workers"))
 
 
 def setting_text(value: Any) -> str:
-    """A value as it would be typed."""
+    """Return a setting's value as it would be typed on the command line."""
     if isinstance(value, float) and value.is_integer():
         return str(int(value))
     return value if isinstance(value, str) else json.dumps(value, separators=(",", ":"), ensure_ascii=False)

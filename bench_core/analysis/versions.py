@@ -1,4 +1,4 @@
-"""Which records come from the same version of an algorithm, and what each version is called.
+"""This module tells which records come from the same version of an algorithm, and names each version.
 
 A different `algorithm_version` or source is a different method. A repair after a crash is still the same one.
 """
@@ -14,7 +14,7 @@ _SHORT_HASH = 6  # digits: few enough for a table, and two sources seldom share 
 
 
 class Version(NamedTuple):
-    """An algorithm, the version that it states, and the hash of its source."""
+    """A version is an algorithm's name, the version that it states, and the hash of its source."""
 
     algorithm: str
     stated: str
@@ -46,7 +46,7 @@ def as_repaired(records: Sequence[Record]) -> list[Record]:
 
 
 def version_names(records: Iterable[Record]) -> dict[Version, str]:
-    """Name each version by its algorithm, with no more than it takes to tell it from the others."""
+    """Return a name for each version: its algorithm's, with no more than it takes to tell it from the others."""
     versions = set(map(version_of, records))
     return {version: _name(version, versions) for version in versions}
 
@@ -66,7 +66,10 @@ def _name(version: Version, versions: Iterable[Version]) -> str:
 
 
 def _last_repair(version: Version, repairs: Mapping[Version, set[Version]]) -> Version:
-    """Follow the repairs to their end. That is a circle if an edit was undone, and its least hash stands for it."""
+    """Return the version at the end of a chain of repairs, or the version itself if there are several ends.
+
+    If an edit was undone, the chain ends in a circle, for which its least hash stands.
+    """
     ends = set()
     for repair in _with_repairs(version, repairs):
         later = _with_repairs(repair, repairs)

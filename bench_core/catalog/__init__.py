@@ -1,1 +1,1 @@
-"""Datasets, downloads and best-known values."""
+"""The catalog holds the standard problems, the datasets, their downloads, best-known values and the papers' tables."""

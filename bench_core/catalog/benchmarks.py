@@ -1,4 +1,4 @@
-"""The standard benchmark sets, as listed in files.csv beside this module."""
+"""The standard benchmark sets are built from the listing in files.csv, beside this module."""
 
 import csv
 import functools
@@ -35,13 +35,14 @@ _CVRP_AUTHORS = {
 
 
 class Benchmark:
-    """The files of one folder of the listing: bundled where possible, else downloaded."""
+    """A benchmark dataset is one folder of the listing. Its files are bundled where possible, and else downloaded."""
 
     name: ClassVar[str]
     folder: ClassVar[str]
     customers: ClassVar[int | None] = None
 
     def instances(self) -> Iterator[Entry]:
+        """Yield an entry for each file of the folder, in natural order and with the benchmark's rounding."""
         for name, row in sorted(_listing().items(), key=lambda item: natural_order(item[0])):
             path = PurePosixPath(row["path"])
             if str(path.parent) == self.folder:
@@ -52,6 +53,8 @@ class Benchmark:
 
 
 def benchmark_datasets() -> list[type[Dataset]]:
+    """Return a dataset class for each size of the Solomon and Homberger sets, and for each CVRP set."""
+
     def dataset(name: str, folder: str, about: str, customers: int | None = None) -> type[Dataset]:
         members = {"name": name, "folder": folder, "customers": customers}
         return type(name, (Benchmark,), {**members, "__doc__": about})
@@ -71,13 +74,13 @@ def benchmark_datasets() -> list[type[Dataset]]:
 
 
 def benchmark_named(name: str) -> Entry | None:
-    """The whole benchmark instance of that name, in any letter case."""
+    """Return the benchmark instance of that name, in any letter case and with all its customers; else None."""
     entries = (entry for cls in benchmark_datasets() for entry in cls().instances() if isinstance(entry, Entry))
     return next((entry for entry in entries if entry.name.lower() == name.lower() and not entry.customers), None)
 
 
 def solomon_name(instance: Instance) -> str | None:
-    """The name of the Solomon instance whose first customers are this content."""
+    """Return the name of the Solomon instance whose first customers make up this instance, or None."""
     return _solomon_prefixes(instance.num_customers).get(instance.fingerprint)
 
 
@@ -88,7 +91,7 @@ def _solomon_prefixes(customers: int) -> dict[str, str]:
 
 
 def published_distances(instance: Instance) -> Convention | None:
-    """The convention of the benchmark that has an instance of this content."""
+    """Return the rounding of the benchmark that has an instance of this content, or None if none has."""
     paths = (row["path"] for row in _listing().values() if row["fingerprint"] == instance.fingerprint)
     return next(map(_convention, paths), None)
 
@@ -98,7 +101,10 @@ def _convention(path: str) -> Convention:
 
 
 def with_published_fleet(name: str, instance: Instance) -> Instance:
-    """Limit an instance of CVRP sets A to P to the k in its name. Name and content must both be the set's."""
+    """Return an instance of the CVRP sets A to P with its fleet limited to the k in its name.
+
+    Both name and content must be the set's. Any other instance is returned as it is.
+    """
     row = _listing().get(name.rpartition("/")[2])
     if row is None or not row["vehicles"] or row["fingerprint"] != instance.fingerprint:
         return instance

@@ -1,4 +1,4 @@
-"""The standard problems' best-known values, matched by an instance's content and by the rules. Never by name."""
+"""The standard problems' best-known values are matched by an instance's content and by the rules, never by name."""
 
 import csv
 import functools

@@ -1,4 +1,4 @@
-"""The datasets, formats and problems that ship with the framework, offered through the hooks like anyone's."""
+"""The framework offers its own datasets, formats and problems through the hooks, as any plugin would."""
 
 from bench_core.catalog.benchmarks import benchmark_datasets
 from bench_core.catalog.files import Files
@@ -13,14 +13,17 @@ from bench_core.plugin.hooks import Dataset, hookimpl
 
 @hookimpl
 def bench_datasets() -> list[type[Dataset]]:
+    """Return the standard benchmarks, and the dataset `files` for a user's own instances."""
     return [*benchmark_datasets(), Files]
 
 
 @hookimpl
 def bench_formats() -> list[type[Format]]:
+    """Return the readers of instance files, in the order in which they are tried."""
     return [Vrplib, Solomon, Table]
 
 
 @hookimpl
 def bench_problems() -> list[type[ProblemDefinition]]:
+    """Return the five standard problems. When `check` has to choose among them, it prefers the earlier."""
     return list(STANDARD_PROBLEMS.values())

@@ -1,4 +1,4 @@
-"""Finding a benchmark file in `BENCH_DATA` or the cache, and downloading it when it is in neither."""
+"""A benchmark file is looked for in `BENCH_DATA` and in the cache, and is downloaded if it is in neither."""
 
 import hashlib
 import os
@@ -13,7 +13,10 @@ from bench_core.plugin.hooks import Download
 
 
 def locate(download: Download) -> Path | None:
-    """The file's local copy, checked by hash; None if it has yet to be fetched."""
+    """Return the file's local copy, checked by its hash, or None if it has yet to be fetched.
+
+    A wrong file in `BENCH_DATA` raises `InputError`. A wrong one in the cache counts as missing.
+    """
     if folder := os.environ.get("BENCH_DATA"):
         root = Path(folder).expanduser()
         for path in (root / download.path, root / PurePosixPath(download.path).name):
@@ -27,7 +30,7 @@ def locate(download: Download) -> Path | None:
 
 
 def fetch(downloads: Iterable[Download], advance: Callable[[], None]) -> dict[Download, BenchError]:
-    """Download the files into the cache, calling `advance` after each. Return those that failed."""
+    """Download the files into the cache, calling `advance` after each. Return the error of each one that failed."""
     # pooch takes a fifth of a second to import, and most runs download nothing.
     from bench_core.catalog.transfer import Server
 

@@ -1,4 +1,4 @@
-"""The dataset `files`: a user's own instances."""
+"""The dataset `files` reads a user's own instances."""
 
 import glob
 import os
@@ -17,7 +17,7 @@ _OTHER_STEMS = {"readme", "license", "licence", "sha256sums", "thumbs", "desktop
 
 @dataclass(kw_only=True)
 class Reading:
-    """What a file may leave unsaid: the keywords of `read_instance`."""
+    """These settings supply what a file may leave unsaid. They are keywords of `read_instance`."""
 
     capacity: float | None = None  # for a table that has none
     matrix: str | None = None  # a table of travel times
@@ -33,6 +33,7 @@ class Reading:
             self.matrix = str(matrix.resolve())  # a report may be made from another folder
 
     def keywords(self) -> dict[str, Any]:
+        """Return these settings as keywords for `read_instance`, without any that a subclass adds."""
         return {own.name: getattr(self, own.name) for own in fields(Reading)}
 
 
@@ -45,6 +46,10 @@ class Files(Reading):
     path: str
 
     def instances(self) -> list[Entry]:
+        """Return an entry for each file that may be an instance, in natural order.
+
+        Unless `path` names one file, hidden files, solutions, documents and the like are passed over.
+        """
         paths = self._paths()
         return [Entry(name, path, reading=self.keywords()) for name, path in zip(names_for(paths), paths, strict=True)]
 
@@ -60,6 +65,7 @@ class Files(Reading):
 
 
 def _files(start: Path) -> Iterator[Path]:
+    """Yield the files at or below a path, but for those in hidden folders and in the folders of runs."""
     if not start.is_dir():
         yield start
         return

@@ -1,4 +1,7 @@
-"""From a user's words to a problem: which one is meant, its rules, and what a benchmark prescribes for an instance."""
+"""Posing turns a user's settings and an instance into a problem.
+
+It decides which problem is meant, builds its rules, and adds what a benchmark prescribes for the instance.
+"""
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
@@ -16,7 +19,10 @@ from bench_core.plugin.registry import registry
 
 
 def settings_of_problem(name: str | None) -> dict[str, Any]:
-    """Return the settings under `problem.` with their defaults. Without a name, those of all problems, unset."""
+    """Return the settings under `problem.` with their defaults.
+
+    Without a name, it returns the settings of all problems, with None for each that is some problem's own.
+    """
     found = settings.defaults(Rules)
     del found["settings"]
     for cls in installed_problems().values():
@@ -65,7 +71,7 @@ def usual_rules(candidates: Sequence[str], given: Mapping[str, Any], selection: 
 
 
 def with_published_rules(rules: Rules, instance: Instance) -> Rules:
-    """Fill in what a benchmark prescribes for this content, where the user has not chosen."""
+    """Return the rules with what a benchmark prescribes for this content, for each setting that is None."""
     definition = rules.definition()
     with blaming(definition, "published_rules"):
         published = definition.published_rules(instance)
@@ -75,7 +81,10 @@ def with_published_rules(rules: Rules, instance: Instance) -> Rules:
 
 
 def pose(instance: Instance, rules: Rules) -> Problem:
-    """Return the instance under the rules and its benchmark's. Raises `UsageError` if they do not go together."""
+    """Return the problem that an instance makes under the rules and under what its benchmark prescribes.
+
+    Raises `UsageError` if they do not go together.
+    """
     try:
         return Problem(instance, with_published_rules(rules, instance))
     except ValueError as error:
@@ -83,7 +92,10 @@ def pose(instance: Instance, rules: Rules) -> Problem:
 
 
 def instance_named(name: str, problem: str | None) -> Entry | None:
-    """Return the benchmark instance of that name. A problem's own dataset may use the names of another benchmark."""
+    """Return the benchmark instance of that name, or None.
+
+    If the problem has a dataset of its own, only that is searched, since it may reuse another benchmark's names.
+    """
     dataset = problem and registry().problem(problem).dataset
     if not dataset:
         return benchmark_named(name)
@@ -94,7 +106,7 @@ def instance_named(name: str, problem: str | None) -> Entry | None:
 def _preferring(
     classes: list[type[ProblemDefinition]], test: Callable[[type[ProblemDefinition]], bool]
 ) -> list[type[ProblemDefinition]]:
-    """Keep those that pass the test, or all if none does."""
+    """Return the classes that pass the test, or all of them if none does."""
     return [cls for cls in classes if test(cls)] or classes
 
 

@@ -1,4 +1,4 @@
-"""The five standard problems, and where rules find the class of any problem."""
+"""The five standard problems are defined here, with the lookup through which rules find the class of any problem."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -74,16 +74,18 @@ class MultiTrip(ProblemDefinition):
     max_trip_duration: float | None = None
 
     def published_rules(self, instance: Instance) -> Mapping[str, object]:
+        """Return the paper's limit on a trip for a Solomon instance, unless the user has set a limit."""
         if self.max_trip_duration is not None or (name := solomon_name(instance)) is None:
             return {}
         return {"max_trip_duration": self.clustered_limit if name.startswith("C") else self.other_limit}
 
     def validate(self, problem: Problem) -> None:
+        """Raise `ValueError` if neither the user nor the paper gives a limit on a trip."""
         if self.max_trip_duration is None:
             raise ValueError(f"{self.name} needs a limit on how long goods may ride: add problem.max_trip_duration=N")
 
     def best_known(self, problem: Problem) -> BestKnown | None:
-        """The two settings tell the paper's problems apart, whichever name is used."""
+        """Return the paper's value for this loading time and this limit on a trip, whichever name the problem has."""
         return listed_value(problem, f"{MultiTrip.name}:{self.loading:.12g}:{self.max_trip_duration:.12g}")
 
 
@@ -104,23 +106,29 @@ STANDARD_PROBLEMS: dict[str, type[ProblemDefinition]] = {
 
 
 class InstalledProblems:
-    """The problem classes of all plugins, as `Rules` ask for them."""
+    """This gives `Rules` the problem classes of all plugins. It implements `Definitions`."""
 
     def named(self, name: str) -> type[ProblemDefinition]:
-        """A standard problem is found without discovery, so that a plugin can build rules while it is imported."""
+        """Return the problem class of that name. Raises ValueError if there is none.
+
+        A standard problem is found without discovery, so that a plugin can build rules while it is imported.
+        """
         cls = STANDARD_PROBLEMS.get(name) or self.all().get(name)
         if cls is None:
             raise ValueError(f"there is no problem {name!r}; choose from {', '.join(self.all())}")
         return cls
 
     def all(self) -> Mapping[str, type[ProblemDefinition]]:
+        """Return every problem class by its name. The first call discovers the plugins."""
         return registry().problems
 
     def configured(self, cls: type[ProblemDefinition], given: Mapping[str, Any]) -> ProblemDefinition:
+        """Return an object of the class with these settings. Raises ValueError for a wrong one."""
         try:
             return settings.configure(cls, given, "problem.")
         except UsageError as error:
             raise ValueError(str(error)) from None
 
     def settings_of(self, definition: ProblemDefinition) -> dict[str, Any]:
+        """Return each of a problem's settings as plain data."""
         return settings.nested_values(definition)

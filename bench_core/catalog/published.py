@@ -1,4 +1,4 @@
-"""The papers' result tables, and their errata.
+"""This module reads the papers' result tables, and their errata.
 
 Each table in papers/ is named after its authors, year and table numbers, and holds the values as printed.
 In errata.csv, `row` picks one row of a table by some of its cells, as in `instance=R110 customers=50`.
@@ -13,7 +13,7 @@ from pathlib import Path
 
 @dataclass(frozen=True)
 class Erratum:
-    """A printed value that is wrong. `corrected` is text, since its digits say how closely a value must agree."""
+    """An erratum corrects a printed value. `corrected` is text, since its digits say how closely a value must agree."""
 
     table: str
     row: str
@@ -22,7 +22,7 @@ class Erratum:
     reason: str
 
     def is_about(self, table: str, row: Mapping[str, str], column: str) -> bool:
-        """Whether this corrects the given cell."""
+        """Return whether this corrects the given cell of a published table."""
         if (table, column) != (self.table, self.column):
             return False
         cells = (word.split("=") for word in self.row.split())

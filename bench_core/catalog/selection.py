@@ -1,4 +1,4 @@
-"""From a dataset to the instances of one run: choosing, fetching and loading."""
+"""A run chooses its instances from a dataset, fetches those that are missing, and loads them one at a time."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -20,7 +20,7 @@ from bench_core.progress import Progress
 
 @dataclass(frozen=True)
 class Filter:
-    """The settings that every dataset has."""
+    """Every dataset has these settings, which choose among its instances and cut them to size."""
 
     only: list[str] | None = None  # globs on instance names
     customers: int | None = None  # keep only the first so many
@@ -38,7 +38,7 @@ class Filter:
 
 @dataclass
 class Selection:
-    """The chosen entries of a dataset. Instances are read one at a time, by `load`."""
+    """A selection holds the chosen entries of a dataset. Instances are read one at a time, by `load`."""
 
     entries: Sequence[Entry]
     customers: int | None = None
@@ -46,7 +46,10 @@ class Selection:
     problem: str | None = None  # whose further data is read, unless an entry names another
 
     def fetch(self, progress: Progress) -> None:
-        """Download what is missing. A file that cannot be had fails later, in `load`, unless all do."""
+        """Download what is missing. A file that cannot be had fails later, in `load`.
+
+        If that is so for every entry, this raises `UsageError` at once.
+        """
         missing = [e.origin for e in self.entries if isinstance(e.origin, Download) and _is_missing(e.origin)]
         if missing:
             with progress.stage("Downloading", len(missing)) as advance:
@@ -56,6 +59,10 @@ class Selection:
             raise UsageError(f"{self.unavailable[missing[0]]}{others}.")
 
     def load(self, entry: Entry) -> Instance:
+        """Return an entry's instance, cut to size and with its benchmark's fleet and rounding.
+
+        Raises `BenchError` if its file is missing or cannot be read.
+        """
         origin = entry.origin
         if isinstance(origin, Download):
             if (path := downloads.locate(origin)) is None:
@@ -69,18 +76,22 @@ class Selection:
         return replace(instance, distances=entry.distances) if entry.distances else instance
 
     def readable(self) -> Iterator[Instance]:
+        """Yield each instance that can be loaded. The others are left for their own tasks to report."""
         for entry in self.entries:
             with suppress(BenchError):
                 yield self.load(entry)
 
     def can_pose(self, cls: type[ProblemDefinition]) -> bool:
-        """Whether the first instance that the problem can read has just the further data that it claims."""
+        """Return whether the first instance that the problem can read has exactly the further data that it claims."""
         first = next(replace(self, problem=cls.name).readable(), None)
         return first is not None and set(first.data) == set(cls.data_names())
 
 
 def select(dataset: Dataset, chosen: Filter) -> Selection:
-    """The dataset's entries that pass the filter. A glob that matches nothing is a mistake."""
+    """Return the dataset's entries that pass the filter.
+
+    Raises `UsageError` if the dataset is empty, or if a glob matches nothing.
+    """
     entries = _entries(dataset)
     if not entries:
         raise UsageError(f"nothing to run: the dataset {dataset.name} has no instances")

@@ -1,4 +1,4 @@
-"""Getting one file from a server that may be busy, or may drop the connection.
+"""This module gets one file from a server that may be busy, or may drop the connection.
 
 pooch's own retries ignore `Retry-After` and repeat a 404. urllib3's stop once the body has begun.
 So the loop is here, around the whole transfer.
@@ -37,7 +37,7 @@ class _Failure:
 
 
 class Server:
-    """One host, which is asked no more once it is known to be of no use."""
+    """A server is one host to download from. Once it is known to be of no use, it is not asked again."""
 
     def __init__(self) -> None:
         self._has_answered = False

@@ -1,4 +1,7 @@
-"""Whether one bin can hold items whose shares pass a limit. Each search returns such a total, or None."""
+"""These searches solve a knapsack problem: can one bin hold items whose shares total more than a limit?
+
+A bin is a vehicle's capacity or time. If none can, the shares prove a bin-packing bound.
+"""
 
 from collections.abc import Iterator
 
@@ -12,7 +15,11 @@ _TOO_MANY = "the certificate's shares leave too many ways to fill a vehicle to t
 
 
 def overfull_bin(shares: Floats, sizes: Floats, room: float, limit: float) -> float | None:
-    """Go through the items, densest first, and keep the fillings that no lighter and richer one beats."""
+    """Return a total of shares above `limit` that fits into a bin of size `room`, or None if there is none.
+
+    It is dynamic programming over the items, by falling share per size. A filling is dropped if a lighter and richer
+    one dominates it, or if it cannot reach the limit. Raises `Undecided` if too many remain.
+    """
     free = float(shares[sizes <= 0].sum())
     useful = (shares > 0) & (sizes > 0) & (sizes <= room)
     shares, sizes = shares[useful], sizes[useful]
@@ -35,7 +42,11 @@ def overfull_bin(shares: Floats, sizes: Floats, room: float, limit: float) -> fl
 
 
 def overfull_bin_apart(shares: Floats, sizes: Floats, room: float, limit: float, conflicts: Flags) -> float | None:
-    """The same, where no bin holds two items in conflict. Sets of items are the bits of an integer."""
+    """Return what `overfull_bin` does, where no bin may hold two items that are in conflict.
+
+    It is a depth-first branch and bound, in which a set of items is the bits of an integer. Raises `Undecided` if it
+    takes too many steps.
+    """
     order = np.argsort(-shares)[: np.count_nonzero(shares > 0)]
     share, size = shares[order].tolist(), sizes[order].tolist()
     rivals = [sum(1 << int(other) for other in np.flatnonzero(conflicts[item, order])) for item in order]
@@ -57,7 +68,10 @@ def overfull_bin_apart(shares: Floats, sizes: Floats, room: float, limit: float,
 
 
 def _with_ceilings(choices: int, share: list[float], rivals: list[int]) -> Iterator[tuple[int, float]]:
-    """Each item, with the most that it and the earlier ones can give: one from each group of mutual rivals."""
+    """Yield each item, with the most that it and the earlier ones can give.
+
+    The items are grouped greedily into cliques of rivals, and a bin holds at most one item of each clique.
+    """
     most = 0.0
     while choices:
         group, largest = choices, 0.0

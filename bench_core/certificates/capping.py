@@ -1,4 +1,4 @@
-"""Capping huge times as a certificate asks, since beside a time of 1e20 a sum loses every real one.
+"""A certificate may ask for huge times to be capped, since a sum with a time of 1e20 in it loses every real one.
 
 Shorter legs and fewer limits only relax a problem. So whatever the caps are, what holds under them holds without.
 """

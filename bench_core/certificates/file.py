@@ -1,4 +1,4 @@
-"""A certificate as a file of its own: the bound, the problem that it speaks of, and the facts."""
+"""A certificate's file holds the bound, the problem that it speaks of, and the facts that prove it."""
 
 import json
 from dataclasses import asdict, dataclass, fields
@@ -13,6 +13,17 @@ FORMAT_VERSION = 1
 
 @dataclass(frozen=True)
 class CertificateFile:
+    """This is a certificate with all that it takes to verify it against an instance.
+
+    Attributes:
+        instance: The instance's name, for messages.
+        customers: Its number of customers.
+        fingerprint: The hash of its numbers, by which it is recognised.
+        rules: The settings `distances` and `capacitated`.
+        vehicles: The lower bound that is claimed.
+        certificate: The `kind` of proof, and its facts.
+    """
+
     instance: str
     customers: int
     fingerprint: str
@@ -21,10 +32,12 @@ class CertificateFile:
     certificate: dict[str, Any]
 
     def to_json(self) -> str:
+        """Return the text of the file, with its format's version."""
         return json.dumps({"format_version": FORMAT_VERSION, **asdict(self)}) + "\n"
 
     @classmethod
     def parse(cls, text: str, path: Path) -> Self:
+        """Return the certificate in a file's text, without verifying it. Raises `InputError` if it is malformed."""
         try:
             data = json.loads(text)
         except json.JSONDecodeError as error:
@@ -48,4 +61,5 @@ class CertificateFile:
 
 
 def is_certificate(text: str) -> bool:
+    """Return whether a file given to `check` is a certificate and not a solution, as its opening brace shows."""
     return text.lstrip().startswith("{")

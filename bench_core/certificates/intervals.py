@@ -1,4 +1,4 @@
-"""The work that must be done within an interval, from a certificate's account of how routes spend their time.
+"""Energetic reasoning counts the work that must be done within an interval of time.
 
 Each customer claims some time `before` and `after` its service, and each vehicle a departure at the start of the
 `day` and an arrival at its end. If no two claims on one route can overlap, the vehicles must find time for them all.
@@ -12,7 +12,11 @@ from bench_core.model.numbers import Floats
 
 
 def work_within(claim: Claim, timing: Timing, start: float, end: float) -> tuple[Floats, float]:
-    """For the customers, then the departures, then the arrivals; and how much of their total may be rounding."""
+    """Return the least work that each activity does in the interval, and how much of the total may be rounding.
+
+    The activities are the customers, then the departures, then the arrivals. Raises `Rejected` if the times that they
+    claim could overlap on a route.
+    """
     before, after = claim.numbers("before", claim.count), claim.numbers("after", claim.count)
     departures, arrivals = claim.numbers("departures", claim.too_few), claim.numbers("arrivals", claim.too_few)
     opens, closes = claim.numbers("day", 2, signed=True)
@@ -42,7 +46,10 @@ def work_within(claim: Claim, timing: Timing, start: float, end: float) -> tuple
 
 
 def conflicts_within(claim: Claim, timing: Timing) -> Flags:
-    """In the same order. No vehicle departs twice, or arrives twice."""
+    """Return which pairs of activities cannot share a vehicle, in the order of `work_within`.
+
+    Besides the customers' own conflicts, no vehicle departs twice or arrives twice.
+    """
     group = np.repeat([0, 1, 2], [claim.count, claim.too_few, claim.too_few])
     conflicts = (group[:, None] == group) & ~np.eye(len(group), dtype=bool)
     conflicts[: claim.count, : claim.count] = timing.conflicts

@@ -1,4 +1,4 @@
-"""Each kind of certificate. A check raises `Rejected`, or returns the argument in words."""
+"""Each kind of certificate has a check here, which raises `Rejected` or returns the argument in words."""
 
 from collections.abc import Callable
 from typing import Any
@@ -17,7 +17,11 @@ from bench_core.model.reach import unservable
 
 
 def verify(problem: Problem, vehicles: int, facts: dict[str, Any]) -> str:
-    """Why the problem needs at least so many vehicles. Raises `Rejected` if the facts do not show that."""
+    """Return, in words, why the problem needs at least so many vehicles.
+
+    Raises `Rejected` if the facts do not show that. Raises `Undecided` if the problem, or the kind or size of the
+    certificate, is beyond these checks.
+    """
     if not problem.must_serve_all or problem.rules.has_trips or problem.allow_late:
         what = "the fleet that serves everyone on time in single trips"
         raise Undecided(f"a certificate bounds {what}, not {problem.name}")
@@ -33,6 +37,7 @@ def verify(problem: Problem, vehicles: int, facts: dict[str, Any]) -> str:
 
 
 def _clique(claim: Claim) -> str:
+    """Check a clique bound: customers of whom no two can share a route each need a vehicle."""
     customers = claim.customers("customers", claim.facts.get("customers"))
     if len(customers) <= claim.too_few:
         raise Rejected(f"it lists only {len(customers)} customers")
@@ -44,15 +49,18 @@ def _clique(claim: Claim) -> str:
 
 
 def _colouring(claim: Claim) -> str:
+    """Check a fractional colouring bound: no set of customers without a conflict has shares of more than 1."""
     return _shared(claim, "the customers", np.zeros(claim.count), 0.0, timing_of(claim.problem).conflicts)
 
 
 def _capacity(claim: Claim) -> str:
+    """Check a bin-packing bound on the demands, with the largest capacity as the bin."""
     room = with_tolerance(max(kind.capacity for kind in claim.problem.vehicle_types))
     return _shared(claim, "the demands", claim.problem.demand[1 : claim.count + 1], room)
 
 
 def _mixed_capacity(claim: Claim) -> str:
+    """Check that the `too_few` largest vehicles cannot carry the total demand."""
     kinds = claim.problem.vehicle_types  # the size of a fleet of one type is no part of the instance
     counts = [min(kind.count, claim.too_few) if len(kinds) > 1 else claim.too_few for kind in kinds]
     largest = sorted(np.repeat([kind.capacity for kind in kinds], counts), reverse=True)[: claim.too_few]
@@ -64,6 +72,7 @@ def _mixed_capacity(claim: Claim) -> str:
 
 
 def _duration(claim: Claim) -> str:
+    """Check a bin-packing bound on the least time that each customer takes, with the limit on duration as the bin."""
     problem, own = claim.problem, slice(1, claim.count + 1)
     home = problem.travel[own, [kind.depot for kind in problem.vehicle_types]].min(axis=1)
     times = problem.service[own] + np.minimum(timing_of(problem).gap.min(axis=1), home)
@@ -72,6 +81,7 @@ def _duration(claim: Claim) -> str:
 
 
 def _interval(claim: Claim) -> str:
+    """Check a bound by energetic reasoning: the work in an interval is too much in total, or cannot be packed."""
     timing, (start, end) = timing_of(claim.problem), claim.numbers("interval", 2, signed=True)
     if end < start:
         raise Rejected("the interval ends before it starts")
@@ -91,6 +101,7 @@ def _interval(claim: Claim) -> str:
 
 
 def _shared(claim: Claim, what: str, sizes: Floats, room: float, conflicts: Flags | None = None) -> str:
+    """Check that the shares total more than `too_few`, and that no bin of size `room` holds more than 1 of them."""
     shares = claim.numbers("shares", len(sizes))
     limit = claim.allowance("shares", shares)
     if conflicts is None:
@@ -103,6 +114,7 @@ def _shared(claim: Claim, what: str, sizes: Floats, room: float, conflicts: Flag
 
 
 def _dual(claim: Claim) -> str:
+    """Check a dual solution of the set-covering LP: its prizes total more than `too_few`, and no route gets over 1."""
     problem, customers = claim.problem, claim.customers("customers", claim.facts.get("customers"))
     prizes, lists = claim.numbers("prizes", len(customers)), claim.facts.get("remembered")
     if not isinstance(lists, list) or len(lists) != len(customers):

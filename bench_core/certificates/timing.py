@@ -1,4 +1,4 @@
-"""What holds on every route that the checker accepts, if each service starts as early as it can."""
+"""These bounds on times hold on every route that the checker accepts, if each service starts as early as it can."""
 
 from typing import NamedTuple
 
@@ -10,7 +10,10 @@ from bench_core.model.problem import Problem
 
 
 class Timing(NamedTuple):
-    """By customer, counted from 0."""
+    """This holds the customers' tightened time windows, and which of them can share a route.
+
+    The arrays are indexed by customer, counted from 0.
+    """
 
     earliest: Floats  # start of service
     latest: Floats
@@ -19,7 +22,11 @@ class Timing(NamedTuple):
 
 
 def quickest_legs(problem: Problem) -> Floats:
-    """From the start of service at one node to the arrival at another, by way of any customers."""
+    """Return the least time from the start of service at each node to the arrival at each other.
+
+    A path may lead through any customers (Floyd and Warshall). The direct legs are returned where no detour can be
+    quicker, or where there is no time limit and no forbidden arc.
+    """
     legs = problem.service[:, None] + problem.travel
     is_timed = np.isfinite([*problem.due, *(kind.max_duration for kind in problem.vehicle_types)]).any()
     if (is_timed or np.isinf(legs).any()) and not problem.is_euclidean:
@@ -29,12 +36,13 @@ def quickest_legs(problem: Problem) -> Floats:
 
 
 def time_to_serve_all(ready: Floats, legs: Floats) -> float:
-    """When any route is back, with room for rounding."""
+    """Return a time by which every route is back, with room for rounding. It stands in for a missing closing time."""
     driving = float(legs.max(axis=1, where=np.isfinite(legs), initial=0).sum())
     return float(ready.max() + driving + 1e-12 * (abs(ready.max()) + driving))
 
 
 def timing_of(problem: Problem) -> Timing:
+    """Return the windows, gaps and conflicts that follow from the instance, whichever type of vehicle is used."""
     count, direct, quickest = len(problem.customers), problem.service[:, None] + problem.travel, quickest_legs(problem)
     own, all_back = slice(1, count + 1), time_to_serve_all(problem.ready, direct)
     earliest, latest = np.full(count, np.inf), np.full(count, -np.inf)

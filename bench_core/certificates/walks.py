@@ -1,4 +1,6 @@
-"""Whether any route collects more of some prizes than a limit, by extending every walk that no other one beats.
+"""A labelling algorithm over ng-routes tells whether any route collects more of some prizes than a limit.
+
+A walk is a label, and one that beats another dominates it. Every walk that no other one beats is extended.
 
 A walk may return to a customer whom it has forgotten: at each stop it keeps in mind only those that the certificate
 lists there. Every real route is such a walk, whatever the lists say, so they can only make the check stricter.
@@ -25,7 +27,11 @@ _NODE, _PRIZE, _TIME, _LOAD, _MEMORY = range(5)
 
 
 class Stops(NamedTuple):
-    """Node 0 is the depot. The legs are the quickest ones, and the limits have the tolerance added."""
+    """These are the nodes that a walk may visit, with the depot as node 0.
+
+    The legs are the quickest ones, and the limits have the tolerance added. `remembered[i, j]` says whether a walk that
+    comes to i still keeps j in mind, so each row is an ng-neighbourhood.
+    """
 
     legs: Floats
     ready: Floats
@@ -37,7 +43,10 @@ class Stops(NamedTuple):
 
 
 def rich_walk(stops: Stops, limit: float) -> float | None:
-    """What some walk collects above the limit; None if there is no such walk."""
+    """Return a total of prizes above the limit that some walk collects, or None if there is no such walk.
+
+    Raises `Undecided` if there are too many walks to try.
+    """
     size, all_back = len(stops.prizes), time_to_serve_all(stops.ready, stops.legs)
     latest = np.minimum(stops.due, min(stops.due[0], all_back) - stops.legs[:, 0])
     if not np.isfinite(stops.due).any():
@@ -53,7 +62,10 @@ def rich_walk(stops: Stops, limit: float) -> float | None:
 
 
 class _Search:
-    """A step waits as one number, for a kept walk and a further customer. It becomes a walk when its period comes."""
+    """The walks found so far, and the steps that wait to be taken.
+
+    A step is one number, which stands for a kept walk and a further customer. It becomes a walk when its period comes.
+    """
 
     def __init__(self, stops: Stops) -> None:
         self._stops, self._size = stops, len(stops.prizes)
@@ -80,7 +92,10 @@ class _Search:
         return float(self._walks[first : self._count, _PRIZE].max(initial=0))
 
     def _arrivals(self, sources: Ints, node: int) -> Floats:
-        """The walks that these become at the node, richest first; less those beaten by one that remembers nobody."""
+        """Return the walks that these become at the node, richest first.
+
+        Those are left out that are beaten by a walk which remembers no other customer.
+        """
         stops, best, walks = self._stops, self._best[node], self._walks[sources, :_MEMORY]
         time = np.maximum(walks[:, _TIME] + stops.legs[walks[:, _NODE].astype(np.intp), node], stops.ready[node])
         walks += (0, stops.prizes[node], 0, stops.demand[node])
@@ -113,7 +128,7 @@ class _Search:
 
 
 def _grouped(values: Floats | Ints) -> Iterator[tuple[int, Ints]]:
-    """Each whole part that occurs, in order, with its places. numpy sorts keys of 16 bits in linear time."""
+    """Yield each whole part among the values, in order, with its positions. numpy sorts 16-bit keys in linear time."""
     keys = values.astype(np.int16)
     order = np.argsort(keys, kind="stable")
     for places in np.split(order, np.flatnonzero(np.diff(keys[order])) + 1):
@@ -127,7 +142,10 @@ def _packed(flags: Flags) -> Ints:
 
 
 def _beats(first: Floats, second: Floats, early: float = 0.0) -> Flags:
-    """By pair, whether a walk of `first` can do all that one of `second` can, if it were earlier by `-early`."""
+    """Return, for each pair, whether a walk of `first` dominates one of `second`.
+
+    `early` is added to the times of `first`, so minus infinity leaves time out of the comparison.
+    """
     beats = (first[:, [_PRIZE]] >= second[:, _PRIZE]) & (first[:, [_LOAD]] <= second[:, _LOAD])
     beats &= first[:, [_TIME]] + early <= second[:, _TIME]
     for word in _MEMORY + np.flatnonzero(first[:, _MEMORY:].any(axis=0)):
@@ -136,7 +154,7 @@ def _beats(first: Floats, second: Floats, early: float = 0.0) -> Flags:
 
 
 def _unbeaten(walks: Floats, others: Floats) -> Ints:
-    """The places of those that none of the others beats. The first few others beat most."""
+    """Return the positions of the walks that none of the others beats. The first few others beat most of them."""
     places, first = np.arange(len(walks)), 0
     while first < len(others) and len(places):
         last = first + min(2 + 2 * first, _BLOCK)
@@ -145,5 +163,5 @@ def _unbeaten(walks: Floats, others: Floats) -> Ints:
 
 
 def _distinct(walks: Floats) -> Floats:
-    """Less those that an earlier row beats."""
+    """Return the walks without those that an earlier row beats."""
     return walks[~np.triu(_beats(walks, walks), 1).any(axis=0)]

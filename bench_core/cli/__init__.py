@@ -1,1 +1,1 @@
-"""The Hydra application and the sub-commands."""
+"""The command line consists of the Hydra application and the sub-commands."""

@@ -1,4 +1,4 @@
-"""The Hydra application: run the jobs, then sum up whatever happened, even if they were stopped."""
+"""The Hydra application runs the jobs, and then sums up whatever happened, even if they were stopped."""
 
 import os
 import secrets
@@ -44,14 +44,16 @@ class _State:
 
 
 class NoteFolder(Callback):
-    """Notes the folder as a run starts, since Hydra skips its closing callbacks when a job raises."""
+    """This callback notes the folder as a run starts, since Hydra skips its closing callbacks when a job raises."""
 
     state: ClassVar[_State] = _State()
 
     def on_run_start(self, config: DictConfig, **_: Any) -> None:
+        """Note the folder of a single run."""
         self.state.folder = Path(config.hydra.run.dir).absolute()
 
     def on_multirun_start(self, config: DictConfig, **_: Any) -> None:
+        """Note a sweep's folder and swept settings, and fit the requests of a submitit launcher to its jobs."""
         state, launcher = self.state, config.hydra.launcher
         state.swept = [key.lstrip("+") for key in config.hydra.sweeper.get("params") or ()]
         try:
@@ -68,6 +70,7 @@ class NoteFolder(Callback):
 
 
 def main(arguments: Sequence[str]) -> int:
+    """Run the job or the sweep that the arguments ask for, print its summary, and return the exit status."""
     command = overrides.parse(arguments)
     # Hydra's own name for a folder has only the time, which two runs may share.
     run_id = f"{datetime.now():%Y-%m-%d_%H-%M-%S}_{secrets.token_hex(3)}"
@@ -109,7 +112,7 @@ def _run_hydra(command: overrides.Command, state: _State) -> Ending:
 
 @contextmanager
 def _surroundings(arguments: list[str]) -> Iterator[None]:
-    """Hydra reads `sys.argv`, jobs read the environment, and a signal must unwind the stack."""
+    """Set up `sys.argv` for Hydra, the environment for the jobs, and signals that unwind the stack; then undo it."""
     previous, sys.argv[1:] = sys.argv[1:], arguments
     stoppers = (signal.SIGINT, signal.SIGTERM, signal.SIGUSR1, signal.SIGUSR2)
     with tempfile.TemporaryDirectory(prefix="vrptw-bench-") as locks, launch.stopping_on(*stoppers):

@@ -1,4 +1,4 @@
-"""`check INSTANCE SOLUTION`: hold a solution file to the rules, or verify a certificate."""
+"""`check INSTANCE SOLUTION` holds a solution file to the rules, or verifies a certificate."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -30,6 +30,11 @@ from bench_core.report.verdict import print_verdict
 
 
 def main(arguments: Sequence[str]) -> int:
+    """Check the solution or the certificate and print the verdict. Return 0 if it holds, and 1 if it does not.
+
+    Unless a problem is named, a certificate is checked under `fleet`. For a solution, the problem is chosen to fit the
+    instance, the settings, and whether the file lists unserved customers.
+    """
     paths, given = split_words(arguments, _setting_names())
     if len(paths) != 2:
         raise UsageError(
@@ -96,7 +101,7 @@ def _group(given: dict[str, Any], prefix: str) -> dict[str, Any]:
 
 
 def _select(name: str, given: dict[str, Any]) -> Selection:
-    """Choose a file, or else the benchmark instance of that name."""
+    """Return a selection of just this file, or else of the benchmark instance of that name."""
     dataset = _group(given, "dataset.")
     chosen = settings.configure(Filter, {"customers": dataset.pop("customers", None)}, "dataset.")
     reading = settings.configure(Reading, dataset, "dataset.")
@@ -109,7 +114,7 @@ def _select(name: str, given: dict[str, Any]) -> Selection:
 
 
 def _load(selection: Selection) -> Instance:
-    """Read the instance, with the rounding of the benchmark that has the same content."""
+    """Return the instance, with the rounding of the benchmark that has the same content."""
     instance = replace(selection, customers=None).load(selection.entries[0])
     instance = replace(instance, distances=published_distances(instance) or instance.distances)
     return instance if selection.customers is None else instance.first_customers(selection.customers)

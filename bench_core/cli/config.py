@@ -1,4 +1,4 @@
-"""Between Hydra's configuration and ours: each dataclass becomes a config, and a config becomes a job."""
+"""This module links Hydra's configuration to ours. Each dataclass becomes a config, and a config becomes a job."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -16,7 +16,7 @@ from bench_core.runner.options import Options
 
 
 def groups() -> dict[str, dict[str, dict[str, Any]]]:
-    """For each config group, each choice's default settings."""
+    """Return the default settings of each choice in each config group: `algorithm`, `dataset` and `problem`."""
     found, common = registry(), settings.defaults(Filter)
     return {
         "algorithm": {name: settings.defaults(cls) for name, cls in found.algorithms.items()},
@@ -26,6 +26,7 @@ def groups() -> dict[str, dict[str, dict[str, Any]]]:
 
 
 def store_configs() -> None:
+    """Tell Hydra of the options and of every installed choice, so that a plugin needs no YAML file."""
     store = ConfigStore.instance()
     store.store(name="options", node=settings.defaults(Options))
     for group, choices in groups().items():
@@ -34,6 +35,7 @@ def store_configs() -> None:
 
 
 def job_from(config: DictConfig) -> Job:
+    """Return the job that a composed config describes. Raises `UsageError` for a wrong or missing setting."""
     data: Any = OmegaConf.to_container(
         OmegaConf.masked_copy(config, [str(key) for key in config if key != "hydra"]), resolve=True
     )

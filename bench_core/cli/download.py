@@ -1,4 +1,4 @@
-"""`download`: fetch datasets now, for a machine that will be offline later."""
+"""`download` fetches datasets now, for a machine that will be offline later."""
 
 from collections.abc import Sequence
 
@@ -12,6 +12,7 @@ from bench_core.runner.job import make_dataset
 
 
 def main(arguments: Sequence[str]) -> int:
+    """Fetch each dataset that is named, print where it is, and return 0. A file that cannot be had is an error."""
     if not arguments:
         raise UsageError("name a dataset, as in `download homberger400`; `list` shows them")
     console = make_console()

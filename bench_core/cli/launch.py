@@ -1,4 +1,4 @@
-"""One Hydra job, wherever its launcher runs it. It leaves a report for the command that started it."""
+"""This module runs one Hydra job, wherever its launcher puts it, and leaves a report for the command."""
 
 import functools
 import json
@@ -36,16 +36,23 @@ _LINGER = 3600  # seconds
 
 @dataclass
 class JobReport(Tally):
+    """A job's report tells the command which tasks it had and what went wrong.
+
+    In a sweep it travels as a file, since the job may run in another process or on another machine.
+    """
+
     overrides: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     error: str | None = None
     is_mistake: bool = False  # the error is the user's
 
     def write(self, folder: Path) -> None:
+        """Save the report in the job's own folder."""
         write_atomically(folder / REPORT, json.dumps(asdict(self)))
 
     @classmethod
     def read(cls, folder: Path) -> Self:
+        """Return the report in a job's folder. A job that left no readable one counts as killed."""
         try:
             return cls(**json.loads((folder / REPORT).read_text(encoding="utf-8")))
         except (OSError, ValueError):
@@ -53,14 +60,14 @@ class JobReport(Tally):
 
 
 class Refusal(BaseException):
-    """Carries our own error past Hydra, which adds a line of its own to every Exception."""
+    """This carries our own error past Hydra, which adds a line of its own to every `Exception`."""
 
     def __init__(self, reason: Exception) -> None:
         self.reason = reason
 
 
 class Stopped(KeyboardInterrupt):
-    """A signal that asks us to stop."""
+    """A signal has asked us to stop. Its number is the argument."""
 
 
 @contextmanager
@@ -94,7 +101,10 @@ single_run = JobReport()
 
 
 def launch(config: DictConfig) -> float:
-    """Hydra's task function. Returns the mean gap in percent, for sweepers that tune."""
+    """Run one job as Hydra's task function, and return its mean gap in percent, for sweepers that tune.
+
+    The mean is infinite if a task failed or has no gap.
+    """
     hydra: Any = HydraConfig.get()
     os.chdir(hydra.runtime.cwd)  # so that relative paths mean the same on every node
     if hydra.mode != RunMode.MULTIRUN:
@@ -151,7 +161,7 @@ def _run(config: DictConfig, folder: Path, report: JobReport, launcher: str) -> 
 
 @functools.cache
 def _end_with(pid: int) -> None:
-    """A launcher's process outlives a command that is killed outright, unless it watches for that."""
+    """End this process when the command's does. A launcher's process would outlive a command that is killed."""
     if pid == os.getpid():
         return
 

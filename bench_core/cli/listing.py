@@ -1,4 +1,4 @@
-"""`list`: what is installed."""
+"""`list` shows what is installed."""
 
 import inspect
 import textwrap
@@ -20,6 +20,7 @@ from bench_core.runner.options import Options
 
 
 def main(arguments: Sequence[str]) -> int:
+    """Print the algorithms, presets, studies, problems, datasets and formats with their settings, and return 0."""
     if arguments:
         raise UsageError("`list` takes no arguments")
     console, found = make_console(), registry()
@@ -58,6 +59,7 @@ def main(arguments: Sequence[str]) -> int:
 
 
 def _summary(cls: type) -> str:
+    """Return the first paragraph of a class's own docstring, or nothing if it has none."""
     text = inspect.cleandoc(vars(cls).get("__doc__") or "").partition("\n\n")[0]
     return "" if text.startswith(f"{cls.__name__}(") else text  # dataclasses make one up from the signature
 

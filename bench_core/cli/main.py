@@ -1,4 +1,4 @@
-"""The command line: sub-commands are dispatched here, and everything else goes to Hydra."""
+"""The command line starts here. Sub-commands are dispatched by name, and everything else goes to Hydra."""
 
 import importlib
 import os
@@ -66,6 +66,7 @@ _COMMANDS = {
 
 
 def main(arguments: Sequence[str]) -> int:
+    """Run a command and return its exit status. Our own errors are printed as one line, without a traceback."""
     if not arguments or {"-h", "--help"} & set(arguments) or arguments[0] == "help":
         print(HELP, end="")
         return 0 if arguments else 2

@@ -1,4 +1,4 @@
-"""`new-plugin NAME`: write an installable package with a working algorithm and its test."""
+"""`new-plugin NAME` writes an installable package with a working algorithm and its test."""
 
 import builtins
 import importlib.util
@@ -26,6 +26,7 @@ _FILES = {
 
 
 def main(arguments: Sequence[str]) -> int:
+    """Write the package into a new or empty folder, print the next steps, and return 0."""
     if len(arguments) != 1:
         raise UsageError("give one name, as in `new-plugin mine`")
     folder = Path(arguments[0])
@@ -52,7 +53,7 @@ def main(arguments: Sequence[str]) -> int:
 
 
 def _names(name: str) -> dict[str, str]:
-    """The algorithm's, the module's and the class's name."""
+    """Return the names of the algorithm, its module and its class. Raises `UsageError` if the name will not do."""
     if not re.fullmatch(r"[A-Za-z]([A-Za-z0-9_-]*[A-Za-z0-9])?", name):
         raise UsageError(f"'{name}' cannot name a package: start with a letter, and use letters, digits and _")
     if name in registry().algorithms or (packaged("conf") / "algorithm" / f"{name}.yaml").exists():

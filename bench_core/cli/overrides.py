@@ -1,4 +1,4 @@
-"""Reading the command line before Hydra does, and putting its complaints into plain words."""
+"""This module reads the command line before Hydra does, and puts Hydra's complaints into plain words."""
 
 import re
 from collections.abc import Sequence
@@ -22,19 +22,33 @@ _ALL_CHOICES = ("algorithm", "dataset", "problem")
 
 @dataclass(frozen=True)
 class Command:
+    """A command is the user's arguments, sorted and quoted for Hydra.
+
+    Attributes:
+        flags: Hydra's own options, such as `-m`, with their values.
+        overrides: The settings, such as `seed=1`.
+        swept: The names of the settings that have several values.
+    """
+
     flags: list[str]
     overrides: list[str]
     swept: list[str]
 
     @property
     def is_sweep(self) -> bool:
+        """Return whether the arguments themselves ask for a sweep, by `-m` or its like."""
         return bool({"-m", "--multirun"} & set(self.flags)) or "hydra.mode=MULTIRUN" in self.overrides
 
     def value(self, key: str) -> str | None:
+        """Return the text that is first given for a setting, or None if it is not given."""
         return next((text.partition("=")[2] for text in self.overrides if text.partition("=")[0] == key), None)
 
 
 def parse(arguments: Sequence[str]) -> Command:
+    """Return the arguments as a command, with quotes around each value that Hydra's grammar would refuse.
+
+    Raises `UsageError` for a word that is neither an option nor a setting.
+    """
     command, words, parser = Command([], [], []), iter(arguments), OverridesParser.create()
     for word in words:
         if word.startswith("-"):
@@ -76,7 +90,7 @@ def _unquoted(item: str) -> str:
 
 
 def explain(error: HydraException, command: Command) -> UsageError:
-    """One line for Hydra's paragraphs."""
+    """Return an error of one line in place of Hydra's paragraphs, with advice where the cause is known."""
     text = str(error)
     if isinstance(error, MissingConfigException) and error.missing_cfg_file and error.options:
         group, _, name = error.missing_cfg_file.rpartition("/")

@@ -1,4 +1,4 @@
-"""Progress and warnings on the terminal."""
+"""This module shows progress and warnings on the terminal."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -10,7 +10,7 @@ from bench_core.report.text import make_console, say
 
 
 class TerminalProgress(Progress):
-    """Writes to standard error, and draws a bar only where that is a terminal."""
+    """This display writes to standard error, and draws a bar only where that is a terminal."""
 
     def __init__(self, *, bar: bool = True) -> None:
         self._console = make_console(stderr=True)
@@ -18,6 +18,7 @@ class TerminalProgress(Progress):
 
     @contextmanager
     def stage(self, label: str, total: int) -> Iterator[Callable[[], None]]:
+        """Show a bar of `total` steps while the stage lasts, and yield the function that advances it."""
         columns = (
             bars.TextColumn("{task.description}", markup=False),
             bars.BarColumn(),
@@ -32,4 +33,5 @@ class TerminalProgress(Progress):
             yield lambda: display.advance(task)
 
     def warn(self, message: str) -> None:
+        """Print a warning in yellow."""
         say(self._console, f"Warning: {message}", "yellow")

@@ -1,4 +1,4 @@
-"""`report FOLDER...`: compare the methods in some runs."""
+"""`report FOLDER...` compares the methods in some runs."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -19,6 +19,7 @@ _MOST_ROWS = 60  # of a table in the terminal
 
 
 def main(arguments: Sequence[str]) -> int:
+    """Print the report, and write the files that are asked for. Return 1 if it finds a contradiction, and else 0."""
     folders, given = split_words(arguments, ["output", "figures"], as_text=True)
     output = Path(given["output"]) if "output" in given else None
     if not folders:

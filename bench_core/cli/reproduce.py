@@ -1,4 +1,4 @@
-"""`reproduce PAPER`: run its study, and print its tables beside ours."""
+"""`reproduce PAPER` runs a paper's study, and prints its tables beside ours."""
 
 import io
 from collections import Counter
@@ -23,6 +23,7 @@ _QUICK = {
 
 
 def main(arguments: Sequence[str]) -> int:
+    """Run or resume the study, and print each table with a mark on every row. Return the runs' worst exit status."""
     names = [word for word in arguments if word != "--quick" and "=" not in word]
     if len(names) != 1:
         raise UsageError(f"name one paper: {', '.join(PAPERS)}")
@@ -63,7 +64,10 @@ def _settings(words: Sequence[str]) -> dict[str, str]:
 
 
 def _parts(paper: str, is_quick: bool) -> Iterator[list[str]]:
-    """A sweep runs every combination, and a paper's tables seldom hold them all. So a study may run in parts."""
+    """Yield the settings of each sweep that the study is run in.
+
+    A sweep runs every combination, and a paper's tables seldom hold them all. So a study may need several.
+    """
     if paper == "time_indexed":
         for table, others in (
             ("1_3_uncapacitated", []),

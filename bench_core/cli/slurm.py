@@ -1,4 +1,4 @@
-"""Preparing a sweep on Slurm: mistakes are found before it is queued, and its requests fit its tasks."""
+"""A sweep is prepared for Slurm here, so that mistakes are found before it is queued and its requests fit its tasks."""
 
 import math
 from dataclasses import dataclass, replace
@@ -24,7 +24,7 @@ _LAUNCHERS_TIMEOUT = 60  # submitit's default, in minutes
 
 @dataclass(frozen=True)
 class Load:
-    """What one job has to get through."""
+    """A load is the work of one job: its number of tasks, and their limits."""
 
     tasks: int
     time_limit: float
@@ -34,7 +34,7 @@ class Load:
 
     @property
     def cpus(self) -> int:
-        """The CPUs that give each busy worker its threads."""
+        """Return the number of CPUs that gives each busy worker its threads."""
         busy_workers = min(self.workers or 1, self.tasks)
         return max(busy_workers, 1) * self.threads
 
@@ -45,7 +45,10 @@ class Load:
 
 
 def loads_of(config: DictConfig, progress: Progress) -> list[Load]:
-    """Each size of job in the sweep. Mistakes show, and downloads happen, here and not after hours in a queue."""
+    """Return the load of each size of job in the sweep.
+
+    It builds those jobs and fetches their files. So mistakes show, and downloads happen, before any wait in a queue.
+    """
     loader = GlobalHydra.instance().config_loader()
     given = [f"{key}={value}" for key, value in (config.hydra.sweeper.get("params") or {}).items()]
     parsed = OverridesParser.create(loader).parse_overrides([*given, *config.hydra.overrides.task])
@@ -71,7 +74,7 @@ def _bears_on_size(override: str) -> bool:
 
 
 def requests_for(loads: list[Load], cpus: int | None, signal_delay: int) -> dict[str, int]:
-    """Enough for the largest job, even if every task takes all of its limits."""
+    """Return the CPUs, memory and minutes that the largest job needs, if every task takes all of its limits."""
     cpus = cpus or max(load.cpus for load in loads)
     threads = max(load.threads for load in loads)
     if cpus < threads:
@@ -90,7 +93,7 @@ def requests_for(loads: list[Load], cpus: int | None, signal_delay: int) -> dict
 
 
 def prepare(config: DictConfig, run_id: str, progress: Progress) -> Queue:
-    """Fill in each request that the user has not set, and give the jobs a name of their own."""
+    """Fill in each request that the user has not set, give the jobs a name of their own, and return their queue."""
     launcher: Any = config.hydra.launcher
     if not has_slurm():
         raise UsageError("Slurm's sbatch is not on this machine; hydra/launcher=joblib runs jobs side by side here")

@@ -1,4 +1,4 @@
-"""Hydra's submitit launcher, for sweeps of any size and for jobs that Slurm kills.
+"""This adapts Hydra's submitit launcher to sweeps of any size, and to jobs that Slurm kills.
 
 The original submits a single array, which Slurm refuses beyond `MaxArraySize`.
 Without Slurm's accounting, it also waits for ever for a job that was killed.
@@ -27,7 +27,7 @@ class JobsVanished(BenchError):
 
 
 class Array(NamedTuple):
-    """A part of a sweep that is submitted as one job array."""
+    """An array is a part of a sweep that is submitted to Slurm as one job array."""
 
     jobs: range  # positions in the sweep
     at_once: int  # its share of `array_parallelism`
@@ -35,7 +35,7 @@ class Array(NamedTuple):
 
 
 def split_into_arrays(jobs: int, largest: int, parallelism: int) -> list[Array]:
-    """Cut a sweep into arrays of like size, which together run at most `parallelism` jobs at once.
+    """Return a sweep cut into arrays of like size, which together run at most `parallelism` jobs at once.
 
     Slurm throttles each array on its own, so the arrays that run side by side share the limit.
     Where there are more arrays than that, they queue up behind each other in lanes.
@@ -58,7 +58,7 @@ def _even_parts(total: int, count: int) -> list[range]:
 
 
 class ArraysLauncher(SlurmLauncher):  # type: ignore[misc]
-    """Submits all the arrays of a sweep at once, so that they go on even if the command is killed."""
+    """This launcher submits all the arrays of a sweep at once, so that they go on even if the command is killed."""
 
     def launch(self, job_overrides: Sequence[Sequence[str]], initial_job_idx: int) -> Sequence[JobReturn]:
         """Run the jobs and return their results in order. Raises `JobsVanished` if some left none."""

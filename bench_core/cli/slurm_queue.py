@@ -1,4 +1,4 @@
-"""Talking to Slurm: how large an array may be, and which of a command's jobs are still queued."""
+"""This module asks Slurm how large an array may be, and which of a command's jobs are still queued."""
 
 import os
 import re
@@ -28,7 +28,7 @@ def largest_array() -> int:
 
 
 class Queue:
-    """The jobs of one command, known to Slurm by their name, whichever arrays they are in."""
+    """A queue stands for the jobs of one command. Slurm knows them by their name, whichever arrays they are in."""
 
     def __init__(self, name: str) -> None:
         self._filters = (f"--user={os.getuid()}", f"--name={name}")

@@ -1,4 +1,4 @@
-"""The end of a run or a sweep: the table, the failures, where the files went, and the exit status."""
+"""A run or a sweep ends with a summary: the table, the failures, where the files went, and the exit status."""
 
 import shlex
 from collections.abc import Mapping, Sequence
@@ -19,6 +19,8 @@ from bench_core.runner.store import Store
 
 @dataclass(frozen=True)
 class Ending:
+    """An ending says what cut a command short: a signal's number, or the launcher's error. Normally it has neither."""
+
     signal: int | None = None
     error: str | None = None
 
@@ -31,6 +33,12 @@ def sum_up(
     swept: Sequence[str],
     is_sweep: bool,
 ) -> int:
+    """Write results.csv, print the results and the failures, and return the exit status.
+
+    The status is 1 if the launcher, a job or one of this command's tasks failed, and else 0. After a signal, it prints
+    how to resume, and the status is 128 plus the signal's number. Raises `UsageError` if every job failed by a mistake
+    of the user's.
+    """
     console, progress = make_console(), TerminalProgress()
     failed_jobs = {job: report for job, report in reports.items() if report.error}
     if reports and all(report.is_mistake for report in reports.values()):

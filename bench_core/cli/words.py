@@ -1,4 +1,4 @@
-"""The arguments of a sub-command, which Hydra does not see."""
+"""This module reads the arguments of a sub-command, which Hydra does not see."""
 
 from collections.abc import Collection, Sequence
 from pathlib import Path
@@ -16,7 +16,11 @@ def split_words(
     *,
     as_text: bool = False,
 ) -> tuple[list[str], dict[str, Any]]:
-    """Tell paths from settings, which read `problem.vehicles=5` or `--vehicles 5`. A switch needs no value."""
+    """Return the paths among the arguments, and the settings by their full names.
+
+    A setting reads `problem.vehicles=5` or `--vehicles 5`, and must be among `names`. One of the `switches` needs no
+    value. Unless `as_text`, numbers, `true`, `false` and `null` are converted.
+    """
     paths: list[str] = []
     given: dict[str, Any] = {}
     known = {name.rpartition(".")[2]: name for name in names} | {name: name for name in names}

@@ -1,1 +1,1 @@
-"""Readers and writers of instance and solution files."""
+"""This package reads and writes instance and solution files."""

@@ -1,4 +1,4 @@
-"""The one way in for files: their size, their encoding and their line ends."""
+"""Every input file comes in through here, where its size, its encoding and its line ends are dealt with."""
 
 import codecs
 import re
@@ -21,10 +21,12 @@ _LINE_ENDS = ("\r\r\n", "\r\n", "\r", "\x85", "\u2028", "\u2029")
 
 
 def read_text(path: Path, encoding: str | None = None) -> str:
+    """Return a file's text, with plain line ends. Raises `InputError` if it cannot be read, or is not text."""
     return decoded(read_bytes(path), path, encoding)
 
 
 def read_bytes(path: Path) -> bytes:
+    """Return a file's content. Raises `InputError` if it cannot be read, is a device, or is too large."""
     try:
         status = path.stat()
         if stat.S_ISCHR(status.st_mode) or stat.S_ISBLK(status.st_mode):
@@ -36,12 +38,16 @@ def read_bytes(path: Path) -> bytes:
 
 
 def refuse_if_huge(size: int, path: Path) -> None:
+    """Raise `InputError` if `size` is above `MOST_BYTES`, before such a file can fill the memory."""
     if size > MOST_BYTES:
         raise InputError(path, None, f"it holds {size:,} bytes, and the limit is {MOST_BYTES // 10**9} GB")
 
 
 def decoded(data: bytes, path: Path, encoding: str | None = None) -> str:
-    """The text with plain line ends, and without end-of-file marks. `encoding` counts where the file has no mark."""
+    """Return the bytes as text, with plain line ends and without end-of-file marks.
+
+    A byte-order mark decides the encoding. Without one it is `encoding`, or else a guess.
+    """
     encoding = next((own for mark, own in _MARKS if data.startswith(mark)), encoding)
     try:
         text = data.decode(encoding) if encoding else _guessed(data)
@@ -61,7 +67,10 @@ def decoded(data: bytes, path: Path, encoding: str | None = None) -> str:
 
 
 def _guessed(data: bytes) -> str:
-    """Digits, separators and keywords are alike in every code page, so a wrong guess can only spoil names."""
+    """Return the bytes decoded in the likeliest encoding.
+
+    Digits, separators and keywords are alike in every code page, so a wrong guess can only spoil names.
+    """
     head = data[:200]
     for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
         if head[offset::2].count(0) > len(head) / 3 > head[1 - offset :: 2].count(0):

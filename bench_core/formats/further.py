@@ -1,4 +1,4 @@
-"""The further data that a reader is to take from a file, since the problem in force claims it."""
+"""A problem may claim further data, such as prizes. This tells a reader what to take from a file for it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,24 +8,27 @@ from bench_core.model.definition import ProblemDefinition
 
 @dataclass(frozen=True)
 class FurtherData:
-    """`problem` is the class in force, if any. The `others` only help to explain a refusal."""
+    """This names the further data to read.
+
+    `problem` is the class in force, if there is one. The `others` only help to explain a refusal.
+    """
 
     problem: type[ProblemDefinition] | None = None
     others: Sequence[type[ProblemDefinition]] = ()
 
     @property
     def sections(self) -> dict[str, str]:
-        """The name of each array by node, under its VRPLIB section."""
+        """Return the name of each array by node, keyed by its VRPLIB section: `{"PRIZE_SECTION": "prize"}`."""
         return {} if self.problem is None else _sections(self.problem)
 
     @property
     def keys(self) -> dict[str, str]:
-        """The name of each constant, under its VRPLIB key."""
+        """Return the name of each constant, keyed by its VRPLIB key: `{"BUDGET": "budget"}`."""
         return {} if self.problem is None else {name.upper(): name for name in self.problem.constants}
 
     @property
     def file_types(self) -> set[str]:
-        """The values of TYPE that mean this problem."""
+        """Return the values of a VRPLIB file's TYPE that mean this problem, in upper case."""
         return set() if self.problem is None else set(map(str.upper, self.problem.file_types))
 
     def advice(self, word: str) -> str:

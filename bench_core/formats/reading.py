@@ -1,4 +1,4 @@
-"""Reading an instance in whichever format recognises the file's content."""
+"""An instance is read in whichever format recognises the file's content."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -11,18 +11,33 @@ from bench_core.model.instance import Instance
 
 
 class Format(Protocol):
-    """A layout of instance files. The text is decoded and has plain line ends; a workbook's sheet has tabs."""
+    """A format reads one layout of instance files. It is a class with these members, from the hook `bench_formats`.
+
+    It is built without arguments. The text that it gets is decoded and has plain line ends. A workbook's sheet comes as
+    text with tabs between the cells.
+    """
 
     @property
-    def name(self) -> str: ...
+    def name(self) -> str:
+        """Return the format's name, for `list` and for messages. Write it as a class attribute."""
 
-    def recognises(self, text: str) -> bool: ...
+    def recognises(self, text: str) -> bool:
+        """Return whether the text looks like this format. It may be asked about files of any other format."""
 
-    def read(self, text: str, path: Path) -> Instance: ...
+    def read(self, text: str, path: Path) -> Instance:
+        """Return the instance in a text that `recognises` has accepted.
+
+        Args:
+            text: The file's content.
+            path: The file, for messages.
+
+        Raises:
+            InputError: The text holds a mistake. The remaining formats are then tried, before the user is told.
+        """
 
 
 def read_with(formats: Sequence[Format], path: Path, encoding: str | None = None, sheet: str | None = None) -> Instance:
-    """Read the file with the first format that recognises it and succeeds, else raise an `InputError`."""
+    """Return the instance from the first format that recognises the file and reads it. Else raise `InputError`."""
     text = _chosen(read_sheets(path, encoding), formats, path, sheet)
     if (first := next(lines(text, path), None)) is None:
         raise InputError(path, 1, "the file is empty")
@@ -49,7 +64,7 @@ def read_with(formats: Sequence[Format], path: Path, encoding: str | None = None
 
 
 def _chosen(sheets: dict[str, str], formats: Sequence[Format], path: Path, sheet: str | None) -> str:
-    """The sheet that is asked for, or else the only one that looks like an instance."""
+    """Return the text of the sheet that is asked for, or else of the only one that looks like an instance."""
     if sheet is not None and "" not in sheets:
         if sheet not in sheets:
             raise InputError(path, None, f"there is no sheet '{sheet}'; choose from {', '.join(sheets)}")

@@ -1,4 +1,4 @@
-"""Solomon's layout, which the Gehring-Homberger instances share."""
+"""This module reads Solomon's layout, which the Gehring-Homberger instances share."""
 
 import re
 from collections.abc import Iterator
@@ -17,14 +17,19 @@ _TOP = 200  # lines, within which the rows must begin
 
 
 class Solomon:
-    """The number of vehicles and their capacity, then one row a node, the depot first. Titles may be missing."""
+    """The file gives the number of vehicles and their capacity, and then a row for each node, the depot first.
+
+    The titles may be missing.
+    """
 
     name = "solomon"
 
     def recognises(self, text: str) -> bool:
+        """Return whether the vehicles' heading is near the top, or else their numbers and then a node's row."""
         return _start(text, Path()) is not None
 
     def read(self, text: str, path: Path) -> Instance:
+        """Return the instance, with its nodes in the order of their numbers. An `InputError` names any faulty line."""
         start = _start(text, path) or 0
         body = (line for line in lines(text, path) if line.number >= start)
         vehicles, last = _fleet(body)
@@ -51,7 +56,7 @@ class Solomon:
 
 
 def _start(text: str, path: Path) -> int | None:
-    """The number of the line where the vehicles begin, after any title."""
+    """Return the number of the line where the vehicles begin, after any title. It is None in another format."""
     top = list(islice(lines(text, path), _TOP))
     for line in top:
         if _HEADING.fullmatch(" ".join(line.words)):
@@ -66,7 +71,7 @@ def _start(text: str, path: Path) -> int | None:
 
 
 def _fleet(body: Iterator[Line]) -> tuple[VehicleType, Line]:
-    """From two numbers on a line, or from a line for each, as in `CAPACITY 200`."""
+    """Return the vehicles and the last line read. They are two numbers on a line, or a line each: `CAPACITY 200`."""
     given: dict[str, float] = {}
     for line in body:
         if match := _INLINE.fullmatch(line.text):
@@ -83,7 +88,7 @@ def _fleet(body: Iterator[Line]) -> tuple[VehicleType, Line]:
 
 
 def _rows(body: Iterator[Line]) -> list[Line]:
-    """Drop titles and remarks, but never a damaged row: its numbers would be lost in silence."""
+    """Return the nodes' rows. Titles and remarks are dropped, but no damaged row: it would be lost in silence."""
     rows: list[Line] = []
     for line in body:
         if line.text.upper() == "EOF":

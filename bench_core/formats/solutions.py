@@ -1,4 +1,4 @@
-"""Solution files: `Route #k:` lines as CVRPLIB writes them, `Route k :` lines as SINTEF does, or a TSPLIB tour."""
+"""Solution files have `Route #k:` lines as CVRPLIB writes them, `Route k :` lines as SINTEF does, or a TSPLIB tour."""
 
 import re
 from collections.abc import Sequence
@@ -25,20 +25,43 @@ _COST = re.compile(r"cost\b ?[:=]? ?(\S+).*", re.IGNORECASE)
 
 @dataclass(frozen=True)
 class SolutionFile:
-    """The routes of a file, and the cost that it states, with as many digits as it prints."""
+    """This is what a solution file says. None of it has been checked: pass the routes to `check`.
+
+    Attributes:
+        routes: The routes, in the file's order.
+        stated_cost: The cost that the file states, with as many digits as it prints. It is None if there is none.
+        unserved: The customers that the file lists as unserved.
+    """
 
     routes: tuple[Route, ...]
     stated_cost: Decimal | None
-    unserved: tuple[int, ...] = ()  # as the file lists them
+    unserved: tuple[int, ...] = ()
 
 
 def read_solution(path: str | PathLike[str], problem: Problem) -> SolutionFile:
-    """Read routes for the problem. With several vehicle types, route k belongs to vehicle k."""
+    """Return the routes and the stated cost in a solution file, without checking them.
+
+    Args:
+        path: A file with a line such as `Route #1: 4 7 2` for each route, or a TSPLIB tour.
+        problem: The problem that it solves. With several vehicle types, route k belongs to vehicle k.
+
+    Raises:
+        InputError: The file cannot be read, or is not a solution.
+    """
     return parse_solution(read_text(Path(path)), problem, path)
 
 
 def parse_solution(text: str, problem: Problem, origin: str | PathLike[str] = "the solution") -> SolutionFile:
-    """As `read_solution`, from text. Errors name the `origin`."""
+    """Return the routes and the stated cost in a solution's text, as `read_solution` does for a file.
+
+    Args:
+        text: The solution, such as the output of an external solver.
+        problem: The problem that it solves.
+        origin: What an error calls the text, in place of a file's name.
+
+    Raises:
+        InputError: The text is not a solution.
+    """
     path = Path(origin)
     if is_tour(text):
         return SolutionFile(*read_tour(text, path, problem))
@@ -65,7 +88,10 @@ def parse_solution(text: str, problem: Problem, origin: str | PathLike[str] = "t
 
 
 def format_solution(problem: Problem, verdict: Verdict) -> str:
-    """The text of a checked solution in CVRPLIB's layout."""
+    """Return the text of a checked solution in CVRPLIB's layout.
+
+    With several vehicle types, an unused vehicle gets an empty route, so that route k belongs to vehicle k.
+    """
     routes = [schedule.route for schedule in verdict.schedules]
     visits: list[Sequence[int]] = []
     for index, kind in enumerate(problem.vehicle_types):
@@ -79,7 +105,7 @@ def format_solution(problem: Problem, verdict: Verdict) -> str:
 
 
 def _visits(line: Line) -> list[int]:
-    """The depot may be written as a 0 at both ends."""
+    """Return the visits on a line, without the 0 that some files write for the depot at both ends."""
     visits = [line.whole(word) for word in line.words]
     return visits[1:-1] if len(visits) > 1 and visits[0] == visits[-1] == 0 else visits
 

@@ -1,4 +1,4 @@
-"""TSPLIB tours, as LKH writes them: one cycle, in which nodes beyond the instance's last stand for the depot."""
+"""LKH writes a solution as one TSPLIB tour, in which the nodes beyond the instance's last stand for the depot."""
 
 import re
 from decimal import Decimal
@@ -15,11 +15,12 @@ _COST = re.compile(r"\b(?:length|cost) ?= ?(?:[0-9]{1,20}_)?([0-9]{1,20})\b(?![.
 
 
 def is_tour(text: str) -> bool:
+    """Return whether a solution's text has a TOUR_SECTION."""
     return _SIGN.search(text) is not None
 
 
 def read_tour(text: str, path: Path, problem: Problem) -> tuple[tuple[Route, ...], Decimal | None]:
-    """The routes, and the cost that a comment states."""
+    """Return the routes that the tour makes when cut at the depot, and the cost that a comment states, if any."""
     layout = Layout(text, path, is_limited=False)
     if (section := layout.sections.get("TOUR_SECTION")) is None:
         raise layout.missing("TOUR_SECTION")

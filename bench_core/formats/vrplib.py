@@ -1,4 +1,4 @@
-"""VRPLIB files: TSPLIB's format with demands, windows, depots and vehicles."""
+"""This module reads VRPLIB files, which add demands, windows, depots and vehicles to TSPLIB's format."""
 
 import difflib
 import math
@@ -57,16 +57,21 @@ _SIGN = re.compile(r"^[^\S\n]*(dimension[^\S\n]*[:=]|node_coord_section|edge_wei
 
 @dataclass(frozen=True)
 class Vrplib:
-    """Keys and sections, with coordinates or an explicit matrix."""
+    """The file has keys and sections, with coordinates or an explicit matrix."""
 
     name = "vrplib"
 
     further: FurtherData = field(default_factory=FurtherData)
 
     def recognises(self, text: str) -> bool:
+        """Return whether a line starts with DIMENSION, NODE_COORD_SECTION or EDGE_WEIGHT_, in any letter case."""
         return _SIGN.search(text) is not None
 
     def read(self, text: str, path: Path) -> Instance:
+        """Return the instance, with the first depot as node 0 and any further depots after the customers.
+
+        Raises `InputError` for a mistake, and for a section, key or type that would change the problem if ignored.
+        """
         layout = Layout(text, path, further_keys=self.further.keys)
         _refuse_other_problems(layout, self.further)
         size = layout.count("DIMENSION")
@@ -160,14 +165,14 @@ def _rounding(layout: Layout) -> Convention:
 
 
 def _first_number(layout: Layout, size: int) -> int:
-    """TSPLIB numbers nodes from 1, but some programs from 0."""
+    """Return the number of the first node. TSPLIB numbers from 1, but some programs from 0."""
     rows = next((layout.sections[name].rows for name in _NODE_SECTIONS if name in layout.sections), [])
     numbers = {row.words[0] for row in rows}
     return int("0" not in numbers or str(size) in numbers)
 
 
 def _node_data(layout: Layout, size: int, first: int) -> tuple[dict[str, Any], dict[str, list[Line]]]:
-    """Arrays in the file's numbering, and for each value the line that gave it."""
+    """Return the arrays by node in the file's numbering, and for each value the line that gave it."""
     arrays: dict[str, Any] = {}
     origins: dict[str, list[Line]] = {}
     for name, columns in _NODE_SECTIONS.items():
@@ -209,7 +214,7 @@ def _matrix(layout: Layout, size: int) -> Floats:
 
 
 def _depots(layout: Layout, size: int, first: int) -> list[int]:
-    """The depots, counted from 0. Without a DEPOT_SECTION the first node is the depot."""
+    """Return the depots, counted from 0. Without a DEPOT_SECTION, the first node is the depot."""
     if (section := layout.sections.get("DEPOT_SECTION")) is None:
         return [0]
     depots: dict[int, None] = {}
@@ -226,7 +231,7 @@ def _depots(layout: Layout, size: int, first: int) -> list[int]:
 
 
 def _fleet(layout: Layout, depots: dict[int, int], size: int) -> list[VehicleType]:
-    """The vehicles in file order, with equal neighbours as one type. `depots` maps file numbers to nodes."""
+    """Return the vehicles in file order, with equal neighbours as one type. `depots` maps file numbers to nodes."""
 
     def altered(vehicle: VehicleType, name: str, value: float, line: Line) -> VehicleType:
         if name == "depot" and value not in depots:

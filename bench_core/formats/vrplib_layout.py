@@ -1,4 +1,4 @@
-"""The layout of a VRPLIB file: `KEY : value` lines, and sections of rows."""
+"""A VRPLIB file is laid out as `KEY : value` lines and sections of rows."""
 
 import re
 from collections.abc import Collection, Sequence
@@ -26,12 +26,18 @@ _SECTION = re.compile(r"([A-Za-z_][A-Za-z0-9_]*_SECTION)\b ?:? ?(.*)", re.IGNORE
 
 @dataclass
 class Section:
+    """A section is a heading, such as DEMAND_SECTION, with the rows of numbers below it."""
+
     name: str
     heading: Line
     rows: list[Line] = field(default_factory=list)
 
     def by_number(self, size: int, what: str, columns: Sequence[str], first: int = 1) -> tuple[Floats, list[Line]]:
-        """The values of `size` rows numbered from `first`, in that order whatever the file's, with their lines."""
+        """Return the values and the lines of `size` numbered rows, in the order of their numbers from `first`.
+
+        `what` is "node" or "vehicle", and `columns` names the values after the number. Raises `InputError` for a row
+        that is missing, repeated or out of range.
+        """
         found: dict[int, Line] = {}
         numbers = range(first, first + size)
         for row in self.rows:
@@ -50,7 +56,11 @@ class Section:
 
 
 class Layout:
-    """A file cut into its keys and sections. A key's line holds its value alone."""
+    """A layout is a file cut into its keys and sections. The line that is kept for a key holds only its value.
+
+    If `is_limited`, too large a DIMENSION is refused at once. The `further_keys`, like our own, may not be given twice
+    with different values.
+    """
 
     def __init__(self, text: str, path: Path, *, is_limited: bool = True, further_keys: Collection[str] = ()) -> None:
         self._binding_keys = {*KEYS, *further_keys}
@@ -79,13 +89,16 @@ class Layout:
                     raise line.error("these numbers belong to no section")
 
     def word(self, key: str) -> str | None:
+        """Return the first word of a key's value, in upper case and without quotes, or None if there is none."""
         words = self.keys[key].words if key in self.keys else None
         return words[0].strip("\"'").upper() if words else None
 
     def real(self, key: str, default: float) -> float:
+        """Return a key's value as a number, or the default if the file lacks the key."""
         return self.keys[key].reals(key)[0] if key in self.keys else default
 
     def count(self, key: str) -> int | None:
+        """Return a key's value, which must be a whole number from 1 up, or None if the file lacks the key."""
         if (line := self.keys.get(key)) is None:
             return None
         if (value := line.whole(repr(self.real(key, 0)))) < 1:
@@ -93,6 +106,7 @@ class Layout:
         return value
 
     def missing(self, name: str) -> InputError:
+        """Return the error for a key or a section that the file lacks. It points at the last line."""
         return self.last.error(f"the file ends without {name}")
 
     def _add_section(self, name: str, line: Line) -> Section:

@@ -1,4 +1,4 @@
-"""The sheets of an xlsx workbook as tab-separated text, with a line for each row."""
+"""The sheets of an xlsx workbook become tab-separated text with a line for each row, so any format can read them."""
 
 import csv
 import datetime
@@ -21,7 +21,7 @@ _LAST_ROW = 2**20
 
 
 def read_sheets(path: Path, encoding: str | None = None) -> dict[str, str]:
-    """The visible sheets by name. A text file is one sheet without a name."""
+    """Return the text of each visible sheet, by its name. A text file is one sheet whose name is empty."""
     data = read_bytes(path)
     if data.startswith(_OLD_OFFICE):
         raise InputError(path, None, "this is an xls file, or has a password; save it as a plain xlsx or CSV file")
@@ -54,7 +54,7 @@ def _sheets(data: bytes, path: Path) -> Iterator[tuple[str, str]]:
 
 
 def _rows(sheet: Any, formulas: Any, path: Path) -> Iterator[list[str]]:
-    """A cell that is merged down over several rows counts in each."""
+    """Yield each row's cells as text. A cell that is merged down over several rows counts in each of them."""
     from openpyxl.utils import range_boundaries
 
     sheet.reset_dimensions()  # some programs state a wrong size

@@ -1,4 +1,4 @@
-"""Writing a problem as an instance file, for programs that read one."""
+"""This module writes a problem as an instance file, for programs that read one."""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -14,10 +14,18 @@ _LAYOUTS = ("solomon", "vrplib", "vrplib_matrix")
 
 
 def format_instance(problem: Problem, layout: str) -> str:
-    """The text of a `solomon`, `vrplib` or `vrplib_matrix` file, with the fleet that the rules allow.
+    """Return the text of an instance file for the problem, with the fleet that the rules allow.
 
-    A limit that does not exist is written as one too large to matter. Raises `Unsupported` if the layout cannot
-    hold the problem. Solomon's has no place for the distance convention.
+    A limit that does not exist is written as one too large to matter.
+
+    Args:
+        problem: The problem to write.
+        layout: `solomon`, `vrplib` or `vrplib_matrix`. The last always lists the rounded arc lengths. Solomon's layout
+            has no place for the distance convention.
+
+    Raises:
+        Unsupported: The layout cannot hold the problem. None can hold travel times apart from the distances.
+        UsageError: There is no such layout.
     """
     if layout not in _LAYOUTS:
         raise unknown("layout", layout, _LAYOUTS)
@@ -76,7 +84,10 @@ def _weights(convention: Convention) -> list[str]:
 
 
 def _fleet(problem: Problem) -> tuple[list[str], list[str]]:
-    """Keys for what all vehicles share, and sections for the rest. Strict readers stop at a key they lack."""
+    """Return keys for what all vehicles share, and sections for the rest.
+
+    A key with its usual value is left out, since strict readers stop at a key that they do not know.
+    """
     fleet, counts = problem.vehicle_types, [kind.count for kind in problem.vehicle_types]
     keys = [f"VEHICLES : {sum(counts)}"] * (len(fleet) > 1 or problem.fleet_limit is not None)
     sections: list[str] = []
@@ -105,7 +116,7 @@ def _finite_due(problem: Problem) -> Floats:
 
 
 def _horizon(problem: Problem) -> float:
-    """A time that no route reaches."""
+    """Return a time that no route reaches."""
     points = problem.instance.coordinates
     if points is None or not problem.instance.has_straight_lines:
         longest = problem.distance.max(where=np.isfinite(problem.distance), initial=0)
@@ -119,5 +130,5 @@ def _section(name: str, *columns: Floats) -> list[str]:
 
 
 def _row(values: Iterable[float], width: int = 0) -> str:
-    """Whole numbers without a point, and others with every digit."""
+    """Return a row of numbers. Whole ones have no point, and others have every digit."""
     return " ".join(np.format_float_positional(float(value) + 0.0, trim="-").rjust(width) for value in values)

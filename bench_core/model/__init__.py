@@ -1,1 +1,1 @@
-"""Instances, problems, solutions and the checker. Depends on numpy alone."""
+"""The model holds instances, problems, solutions and the checker. It depends on numpy alone."""

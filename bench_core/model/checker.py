@@ -1,7 +1,8 @@
-"""The checker: recomputes every time, load and cost from the order of visits alone.
+"""The checker recomputes every time, load and cost from the order of visits alone.
 
-This is the walk that all problems share. A problem's class then adds its own rules and costs.
-It calls neither `Problem.fits` nor `Problem.cost`, which algorithms use, and builds no matrix.
+It first drives each route under the rules that all problems share. A problem's class then adds its own rules and costs.
+The checker builds no matrix. Nor does it call `Problem.fits` or `Problem.cost`, which algorithms use, so a mistake in
+those cannot pass unnoticed.
 """
 
 import math
@@ -18,7 +19,14 @@ from bench_core.model.solution import Route, RouteLike, Score, as_route
 
 
 class Stop(NamedTuple):
-    """One visit in the earliest schedule of its route."""
+    """A stop is one visit to a customer, in the earliest schedule of its route.
+
+    Attributes:
+        customer: The customer's node number.
+        arrival: When the vehicle arrives.
+        start: When service starts: on arrival, or at the ready time if that is later.
+        lateness: How long after the due date service starts. It is 0 if service is on time, within the tolerance.
+    """
 
     customer: int
     arrival: float
@@ -27,18 +35,38 @@ class Stop(NamedTuple):
 
 
 class Trip(NamedTuple):
-    """From the depot and back. It leaves once it is loaded, or as much later as keeps its ride within the limit."""
+    """A trip leads from the depot to some customers and back. A route without reloads is one trip.
+
+    Attributes:
+        stops: The visits, in order.
+        departure: When the vehicle leaves. That is as soon as it is loaded, or as much later as keeps the ride within
+            `max_trip_duration`.
+        back: When it is back at the depot.
+        load: The total demand of its customers.
+        ride: The least possible time from leaving the depot to the start of the last service.
+    """
 
     stops: tuple[Stop, ...]
     departure: float
     back: float
     load: float
-    ride: float  # from leaving to the start of the last service, at the least
+    ride: float
 
 
 @dataclass(frozen=True)
 class Schedule:
-    """A route as driven, starting as soon as the depot opens. `duration` is the least over all starts."""
+    """A schedule is a route as the checker drives it, starting as soon as the depot opens.
+
+    Attributes:
+        number: The route's place in the solution, counted from 1.
+        route: The route that was driven.
+        stops: The visits of all its trips, in order.
+        back: When the vehicle is back from its last trip.
+        duration: The least time that the route can take, if the vehicle starts at the best moment.
+        load: The largest load of any of its trips.
+        cost: The vehicle's fixed cost, plus its cost per distance times the route's length.
+        trips: The parts between reloads. There is just one unless the problem has trips.
+    """
 
     number: int
     route: Route
@@ -52,7 +80,14 @@ class Schedule:
 
 @dataclass(frozen=True)
 class Verdict:
-    """What the checker found. The score means nothing unless the solution is feasible."""
+    """A verdict is what the checker found out about one solution.
+
+    Attributes:
+        score: The solution's value at each level. It means nothing unless the solution is feasible.
+        violations: A sentence for each rule that is broken.
+        schedules: The schedule of each route that visits a customer.
+        unserved: The customers that are on no route, in ascending order.
+    """
 
     score: Score
     violations: tuple[str, ...]
@@ -61,18 +96,30 @@ class Verdict:
 
     @property
     def feasible(self) -> bool:
-        """Whether the solution breaks no rule."""
+        """Return whether the solution breaks no rule."""
         return not self.violations
 
 
 def check(problem: Problem, routes: Iterable[RouteLike]) -> Verdict:
-    """Check a solution against every rule. Routes are numbered from 1; empty ones use no vehicle."""
+    """Return the verdict on a solution, after holding it to every rule of the problem.
+
+    A broken rule raises nothing, and is listed in `violations`. Routes are numbered from 1. An empty one uses no
+    vehicle.
+
+    Args:
+        problem: The instance and the rules.
+        routes: Each is a `Route`, or a list of customers for the first vehicle type. The depot is left out.
+
+    Raises:
+        TypeError: A route is not a list of whole numbers.
+        DefinitionError: The problem class's own `violations` or `values` failed.
+    """
     verdict = _check_common_rules(problem, routes)
     return _with_own_rules(problem, verdict) if verdict.feasible else verdict
 
 
 def _with_own_rules(problem: Problem, verdict: Verdict) -> Verdict:
-    """Add the rules and the levels of the problem's class."""
+    """Return the verdict with the violations and the levels that the problem's class adds."""
     definition = problem.definition
     with blaming(definition, "violations"):
         found = definition.violations(problem, verdict)
@@ -86,6 +133,7 @@ def _with_own_rules(problem: Problem, verdict: Verdict) -> Verdict:
 
 
 def _checked_values(problem: Problem, values: Mapping[str, float]) -> dict[str, float]:
+    """Return what a problem's `values` gave, once it is known to be a valid number for each of its own levels."""
     levels = problem.objective.extra_levels
     if set(values) != set(levels):
         raise ValueError(f"it must return the levels {list(map(str, levels))}, not {list(values)}")
@@ -129,8 +177,10 @@ def _check_common_rules(problem: Problem, routes: Iterable[RouteLike]) -> Verdic
 
 
 def _drive(problem: Problem, number: int, route: Route) -> Schedule:
+    """Return the earliest schedule of a route, whether or not it keeps the rules."""
     kind = problem.vehicle_types[route.vehicle_type]
     opening = time = float(problem.ready[kind.depot])
+    # To start later saves waiting, but only up to the forward time slack, which is `postponable`.
     waited, postponable = 0.0, math.inf
     trips, lengths = [], []
     for visits in route.trips:
@@ -160,7 +210,7 @@ def _drive(problem: Problem, number: int, route: Route) -> Schedule:
 
 
 def _stops(problem: Problem, tails: list[int], heads: list[int], time: float) -> list[Stop]:
-    """The earliest visits after leaving at that time; the last is the return."""
+    """Return the earliest visits after leaving at that time. The last one is the return to the depot."""
     columns = (problem.arc_times(tails, heads), problem.ready[heads], problem.due[heads], problem.service[heads])
     stops = []
     for node, travel, ready, due, service in zip(heads, *(column.tolist() for column in columns), strict=True):
@@ -171,7 +221,10 @@ def _stops(problem: Problem, tails: list[int], heads: list[int], time: float) ->
 
 
 def _leeway(problem: Problem, stops: Sequence[Stop]) -> tuple[float, float]:
-    """The time spent waiting, and by how much the departure can be put off before anyone is later than allowed."""
+    """Return the total waiting, and the forward time slack.
+
+    The slack is how far the departure can be put off without making anyone late, or later than they already are.
+    """
     waited, postponable = 0.0, math.inf
     for stop, due in zip(stops, problem.due[[stop.customer for stop in stops]].tolist(), strict=True):
         waited += stop.start - stop.arrival

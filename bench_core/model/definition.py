@@ -1,4 +1,4 @@
-"""What a problem class says: its settings, its data, its rules and its objective."""
+"""A problem class states its settings, its data, its rules and its objective."""
 
 import inspect
 from collections.abc import Iterable, Iterator, Mapping
@@ -21,7 +21,7 @@ _LARGEST_SAMPLE = 40  # the kit's problems have arcs and windows of about this s
 
 
 class ProblemDefinition:
-    """A kind of routing problem. Subclass it, and return the subclass from the hook `bench_problems`.
+    """This is the base class of every kind of routing problem. Return a subclass from the hook `bench_problems`.
 
     The checker drives each route and holds it to the windows, the capacities, the durations and the fleet. A subclass
     adds rules in `violations` and costs in `values`. In a dataclass, each field is a setting under `problem.`.
@@ -67,17 +67,24 @@ class ProblemDefinition:
     def violations(self, problem: "Problem", verdict: "Verdict") -> Iterable[str]:
         """Yield a sentence for each rule of this problem that a solution breaks.
 
-        `verdict` has each route's schedule, the unserved customers and the standard levels. This is called only for
-        solutions that keep the common rules.
+        It is called only for solutions that keep the common rules. By default there are no further rules.
+
+        Args:
+            problem: The instance and the rules, with the further data in `problem.data`.
+            verdict: Each route's schedule, the unserved customers, and the score at the standard levels.
         """
         return ()
 
     def values(self, problem: "Problem", verdict: "Verdict") -> Mapping[str, float]:
-        """Return the solution's value at each level that is not a standard one. It is called as `violations` is."""
+        """Return the solution's value at each of this problem's own levels, by name.
+
+        It is called right after `violations`, with the same arguments, even if that found some. Each value must be
+        finite, and a whole number at a level that is `whole`. The standard levels must be left out.
+        """
         return {}
 
     def best_known(self, problem: "Problem") -> BestKnown | None:
-        """Return the best known solution's values, if there are any.
+        """Return the best known solution's values, or None if there are none.
 
         Match by `problem.instance.fingerprint`, never by a name, and only under the rules that the value holds for:
         `problem.distances`, `problem.vehicles`, `problem.rules.capacitated` and this class's settings.
@@ -95,7 +102,11 @@ class ProblemDefinition:
         """Raise `ValueError` for data or settings that this problem cannot have, such as a negative prize."""
 
     def sample_data(self, instance: Instance, random: np.random.Generator) -> Mapping[str, ArrayLike]:
-        """Return `node_data` and `constants` for one of the test kit's instances. By default they are small numbers."""
+        """Return `node_data` and `constants`, by name, for one of the test kit's instances.
+
+        By default they are small whole numbers, and 0 at the depots. Draw from `random`, so that a test can be
+        repeated.
+        """
         data: dict[str, ArrayLike] = {}
         for name in self.node_data:
             values = random.integers(0, _LARGEST_SAMPLE, len(instance.demand))
@@ -117,7 +128,7 @@ class ProblemDefinition:
 
     @classmethod
     def data_names(cls) -> tuple[str, ...]:
-        """Return the names of all further data that it reads."""
+        """Return the names of all the further data that the problem reads: `node_data`, then `constants`."""
         return (*cls.node_data, *cls.constants)
 
 

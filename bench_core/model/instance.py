@@ -1,4 +1,4 @@
-"""What a file says: customers, depots and vehicles."""
+"""An instance is what a file says: customers, depots and vehicles."""
 
 import hashlib
 import math
@@ -16,10 +16,19 @@ from bench_core.model.numbers import Convention, Floats, is_convention, plain_pa
 
 @dataclass(frozen=True)
 class VehicleType:
-    """Identical vehicles, which leave from one depot and return to it.
+    """A vehicle type is a number of identical vehicles, which leave from one depot and return to it.
 
-    A route costs `fixed_cost + distance_cost * length`. Its duration is counted from the best moment to
-    leave, and includes service and the waiting that cannot be avoided.
+    Attributes:
+        capacity: The most that one vehicle carries. It may be infinite.
+        count: How many such vehicles there are.
+        depot: The node number of their depot.
+        fixed_cost: The cost of using a vehicle at all.
+        distance_cost: The cost of a unit of length. A route costs `fixed_cost + distance_cost * length`.
+        max_duration: The longest that a route may take. It is counted from the best moment to leave, and includes
+            service and the waiting that cannot be avoided.
+
+    Raises:
+        ValueError: `count` is below 1, a cost is infinite, or a capacity, cost or duration is negative or NaN.
     """
 
     capacity: float
@@ -40,7 +49,7 @@ class VehicleType:
 
 
 class BadNode(ValueError):
-    """A value that no instance can hold. A reader turns `node` and `field` into a line of its file."""
+    """A node has a value that no instance can hold. A reader turns `node` and `field` into a line of its file."""
 
     def __init__(self, node: int, field: str, cause: str) -> None:
         super().__init__(f"node {node}: {cause}")
@@ -49,14 +58,28 @@ class BadNode(ValueError):
 
 @dataclass(frozen=True, eq=False, init=False)
 class Instance:
-    """Nodes and vehicles. Node 0 is the first depot, 1 to n are the customers, and further depots follow.
+    """An instance is a set of nodes and a fleet, without any rules or objective.
 
-    Arc lengths come from the matrix `distance` if there is one, else from `coordinates` by the `metric`; travel
-    times from the matrix `travel`, else they equal the lengths. No route may use an arc that is infinite in either
-    matrix, and its travel time is then infinite. `distances` is the rounding that the file's format or its benchmark
-    prescribes. By node, `names` are the user's own and `numbers` the places in the file, from 1.
-    `data` has what a problem reads beyond that, by name: an array by node, or a single number.
+    Node 0 is the first depot, 1 to n are the customers, and further depots follow. Arrays are indexed by node, and are
+    read-only. No route may use an arc that is infinite in either matrix, and its travel time is then infinite.
+
     An instance itself has no name, so that no algorithm can branch on one.
+
+    Attributes:
+        demand: The load that each node is brought. A depot has none.
+        ready: The earliest start of service. At a depot, it is the opening time.
+        due: The latest start of service. At a depot, it is the latest return. It is infinite where there is none.
+        service: The time spent at each node. At a depot, it is spent before leaving.
+        coordinates: Two numbers for each node, or None. They give the arc lengths if there is no `distance`.
+        distance: The matrix of arc lengths before rounding, or None. Its diagonal is set to 0.
+        travel: The matrix of travel times before rounding. It is None if the times equal the lengths.
+        num_depots: The number of depots.
+        vehicle_types: The fleet. A problem's rules may change its size.
+        distances: The rounding of arcs that the file's format or its benchmark prescribes, such as `round0`.
+        metric: How coordinates give lengths: `euclidean`, or TSPLIB's `att` or `geo`.
+        names: The user's own name for each node, or None.
+        numbers: Each node's place in the file, counted from 1. None stands for the order of the nodes.
+        data: Whatever else a problem reads, by name. Each entry is an array by node, or a single number.
     """
 
     demand: Floats
@@ -92,7 +115,15 @@ class Instance:
         numbers: Sequence[int] | None = None,
         data: Mapping[str, ArrayLike] | None = None,
     ) -> None:
-        """Left out are: no demand, no service time, no windows, and one large vehicle for each customer."""
+        """Build an instance from copies of the given values. It needs `coordinates` or `distance`.
+
+        By default there are no demands, service times or windows, and each customer can have a vehicle of unlimited
+        capacity.
+
+        Raises:
+            ValueError: An array has the wrong shape, or a value is impossible, such as a due date before its ready
+                time.
+        """
         geometry = coordinates if distance is None else distance
         if geometry is None:
             raise ValueError("an instance needs coordinates or a distance matrix")
@@ -121,29 +152,30 @@ class Instance:
 
     @property
     def num_customers(self) -> int:
-        """The number of nodes that are no depots."""
+        """Return the number of nodes that are not depots."""
         return len(self.demand) - self.num_depots
 
     @property
     def depots(self) -> tuple[int, ...]:
-        """The depots' node numbers."""
+        """Return the depots' node numbers: 0, and any further ones after the customers."""
         return (0, *range(self.num_customers + 1, len(self.demand)))
 
     @property
     def has_time_windows(self) -> bool:
-        """Whether any node has a ready time or a due date."""
+        """Return whether any node has a ready time or a due date."""
         return bool(np.isfinite(self.due).any() or self.ready.any())
 
     @property
     def has_straight_lines(self) -> bool:
-        """Whether the lengths are those between the coordinates in the plane."""
+        """Return whether the arc lengths are the Euclidean distances between the coordinates."""
         return self.distance is None and self.metric == "euclidean"
 
     @cached_property
     def fingerprint(self) -> str:
-        """A hash of the numbers, the same in every file format.
+        """Return a hash of the instance's numbers, which is the same in every file format.
 
-        The size of a fleet of one type and the rounding are left out: they are rules, which a problem sets.
+        Best-known values are matched by it. It leaves out the rounding, and the size of a fleet of one type, since
+        those are rules that a problem sets.
         """
         several = len(self.vehicle_types) > 1
         fleet = [

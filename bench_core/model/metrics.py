@@ -1,4 +1,4 @@
-"""From coordinates to the lengths of arcs."""
+"""A metric turns coordinates into the lengths of arcs."""
 
 from typing import Literal
 
@@ -13,7 +13,10 @@ _PI, _RADIUS = 3.141592, 6378.388  # as TSPLIB has them
 
 
 def lengths(metric: Metric, coordinates: Floats, tails: NDArray[np.intp], heads: NDArray[np.intp]) -> Floats:
-    """`att` and `geo` are TSPLIB's (Reinelt, 1995), which defines them as whole numbers."""
+    """Return the length of each arc from `tails` to `heads`, before any convention rounds it.
+
+    `att` and `geo` are TSPLIB's metrics (Reinelt, 1995), which are whole numbers by definition.
+    """
     x, y = coordinates.T
     if metric == "geo":
         (north, east), (to_north, to_east) = ((_radians(x[ends]), _radians(y[ends])) for ends in (tails, heads))
@@ -25,6 +28,6 @@ def lengths(metric: Metric, coordinates: Floats, tails: NDArray[np.intp], heads:
 
 
 def _radians(angles: Floats) -> Floats:
-    """From degrees, with minutes after the point."""
+    """Return TSPLIB's angles in radians. They are written as degrees, with the minutes after the point."""
     degrees = np.trunc(angles)
     return np.asarray(_PI * (degrees + 5 * (angles - degrees) / 3) / 180)

@@ -1,4 +1,4 @@
-"""The one tolerance, and the distance conventions."""
+"""One tolerance says which numbers count as equal, and a distance convention says how arcs are rounded."""
 
 import re
 from typing import Any
@@ -22,25 +22,33 @@ _NUDGE = 1e-9
 
 
 def tolerance_at(value: Any) -> Any:
-    """Return the tolerance for a number of this size, or for each of an array: `TOLERANCE` up to 1e8, then more."""
+    """Return how far a number may differ from `value` and still count as equal.
+
+    That is `TOLERANCE` up to a size of 1e8. Beyond it, where floats are coarser, it is 1e-14 of the size.
+
+    Args:
+        value: A number, or an array. For an array, the result has a tolerance for each entry.
+    """
     return np.maximum(TOLERANCE, _RELATIVE_TOLERANCE * np.abs(value))
 
 
 def with_tolerance(limit: Any) -> Any:
-    """Return the most that passes under a limit, or under each of an array."""
+    """Return the largest value that still keeps a limit. It takes a number or an array."""
     return limit + tolerance_at(limit)
 
 
 def exceeds(value: Any, limit: Any) -> Any:
-    """Return whether a value passes a limit by more than `tolerance_at(limit)`. It takes numbers or arrays."""
+    """Return whether a value is above a limit by more than `tolerance_at(limit)`. It takes numbers or arrays."""
     return (value > limit + TOLERANCE) & (value > limit + _RELATIVE_TOLERANCE * abs(limit))
 
 
 def is_convention(name: object) -> bool:
+    """Return whether this names a rounding: `exact`, or `trunc`, `round` or `ceil` with 0 to 6 decimals."""
     return isinstance(name, str) and re.fullmatch("exact|(trunc|round|ceil)[0-6]", name) is not None
 
 
 def digits_of(convention: Convention) -> int | None:
+    """Return how many decimals a convention keeps, or None for `exact`."""
     return None if convention == "exact" else int(convention[-1])
 
 
@@ -62,12 +70,12 @@ def read_only(values: ArrayLike) -> Floats:
 
 
 def plain(value: float, digits: int = 2) -> str:
-    """Write a number for a sentence: 12 and 12.5, not 12.00 and 12.50."""
+    """Return a number as a sentence would have it: 12 and 12.5, not 12.00 and 12.50."""
     text = f"{value:.{digits}f}"
     return text.rstrip("0").rstrip(".") if "." in text else text
 
 
 def plain_pair(first: float, second: float) -> tuple[str, str]:
-    """Write two numbers that differ with enough digits to tell them apart."""
+    """Return two numbers as text, with enough decimals to tell them apart, up to seven."""
     digits = next((d for d in range(2, 8) if plain(first, d) != plain(second, d)), 2)
     return plain(first, digits), plain(second, digits)

@@ -1,4 +1,4 @@
-"""Which of two solutions is better. Levels are compared in order and never added up."""
+"""An objective says which of two solutions is better. Its levels are compared in order, and never added up."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -8,15 +8,20 @@ from bench_core.model.numbers import tolerance_at
 
 
 class Level(str):
-    """The name of one level of an objective, with its direction. It is text, and equals its name.
+    """A level is one criterion of a lexicographic objective, such as `Level("profit", maximise=True)`.
 
-    `maximise`: more is better. `whole`: every solution's value is a whole number, so bounds are rounded.
+    It is a string that equals its name, so it can stand wherever the name can.
+
+    Attributes:
+        maximise: Whether more is better.
+        whole: Whether every solution's value is a whole number. Bounds on the level are then rounded.
     """
 
     maximise: bool
     whole: bool
 
     def __new__(cls, name: str, *, maximise: bool = False, whole: bool = False) -> Self:
+        """Return the level of that name. By default it is minimised, and its values need not be whole."""
         level = super().__new__(cls, name)
         level.maximise = maximise
         level.whole = whole
@@ -24,7 +29,7 @@ class Level(str):
 
     @property
     def sign(self) -> int:
-        """The factor that makes a value of this level one of which less is better."""
+        """Return -1 if the level is maximised, and else 1. A value times its sign is always to be minimised."""
         return -1 if self.maximise else 1
 
 
@@ -47,7 +52,10 @@ def as_level(name: str) -> Level:
 
 @dataclass(frozen=True)
 class Objective:
-    """All that it takes to rank a problem's solutions. Records keep it, so a report needs no problem's package."""
+    """An objective is all that it takes to rank a problem's solutions.
+
+    The record of a plugin's problem keeps it, so a report does not need that plugin installed.
+    """
 
     levels: tuple[Level, ...]
     aim: str  # for headings, such as "least distance"
@@ -55,45 +63,49 @@ class Objective:
 
     @property
     def first(self) -> Level:
-        """The most important level."""
+        """Return the most important level."""
         return self.levels[0]
 
     @property
     def extra_levels(self) -> tuple[Level, ...]:
-        """The levels that the problem computes itself."""
+        """Return the levels that the problem's class computes, and not the checker."""
         return tuple(level for level in self.levels if level not in STANDARD_LEVELS)
 
     @property
     def minimises_fleet(self) -> bool:
-        """Whether the question is how many vehicles it takes to serve everyone."""
+        """Return whether the first question is how many vehicles it takes to serve everyone."""
         return self.first == VEHICLES and self.must_serve_all
 
     @property
     def gap_level(self) -> Level:
-        """The level at which a gap is taken: the first, but the second among solutions with equal fleets."""
+        """Return the level at which a gap is taken.
+
+        It is the first level, unless that is `vehicles` and there is a second. The gap is then taken at the second, and
+        only between solutions with equally many vehicles.
+        """
         if self.first == VEHICLES and len(self.levels) > 1:
             return self.levels[1]
         return self.first
 
     @property
     def cost_level(self) -> Level:
-        """The level that a solution file calls its cost: the first that is not about customers or vehicles."""
+        """Return the level that a solution file calls its cost: the first that is `distance` or the problem's own."""
         costs = (level for level in self.levels if level == DISTANCE or level in self.extra_levels)
         return next(costs, DISTANCE)
 
     def as_data(self) -> dict[str, Any]:
-        """Return it as JSON data."""
+        """Return the objective as JSON data, for a record."""
         levels = [{"name": str(level), "maximise": level.maximise, "whole": level.whole} for level in self.levels]
         return {"levels": levels, "aim": self.aim, "must_serve_all": self.must_serve_all}
 
     @classmethod
     def from_data(cls, data: Mapping[str, Any]) -> Self:
-        """Return what `as_data` wrote."""
+        """Return the objective that `as_data` wrote."""
         return cls(tuple(Level(**level) for level in data["levels"]), data["aim"], data["must_serve_all"])
 
 
 def value_at(values: Any, level: str) -> Any:
-    """Return the value at a level of a score, of bounds, of a best-known solution or of a mapping; else None."""
+    """Return the value at one level of a `Score`, `Bounds`, `BestKnown` or mapping, or None if there is none."""
     if values is None:
         return None
     if isinstance(values, Mapping):
@@ -102,7 +114,7 @@ def value_at(values: Any, level: str) -> Any:
 
 
 class Difference(NamedTuple):
-    """The first level at which two solutions differ."""
+    """Two solutions first differ at this level, and `is_first_better` says which of them wins there."""
 
     level: Level
     is_first_better: bool

@@ -1,4 +1,4 @@
-"""What can be told of a problem without solving it: who cannot be served at all."""
+"""Some customers cannot be served by any route, and that can be told without solving the problem."""
 
 import math
 from collections.abc import Callable
@@ -12,9 +12,11 @@ from bench_core.model.problem import Problem
 
 
 def unservable(problem: Problem) -> dict[int, str]:
-    """Return the customers that no route can serve, each with the reason.
+    """Return customers that no route can serve, each with the reason in words.
 
-    A detour may be quicker than the direct arc, so a customer counts only if the quickest paths fail too.
+    A customer is listed if no type of vehicle can serve it, even with no other load. A detour may be quicker than the
+    direct arc, so it is listed only if the quickest paths fail too. An empty result does not prove the problem
+    feasible.
     """
     reasons: dict[int, str] | None = None
     for kind in sorted(set(problem.vehicle_types), key=lambda kind: (-kind.capacity, kind.depot)):
@@ -28,6 +30,7 @@ def unservable(problem: Problem) -> dict[int, str]:
 
 
 def _obstacles(problem: Problem, kind: VehicleType, detours: bool) -> dict[int, str]:
+    """Return why this type of vehicle cannot serve each customer: by direct arcs, or with `detours` by any path."""
     nodes, depot, service = np.arange(len(problem.demand)), kind.depot, problem.service
 
     def leaving(node: int) -> Floats:
@@ -56,7 +59,10 @@ def _obstacles(problem: Problem, kind: VehicleType, detours: bool) -> dict[int, 
 
 
 def _quickest(arcs: Callable[[int], Floats], depot: int, is_customer: NDArray[np.bool_]) -> Floats:
-    """Dijkstra's algorithm from the depot through customers, holding one row of arcs at a time."""
+    """Return the quickest times between the depot and each node, by way of customers.
+
+    This is Dijkstra's algorithm. It holds one row of arcs at a time, so it needs no matrix.
+    """
     time, pending = arcs(depot), is_customer.copy()
     while pending.any():
         candidates = np.flatnonzero(pending)

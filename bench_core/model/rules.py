@@ -1,4 +1,4 @@
-"""The rules of a problem: its name and its settings, without any instance."""
+"""The rules of a problem are its name and its settings, without any instance."""
 
 import dataclasses
 import math
@@ -16,11 +16,14 @@ COMMON_SETTINGS = ("distances", "vehicles", "capacitated")
 
 _TRIP_SETTINGS = ("loading", "max_trip_duration")
 WALK_SETTINGS = ("allow_late", *_TRIP_SETTINGS)
-"""Settings that the walk along a route honours. A problem takes those that its class has as fields."""
+"""The checker itself honours these as it drives a route. A problem takes those that its class has as fields."""
 
 
 class Definitions(Protocol):
-    """The problem classes that are installed. Plugins are discovered above the model, so it is told where to ask."""
+    """Rules find the installed problem classes through this interface.
+
+    Plugins are discovered in a layer above the model, which the model may not import. `use_definitions` links the two.
+    """
 
     def named(self, name: str) -> type[ProblemDefinition]:
         """Return the class of that name. Raises ValueError if there is none."""
@@ -32,7 +35,7 @@ class Definitions(Protocol):
         """Return an object of the class with these settings. Raises ValueError for a wrong one."""
 
     def settings_of(self, definition: ProblemDefinition) -> dict[str, Any]:
-        """Return each of its settings as plain data."""
+        """Return each of a problem's settings as plain data."""
 
 
 _definitions: Definitions
@@ -63,17 +66,21 @@ def own_settings(cls: type[ProblemDefinition]) -> list[str]:
 
 @dataclass(frozen=True)
 class Rules:
-    """What counts as a solution, and which of two is better. Raises ValueError for a wrong name or setting.
+    """Rules say what counts as a solution, and which of two is better.
 
     Attributes:
         name: The problem, such as `fleet`.
-        distances: The rounding of arcs. None stands for the problem's default.
-        vehicles: An upper limit, which replaces the file's number.
-        capacitated: Whether loads count.
+        distances: The rounding of arcs: `exact`, or `trunc`, `round` or `ceil` with the number of decimals, as in
+            `trunc1`. None stands for the problem's default.
+        vehicles: An upper limit on the number of routes. For a fleet of one type, it replaces the file's number.
+        capacitated: Whether the vehicles' capacities apply.
         allow_late: Whether service may start late, where the problem has that setting.
         loading: With trips, the time before each one, as a share of its customers' service times.
         max_trip_duration: With trips, the limit from leaving the depot to the start of the last service.
         settings: Any further settings of the problem's class, by name. Those left out get their defaults.
+
+    Raises:
+        ValueError: There is no such problem, or a setting is wrong, is missing or belongs to another problem.
     """
 
     name: str = "fleet"
@@ -100,12 +107,12 @@ class Rules:
 
     @property
     def has_trips(self) -> bool:
-        """Whether a vehicle may return to reload."""
+        """Return whether a vehicle may return to the depot to reload."""
         return problem_named(self.name).has_trips
 
     @property
     def objective(self) -> Objective:
-        """The levels by which solutions are compared, with their directions."""
+        """Return the levels by which solutions are compared, with their directions."""
         return problem_named(self.name).objective()
 
     def definition(self) -> ProblemDefinition:
@@ -113,18 +120,22 @@ class Rules:
         return _definitions.configured(problem_named(self.name), {**self.settings, **self._walk_settings()})
 
     def as_settings(self) -> dict[str, Any]:
-        """Return the name and every setting, the problem's own beside the common ones."""
+        """Return the name and every setting in one flat mapping, the problem's own beside the common ones."""
         names = ("name", *COMMON_SETTINGS, *WALK_SETTINGS)
         return {**{name: getattr(self, name) for name in names}, **self.settings}
 
     def with_settings(self, given: Mapping[str, Any]) -> Self:
-        """Return the rules with these settings changed, be they common ones or the problem's own."""
+        """Return a copy with some settings changed. They may be common ones or the problem's own.
+
+        Raises:
+            ValueError: A setting is wrong.
+        """
         common = {name: value for name, value in given.items() if name in (*COMMON_SETTINGS, *WALK_SETTINGS)}
         further = {name: value for name, value in given.items() if name not in common}
         return dataclasses.replace(self, **common, settings={**self.settings, **further})
 
     def _walk_settings(self) -> dict[str, Any]:
-        """Return those that are set. False and None stand for one that is not."""
+        """Return those of `WALK_SETTINGS` that are set. False and None stand for one that is not."""
         given: dict[str, Any] = {"allow_late": True} if self.allow_late else {}
         for name in _TRIP_SETTINGS:
             if (value := getattr(self, name)) is not None:
@@ -153,14 +164,17 @@ class Rules:
 
 @dataclass(frozen=True)
 class StoredRules(Rules):
-    """The rules in a record whose problem is not installed, or has changed since. They can rank, but not check."""
+    """These are the rules in a record whose problem is not installed, or has changed since.
+
+    They can rank solutions, but cannot check them.
+    """
 
     stored_objective: Objective = field(kw_only=True)
 
     def __post_init__(self) -> None:
-        """There is no class to hold them to."""
+        """Skip the validation, since there is no class to hold the settings to."""
 
     @property
     def objective(self) -> Objective:
-        """The objective as the record has it."""
+        """Return the objective as the record has it."""
         return self.stored_objective

@@ -1,4 +1,4 @@
-"""Routes, and what a set of them comes to."""
+"""A solution is a list of routes, and its score is what they come to."""
 
 import operator
 from collections.abc import Iterable, Mapping, Sequence
@@ -11,7 +11,16 @@ IN_FORMAT_2 = {"format": 2}
 
 @dataclass(frozen=True)
 class Route:
-    """The customers that one vehicle visits, in order and without its depot. A 0 is a return to reload."""
+    """A route is the sequence of customers that one vehicle visits.
+
+    Attributes:
+        visits: The customers in order, without the depot at either end. Under a problem with trips, a 0 is a return to
+            reload. They are stored as a tuple.
+        vehicle_type: An index into `problem.vehicle_types`, which also decides the depot.
+
+    Raises:
+        TypeError: A visit or the vehicle type is not an integer.
+    """
 
     visits: Sequence[int]
     vehicle_type: int = 0
@@ -25,7 +34,7 @@ class Route:
 
     @property
     def trips(self) -> list[Sequence[int]]:
-        """The customers between each two stops at the depot."""
+        """Return the customers of each trip, cutting the route at every 0. Empty trips are left out."""
         if self.visits and 0 not in self.visits:
             return [self.visits]
         return [tuple(trip) for is_trip, trip in groupby(self.visits, bool) if is_trip]
@@ -35,7 +44,7 @@ RouteLike = Route | Iterable[int]
 
 
 def as_route(route: RouteLike) -> Route:
-    """A plain list of customers is a route of the first vehicle type."""
+    """Return the argument as a `Route`. A plain list of customers is a route of the first vehicle type."""
     if isinstance(route, Route):
         return route
     if not isinstance(route, Iterable):
@@ -45,9 +54,15 @@ def as_route(route: RouteLike) -> Route:
 
 @dataclass(frozen=True)
 class Score:
-    """A solution's value at the five standard levels, and in `extra` at its problem's own, by name.
+    """A score is a solution's value at each level, as the checker computes it.
 
-    `distance` includes the vehicles' fixed and per-distance costs.
+    Attributes:
+        served: The number of customers that are visited.
+        late: The number of customers whose service starts after their due date.
+        lateness: The total time by which they are late.
+        vehicles: The number of routes that are not empty.
+        distance: The total cost of the routes. It includes the vehicles' fixed and per-distance costs.
+        extra: The values at the problem's own levels, by name.
     """
 
     served: int

@@ -1,4 +1,4 @@
-"""What is known of a problem's optimum: bounds, the best known solution, and the gap to it."""
+"""Bounds and the best known solution say what is known of a problem's optimum, and gaps are taken to the latter."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -15,7 +15,16 @@ BOUNDED_LEVELS = (SERVED, VEHICLES, DISTANCE)
 
 @dataclass(frozen=True)
 class Bounds:
-    """The strongest bounds that a task reported, with the witness for the first level."""
+    """These are the strongest bounds that a task reported. A level without a bound has None.
+
+    Attributes:
+        vehicles: A lower bound on the number of routes.
+        distance: A lower bound on their cost.
+        served: An upper bound on the customers served.
+        reason: The algorithm's sentence on why the bound at the first bounded level holds.
+        certificate: The data that backs that bound, if there is any.
+        extra: The bounds at the problem's own levels, by name.
+    """
 
     vehicles: int | None = None
     distance: float | None = None
@@ -25,7 +34,10 @@ class Bounds:
     extra: Mapping[str, float] = field(default_factory=dict, hash=False, metadata=IN_FORMAT_2)
 
     def as_score(self, customers: int) -> Score:
-        """Return a score that no solution can beat, with None at an unbounded level. At best, nobody is late."""
+        """Return a score that no solution can beat, with None at a level that has no bound.
+
+        It has nobody late. Without a bound on `served`, it has all the `customers` served.
+        """
         vehicles: Any = self.vehicles
         distance: Any = self.distance
         served = customers if self.served is None else self.served
@@ -34,10 +46,21 @@ class Bounds:
 
 @dataclass(frozen=True)
 class BestKnown:
-    """The best known solution's values. One that its source does not give is None.
+    """This holds the values of the best known solution. A value that its source does not give is None.
 
-    `extra` has the values at the problem's own levels. `precision` is half the last printed digit of those that are
-    not whole. `optimal` says that the source reports a proof, and `checked` that its routes were recomputed.
+    Attributes:
+        vehicles: The number of routes.
+        distance: Their total cost.
+        served: The number of customers served.
+        precision: Half the last printed digit of the values that are not whole, such as 0.05 for 827.3.
+        optimal: Whether the source reports a proof of optimality.
+        checked: Whether the solution's routes were recomputed.
+        source: Where the values come from.
+        caveat: What a reader should know before trusting them. It is printed if a solution beats them.
+        infeasible: Whether the source proves that there is no solution.
+        vehicles_bound: A proven lower bound on the number of vehicles.
+        bound_source: Where that bound comes from.
+        extra: The values at the problem's own levels, by name.
     """
 
     vehicles: int | None = None
@@ -48,8 +71,8 @@ class BestKnown:
     checked: bool = False
     source: str = ""
     caveat: str = ""
-    infeasible: bool = False  # the source proves that there is no solution
-    vehicles_bound: int | None = None  # a proven least number
+    infeasible: bool = False
+    vehicles_bound: int | None = None
     bound_source: str = ""
     extra: Mapping[str, float] = field(default_factory=dict, hash=False, metadata=IN_FORMAT_2)
 
@@ -60,7 +83,11 @@ def half_last_digit(printed: Decimal) -> float:
 
 
 def gap_percent(objective: Objective, score: Score, known: BestKnown) -> float | None:
-    """Return by how many percent a solution is worse than the best known, at the objective's `gap_level`."""
+    """Return by how many percent a solution is worse than the best known, at the objective's `gap_level`.
+
+    The gap is 0 within the known value's precision. It is None if that value is missing or 0, or if vehicles come first
+    and their numbers differ.
+    """
     level = objective.gap_level
     if level != objective.first and value_at(score, objective.first) != value_at(known, objective.first):
         return None
@@ -75,7 +102,7 @@ def gap_percent(objective: Objective, score: Score, known: BestKnown) -> float |
 
 
 class Contradiction(NamedTuple):
-    """A bound and the solution's value that passes it, each written with enough digits to tell them apart."""
+    """A solution beats a bound at this level. Both numbers are written with enough digits to tell them apart."""
 
     level: Level
     claimed: str

@@ -1,1 +1,1 @@
-"""Hook specifications, discovery, settings, and the Run that an algorithm talks to."""
+"""This package holds the hooks, the discovery of plugins, their settings, and the `Run` that an algorithm talks to."""

@@ -1,4 +1,4 @@
-"""Why a plugin's class cannot serve. Each reason says what to change."""
+"""A plugin's class is checked before it is used. Each reason to refuse one says what to change."""
 
 import dataclasses
 import inspect

@@ -1,4 +1,4 @@
-"""The four hooks, and what their classes must look like."""
+"""A plugin offers its classes through four hooks, and the protocols here say what those classes must look like."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -16,27 +16,50 @@ from bench_core.plugin.run import Run
 
 GROUP = "bench_core"
 hookimpl = pluggy.HookimplMarker(GROUP)
+"""This decorator marks a plugin's hook: `bench_algorithms`, `bench_datasets`, `bench_formats` or `bench_problems`.
+
+Each hook returns a list of classes. Its module must be named in the entry-point group `bench_core`.
+"""
+
 hookspec = pluggy.HookspecMarker(GROUP)
 
 
 class Algorithm(Protocol):
-    """A dataclass whose fields are its settings.
+    """An algorithm is a class with these members, returned from the hook `bench_algorithms`.
 
-    It may also have `warm_up()`, which compiles or imports before any clock starts, and `version`.
+    If it has settings, it is a dataclass, and each field is a setting under `algorithm.`.
+
+    It may also have a method `warm_up()`, which compiles or imports before any clock starts. And it may have a
+    `version`, which records keep in place of its package's.
     """
 
     @property
-    def name(self) -> str: ...
+    def name(self) -> str:
+        """Return what follows `algorithm=`. Write it as a class attribute."""
 
     @property
-    def problems(self) -> Sequence[str]: ...
+    def problems(self) -> Sequence[str]:
+        """Return the names of the problems that it solves, the preferred one first. Write it as a class attribute."""
 
-    def solve(self, problem: Problem, run: Run) -> object: ...
+    def solve(self, problem: Problem, run: Run) -> object:
+        """Solve the problem, and report solutions, bounds and metrics to `run` as they are found.
+
+        It must return None, and should do so before `run.time_left()` runs out.
+
+        Raises:
+            Unsupported: The algorithm cannot honour a rule of this problem.
+        """
 
 
 @dataclass(frozen=True)
 class Download:
-    """A file to fetch once. `path` is its place below `BENCH_DATA`, a mirror or the cache."""
+    """A download is a file of a dataset that is fetched once, and then kept in the cache.
+
+    Attributes:
+        path: Its relative path below the folder `BENCH_DATA`, the mirror `BENCH_MIRROR` or the cache.
+        url: Where it is fetched from, unless a mirror is set.
+        sha256: The hash of its content, in hexadecimal. A file with another hash is refused.
+    """
 
     path: str
     url: str
@@ -45,22 +68,36 @@ class Download:
 
 @dataclass(frozen=True)
 class Entry:
-    """One instance of a dataset, and what its benchmark prescribes beyond the file."""
+    """An entry is one instance of a dataset, with what its benchmark prescribes beyond the file.
+
+    Attributes:
+        name: The instance's name in tables. It must be unique in the dataset.
+        origin: A file, a file to download, or the instance itself.
+        customers: If given, only the first so many customers are kept.
+        distances: If given, it replaces the file's rounding of arcs. It is the default under a problem that has none of
+            its own, such as `distance`.
+        reading: Keywords for `read_instance`, such as `capacity` or `problem`.
+    """
 
     name: str
     origin: Path | Download | Instance
-    customers: int | None = None  # keep only the first so many
-    distances: Convention | None = None  # the default under `distance`
-    reading: Mapping[str, Any] = field(default_factory=dict, hash=False)  # keywords for `read_instance`
+    customers: int | None = None
+    distances: Convention | None = None
+    reading: Mapping[str, Any] = field(default_factory=dict, hash=False)
 
 
 class Dataset(Protocol):
-    """A dataclass whose fields are its settings. A bare path is an entry named after the file."""
+    """A dataset is a class with these members, returned from the hook `bench_datasets`.
+
+    If it has settings, it is a dataclass, and each field is a setting under `dataset.`.
+    """
 
     @property
-    def name(self) -> str: ...
+    def name(self) -> str:
+        """Return what follows `dataset=`. Write it as a class attribute."""
 
-    def instances(self) -> Iterable[Entry | Path]: ...
+    def instances(self) -> Iterable[Entry | Path]:
+        """Return or yield an entry for each instance. A bare path stands for an entry that is named after the file."""
 
 
 @hookspec

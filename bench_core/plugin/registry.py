@@ -1,4 +1,4 @@
-"""Discovery through entry points. A broken plugin is noted, and everything else keeps working."""
+"""Plugins are discovered through entry points. A broken one is noted, and everything else keeps working."""
 
 import functools
 import importlib.metadata
@@ -25,7 +25,10 @@ DISTRIBUTION = "vrptw-bench"
 
 
 class Registry:
-    """The algorithms, datasets, formats and problems that are installed."""
+    """The registry holds the installed algorithms, datasets, formats and problems, each by its name.
+
+    `failures` has a sentence on each plugin or class that had to be left out.
+    """
 
     def __init__(self, entry_points: Iterable[importlib.metadata.EntryPoint]) -> None:
         self.algorithms: dict[str, type[Algorithm]] = {}
@@ -42,16 +45,19 @@ class Registry:
                 self.failures.append(f"package {_package(point)[0]}: {point.value} failed with {describe(error)}")
 
     def algorithm(self, name: str) -> type[Algorithm]:
+        """Return the algorithm class of that name. Raises `UsageError` if there is none."""
         if name not in self.algorithms:
             raise unknown("algorithm", name, self.algorithms)
         return self.algorithms[name]
 
     def dataset(self, name: str) -> type[Dataset]:
+        """Return the dataset class of that name. Raises `UsageError` if there is none."""
         if name not in self.datasets:
             raise unknown("dataset", name, self.datasets)
         return self.datasets[name]
 
     def problem(self, name: str) -> type[ProblemDefinition]:
+        """Return the problem class of that name. Raises `UsageError` if there is none."""
         if name not in self.problems:
             raise unknown("problem", name, self.problems)
         return self.problems[name]
@@ -85,7 +91,7 @@ class Registry:
 
 @functools.cache
 def registry() -> Registry:
-    """Discover the installed plugins, on first use."""
+    """Return the registry of installed plugins. They are discovered on the first call."""
     found = Registry(importlib.metadata.entry_points(group=hooks.GROUP))
     if not found.formats and not found.failures:
         raise UsageError(f"{DISTRIBUTION} is not installed: run `pip install -e .` in its folder")
@@ -101,9 +107,22 @@ def read_instance(
     encoding: str | None = None,
     problem: str | None = None,
 ) -> Instance:
-    """Read an instance in any installed format, which is told from the content. See docs/your-instances.md.
+    """Return the instance in a file. Its format, which may be any installed one, is told from the content.
 
-    Name a `problem` to read the further data that it claims, such as prizes. Any other section is refused.
+    docs/your-instances.md describes the formats.
+
+    Args:
+        path: The file.
+        capacity: What a vehicle holds, for a table of stops that does not say.
+        matrix: A file of travel times. With it, `path` must be a table of stops.
+        sheet: The sheet to read from a workbook, if several hold stops.
+        encoding: The encoding of a file that has no byte-order mark. By default it is guessed.
+        problem: The problem whose further data is to be read, such as prizes. A VRPLIB file with any other unknown
+            section is refused.
+
+    Raises:
+        InputError: The file cannot be read, is in no known format, or holds a mistake.
+        UsageError: There is no such problem.
     """
     found = registry()
     further = FurtherData(None if problem is None else found.problem(problem), tuple(found.problems.values()))

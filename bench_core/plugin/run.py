@@ -1,4 +1,4 @@
-"""The one channel from an algorithm to the framework."""
+"""A `Run` is the one channel from an algorithm to the framework."""
 
 import math
 import numbers
@@ -14,9 +14,18 @@ Event = dict[str, Any]
 
 
 class Run:
-    """Takes an algorithm's claims. Each is sent at once, so a stopped task keeps its best.
+    """A run tells an algorithm its limits, and takes its solutions, bounds and metrics.
+
+    The framework makes one for each task and passes it to `solve`. Each report is sent at once, so a task that is
+    stopped keeps its best.
 
     The clock here is for the algorithm to plan by. The times in a record are the runner's, taken outside the task.
+
+    Attributes:
+        seed: The seed from which the algorithm should draw all its randomness.
+        time_limit: The wall-clock seconds that the task may take.
+        memory_limit: The GiB of memory that it may take.
+        threads: The number of cores for the task and all that it starts.
     """
 
     def __init__(
@@ -30,15 +39,24 @@ class Run:
         self._start = time.monotonic()
 
     def elapsed(self) -> float:
-        """Seconds since the clock started."""
+        """Return the seconds since the clock started."""
         return time.monotonic() - self._start
 
     def time_left(self) -> float:
-        """Seconds until the time limit; 0 once it has passed."""
+        """Return the seconds until the time limit, or 0 once it has passed."""
         return max(self.time_limit - self.elapsed(), 0.0)
 
     def solution(self, routes: Iterable[RouteLike]) -> None:
-        """Report a solution. Each one is checked and the best is kept; one that fails makes the task invalid."""
+        """Report a solution. Each one is checked, and the best is kept.
+
+        One that fails the checker makes the whole task `invalid`. The check happens later, so it raises nothing here.
+
+        Args:
+            routes: Each is a `Route`, or a list of customers for the first vehicle type. The depot is left out.
+
+        Raises:
+            TypeError: A route is not a list of whole numbers.
+        """
         listed = [(route.vehicle_type, route.visits) for route in map(as_route, routes)]
         self._report("solution", routes=listed)
 
@@ -52,11 +70,22 @@ class Run:
         certificate: Mapping[str, Any] | None = None,
         **extra: float | None,
     ) -> None:
-        """Report lower bounds on vehicles and distance, or an upper bound on the customers served.
+        """Report bounds on one or more levels. The strongest are kept.
 
-        A problem's own levels go by their names, as in `cost=12.5`. On one that is maximised, it is an upper bound.
-        A bound on a later level of the objective speaks only of solutions that meet the earlier bounds.
-        `reason` is a sentence for people, and `certificate` any JSON data that backs it.
+        A bound on a later level of the objective speaks only of solutions that meet the earlier bounds. A bound that
+        contradicts a checked solution or a best-known value makes the task `invalid`.
+
+        Args:
+            vehicles: A lower bound on the number of routes. It is rounded up.
+            distance: A lower bound on their total cost.
+            served: An upper bound on the number of customers served. It is rounded down.
+            reason: A sentence for people on why the bound holds.
+            certificate: Any JSON data that backs it.
+            **extra: Bounds on the problem's own levels, by name, as in `cost=12.5`. On a level that is maximised, it is
+                an upper bound. A name that is no such level makes the task `invalid`.
+
+        Raises:
+            ValueError: No bound is given, or one is not finite.
         """
         given = {"vehicles": vehicles, "distance": distance, "served": served, **extra}
         values = {level: float(value) for level, value in given.items() if value is not None}
@@ -69,11 +98,18 @@ class Run:
         self._report("bound", values=values, reason=str(reason), certificate=proof)
 
     def infeasible(self, reason: str) -> None:
-        """Claim that the problem has no solution."""
+        """Claim that the problem has no solution, and give the reason in a sentence.
+
+        If any solution is known, the claim makes the task `invalid`.
+        """
         self._report("infeasible", reason=str(reason))
 
     def metric(self, name: str, value: float | str) -> None:
-        """Record a number or a word, which becomes the column `metric.<name>`. The last value is kept."""
+        """Record a number or a word, which becomes the column `metric.<name>`. The last value of each name is kept.
+
+        Raises:
+            TypeError: The value is neither a number nor text.
+        """
         if not isinstance(value, numbers.Real | str | np.bool_):
             raise TypeError(f"the metric {name} must be a number or text, not {type(value).__name__}")
         self._report("metric", name=str(name), value=value)

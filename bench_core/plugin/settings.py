@@ -1,4 +1,4 @@
-"""A dataclass's fields as settings: their defaults as plain data, and checked values back into an object."""
+"""A dataclass's fields are its settings. These functions turn them into plain data, and checked data into an object."""
 
 import dataclasses
 import enum
@@ -23,7 +23,7 @@ def _fields(cls: Any) -> list[dataclasses.Field[Any]]:
 
 
 def defaults(cls: type) -> dict[str, Any]:
-    """Each setting's default."""
+    """Return each setting's default as plain data. One that has no default gets `REQUIRED`."""
     found = {}
     for field in _fields(cls):
         if field.default_factory is not dataclasses.MISSING:
@@ -34,7 +34,7 @@ def defaults(cls: type) -> dict[str, Any]:
 
 
 def values(configured: object, prefix: str = "") -> dict[str, Any]:
-    """Each setting's value, under its dotted name."""
+    """Return each setting's value as plain data. Those of a nested dataclass get dotted names."""
     found: dict[str, Any] = {}
     for field in _fields(configured):
         value = getattr(configured, field.name)
@@ -46,12 +46,16 @@ def values(configured: object, prefix: str = "") -> dict[str, Any]:
 
 
 def nested_values(configured: object) -> dict[str, Any]:
-    """Each setting's value as plain data, in the shape that `configure` takes."""
+    """Return each setting's value as plain data, in the shape that `configure` takes."""
     return {field.name: _as_data(getattr(configured, field.name)) for field in _fields(configured)}
 
 
 def configure(cls: type[T], given: Mapping[str, Any], prefix: str = "", **fixed: Any) -> T:
-    """Build the dataclass. A wrong name, type or value, as `__post_init__` judges it, is a `UsageError`."""
+    """Return an object of the class, with the given settings converted to their fields' types.
+
+    `prefix` goes before a setting's name in messages, and `fixed` is passed to the class unchecked. Raises `UsageError`
+    for a setting that is unknown, missing or of the wrong type, and for a `ValueError` from `__post_init__`.
+    """
     known = defaults(cls)
     for key in given:
         if key not in known:
@@ -98,6 +102,7 @@ def _as_data(value: Any) -> Any:
 
 
 def _convert(value: Any, hint: Any, name: str) -> Any:
+    """Return the value as the type that the hint names. Raises TypeError, ValueError or KeyError if it is none."""
     origin, arguments = typing.get_origin(hint) or hint, typing.get_args(hint)
     if origin in (typing.Union, types.UnionType):
         for option in sorted(arguments, key=lambda option: option is not type(value)):

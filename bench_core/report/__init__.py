@@ -1,1 +1,1 @@
-"""The terminal, HTML, LaTeX and figures: the presentation of what `analysis` computes."""
+"""This package presents what `analysis` computes: in the terminal, as HTML or LaTeX, and in figures."""

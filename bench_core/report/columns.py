@@ -1,4 +1,4 @@
-"""Which numbers a table shows. They follow from the levels of the problem's objective."""
+"""The numbers that a table shows follow from the levels of the problem's objective."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -21,7 +21,7 @@ _MOST_METRICS = 3
 
 @dataclass(frozen=True)
 class Column:
-    """One number of each record."""
+    """A column shows one number of each record, which `value` picks, with `digits` decimals."""
 
     header: str
     value: Callable[[Record], float | None]
@@ -32,7 +32,7 @@ class Column:
         return fixed(self.value(record), self.digits)
 
     def mean(self, records: Sequence[Record]) -> str:
-        """Empty unless every record has a value: a mean over only those that went well would flatter."""
+        """Return the mean as text. It is empty unless every record has a value, since a partial mean would flatter."""
         if any(map(is_fruitless, records)):  # such a task still has a time, and a crash is quick
             return ""
         values = [value for record in records if (value := self.value(record)) is not None]
@@ -65,7 +65,10 @@ def title_of(level: Level) -> str:
 
 
 def _columns_of_solutions(records: Sequence[Record], objective: Objective, bound: Column) -> list[Column]:
-    """Vehicles and distance are always shown. The bound and the best known stand beside their level."""
+    """Return a column for each level, with the bound and the best known beside theirs.
+
+    Vehicles and distance are shown even where they are no levels.
+    """
     others = [level for level in (VEHICLES, DISTANCE) if level not in objective.levels]
     levels = [*others, *objective.levels]
     if not any(record.rules.allow_late or (record.score and record.score.late) for record in records):

@@ -1,4 +1,4 @@
-"""What the page needs to draw an instance's best solution: its map, its schedule, and how it was found."""
+"""The HTML page draws each instance's best solution from this data: its map, its schedule, and how it was found."""
 
 import math
 from pathlib import Path
@@ -23,6 +23,10 @@ _MOST_DRAWINGS = 500
 
 
 def drawings_of(comparison: Comparison) -> list[dict[str, Any]]:
+    """Return the JSON data for a drawing of each case's best solution, for as many cases as keep the page small.
+
+    A drawing has no map or schedule if its instance cannot be read again.
+    """
     drawings, nodes, level = list[dict[str, Any]](), 0, comparison.levels[0]
     for case, (method, record) in list(comparison.best.items())[:_MOST_DRAWINGS]:
         if (nodes := nodes + (case.customers or 0)) > _MOST_NODES:
@@ -86,7 +90,10 @@ def _solution(record: Record) -> dict[str, Any]:
 
 
 def _instance_of(record: Record) -> Instance | None:
-    """From where the run read it, or else the benchmark of that name; but only if the content is still the same."""
+    """Return a record's instance, read again, or None if it cannot be had or its content has changed.
+
+    It is read from where the run read it, or else from the benchmark of that name.
+    """
     if isinstance(record.rules, StoredRules):  # without the problem's class, its routes cannot be driven
         return None
     try:

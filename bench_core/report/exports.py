@@ -1,4 +1,4 @@
-"""A report as Markdown, LaTeX, CSV or JSON. In each, users' text stays text."""
+"""A report can be written as Markdown, LaTeX, CSV or JSON. Each escapes users' text, so that it stays text."""
 
 import csv
 import io
@@ -24,6 +24,8 @@ _TEX = {
 
 
 def markdown(sections: Sequence[Section]) -> str:
+    """Return the report as Markdown, with a heading for each set of rules and for each table."""
+
     def text(value: str) -> str:
         return re.sub(r"([\\`*_\[\]<>|&~#$])", r"\\\1", printable(value))
 
@@ -50,7 +52,7 @@ def markdown(sections: Sequence[Section]) -> str:
 
 
 def latex(sections: Sequence[Section]) -> str:
-    """A whole document, whose tables can be copied out."""
+    """Return the report as a whole LaTeX document, whose tables can be copied out."""
     packages = ("{booktabs}", "{longtable}", "[landscape,margin=15mm]{geometry}")
     lines = [r"\documentclass{article}", *(rf"\usepackage{own}" for own in packages), r"\begin{document}"]
     for section in sections:
@@ -74,7 +76,7 @@ def _tex_table(table: Table) -> Iterator[str]:
 
 
 def _tex(text: str) -> str:
-    """A letter that pdflatex's default fonts lack is written as its code."""
+    """Return the text escaped for LaTeX. A letter that pdflatex's default fonts lack is written as its code."""
 
     def one(char: str) -> str:
         base, *marks = list(unicodedata.normalize("NFD", char))
@@ -87,7 +89,7 @@ def _tex(text: str) -> str:
 
 
 def as_csv(sections: Sequence[Section]) -> str:
-    """The summaries, with a row for each method under each set of rules."""
+    """Return the summaries alone as CSV, with a row for each method under each set of rules."""
     summaries = [(section.rules, table) for section in sections for table in section.tables if table.title == "Summary"]
     headers, text = dict.fromkeys(name for _, table in summaries for name in table.headers), io.StringIO()
     writer = csv.DictWriter(text, ["Rules", *headers])
@@ -100,6 +102,8 @@ def as_csv(sections: Sequence[Section]) -> str:
 
 
 def as_json(sections: Sequence[Section]) -> str:
+    """Return the report as JSON, in which each row of a table maps the headers to its cells."""
+
     def data(table: Table) -> dict[str, object]:
         return {
             "title": table.title,
@@ -115,4 +119,5 @@ def as_json(sections: Sequence[Section]) -> str:
 
 
 def numeric_columns(table: Table) -> list[bool]:
+    """Return, for each column, whether it is free of text, and so is to be aligned to the right."""
     return [not any(isinstance(row[place], str) for row in table.rows) for place in range(len(table.headers))]

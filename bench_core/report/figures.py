@@ -1,4 +1,4 @@
-"""The plots of a comparison. Lines differ in dash and marker as well as in Okabe and Ito's colours."""
+"""This module plots a comparison. Lines differ in dash and marker, as well as in Okabe and Ito's colours."""
 
 import io
 from collections import defaultdict
@@ -24,7 +24,11 @@ _STYLE: Any = {"text.parse_math": False, "svg.fonttype": "none", "svg.hashsalt":
 
 
 def figures_of(comparison: Comparison) -> dict[str, Figure]:
-    """By a name fit for a file."""
+    """Return a comparison's figures, each under a name that is fit for a file.
+
+    They are the performance profile, the progress against time, and the effect of each swept setting. There are none if
+    no case has a reference.
+    """
     if not any(comparison.references[case] for case in comparison.solvable):
         return {}
     methods = best_first(comparison)
@@ -38,6 +42,7 @@ def figures_of(comparison: Comparison) -> dict[str, Figure]:
 
 
 def rendered(figure: Figure, kind: str) -> bytes:
+    """Return the content of a file that holds the figure. `kind` is a format of matplotlib, such as "svg" or "pdf"."""
     with matplotlib.rc_context(_STYLE):
         figure.savefig(data := io.BytesIO(), format=kind)
     return data.getvalue()
@@ -94,7 +99,10 @@ def _progress(comparison: Comparison, methods: Sequence[str]) -> Figure:
 
 
 def _effect(comparison: Comparison, key: str) -> Figure:
-    """A line for each version of an algorithm. A value has no point if any task with it has no solution."""
+    """Return the plot of one setting's effect, with a line for each version of an algorithm.
+
+    A value has no point if any task with it has no solution.
+    """
     axes = _axes(f"The effect of {key}", key, f"Mean percent worse, in {comparison.levels[0]}")
     means: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
     for method, cases in comparison.tasks.items():

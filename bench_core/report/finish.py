@@ -1,4 +1,4 @@
-"""Bringing a folder's table up to date when a run ends."""
+"""When a run ends, its folder's table is brought up to date."""
 
 from collections.abc import Collection, Iterable
 
@@ -12,7 +12,11 @@ RESULTS = "results.csv"
 
 
 def write_table(store: Store, asked: Collection[str], named: Iterable[str] = ()) -> tuple[list[Record], list[str]]:
-    """Write results.csv over the folder's current records. Return them in its order, and its swept settings."""
+    """Write results.csv from the folder's current records. Return them in its order, and the swept settings.
+
+    The tasks just `asked` for first displace any older records in their slots. `named` are the settings that the
+    command swept.
+    """
     records = store.settle(asked)
     swept = swept_settings(records, named)
 

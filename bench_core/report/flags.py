@@ -1,4 +1,4 @@
-"""What a reader must know before trusting a comparison."""
+"""Flags tell a reader what to know before trusting a comparison."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -59,7 +59,10 @@ def core_flags(named: Named) -> Iterator[str]:
 
 
 def _may_be_unsound(record: Record) -> bool:
-    """An instance with a best-known value is a benchmark's, and none of those has such numbers."""
+    """Return whether a record's proofs come from a version that could go wrong on very large numbers.
+
+    An instance with a best-known value is a benchmark's, and none of those has such numbers.
+    """
     return record.algorithm in _UNSOUND and record.algorithm_version == _UNSOUND_VERSION and not record.best_known
 
 

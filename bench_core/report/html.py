@@ -1,4 +1,4 @@
-"""A report as one page that needs no network."""
+"""A report can be one HTML page that needs no network."""
 
 import base64
 import shlex
@@ -32,6 +32,10 @@ _DATA = {
 
 
 def html(comparisons: Sequence[Comparison], sections: Sequence[Section]) -> str:
+    """Return the page, with each comparison's tables, figures and drawings. `sections` has one for each comparison.
+
+    The page also names the versions, machines and commands behind the records, and the papers to cite.
+    """
     records = [record for comparison in comparisons for record in comparison.records]
     algorithms, datasets = {own.algorithm for own in records}, {own.settings.get("dataset", "") for own in records}
     versions = {item for record in records for item in record.versions.items()}

@@ -1,4 +1,4 @@
-"""Each paper's table beside our records, row by row. A table's note has a line for each erratum in it."""
+"""Each paper's tables are set beside our records, row by row. A table's note has a line for each erratum in it."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
@@ -16,6 +16,7 @@ _OURS = ["Paper", "Ours", "Mark"]
 
 
 def afifi2014(records: Sequence[Record]) -> Iterator[Table]:
+    """Yield the mean lower bounds on the fleet of Afifi, Guibadj and Moukrim (2014) beside ours, by class."""
     groups = defaultdict(list)
     for record in records:
         groups[record.algorithm, instance_class(record.instance), record.customers].append(record.bounds.vehicles or 0)
@@ -36,6 +37,7 @@ def afifi2014(records: Sequence[Record]) -> Iterator[Table]:
 
 
 def lau2003(records: Sequence[Record]) -> Iterator[Table]:
+    """Yield three tables of Lau, Sim and Teo (2003) beside ours: solutions, customers served, and upper bounds."""
     found = {(record.algorithm, record.instance, record.rules.vehicles): record for record in records}
     rows: list[list[Cell]] = []
     corrections = Corrections("lau2003_table2")
@@ -64,6 +66,7 @@ def lau2003(records: Sequence[Record]) -> Iterator[Table]:
 
 
 def hernandez2014(records: Sequence[Record]) -> Iterator[Table]:
+    """Yield the multi-trip optima of Hernandez, Feillet, Giroudeau and Naud (2014) beside those that we prove."""
     corrections = Corrections("hernandez2014_tables1_8")
     published = {
         (row["instance"], int(row["customers"]), float(row["t_max"]), row["distances"]): row
@@ -104,6 +107,7 @@ def hernandez2014(records: Sequence[Record]) -> Iterator[Table]:
 
 
 def time_indexed(records: Sequence[Record]) -> Iterator[Table]:
+    """Yield the paper's values for its time-indexed formulations beside ours, without capacities and then with."""
     found = {(own.algorithm, own.rules.capacitated, f"{own.instance}-{own.customers}"): own for own in records}
     for title, table, capacitated, columns in (
         (
@@ -130,6 +134,7 @@ def time_indexed(records: Sequence[Record]) -> Iterator[Table]:
 
 
 def baldacci2012(records: Sequence[Record]) -> Iterator[Table]:
+    """Yield how many instances of each class are solved in Baldacci, Mingozzi and Roberti (2012), and by us."""
     rows: list[list[Cell]] = []
     for row in published_table("baldacci2012_tables1_2"):
         own = [

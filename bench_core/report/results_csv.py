@@ -1,4 +1,4 @@
-"""results.csv: one row for each record."""
+"""A run's results.csv has one row for each record."""
 
 import csv
 import io
@@ -20,7 +20,7 @@ COLUMNS = (
 
 
 def results_csv(records: Sequence[Record], swept: Sequence[str]) -> str:
-    """Return the table, with three further columns for each level of a problem's own.
+    """Return the text of results.csv. Each of a problem's own levels adds columns for its value, bound and best.
 
     It has a column `method` only if the algorithm's name alone would mix two versions.
     """
@@ -56,6 +56,7 @@ def _row(record: Record) -> dict[str, Any]:
 
 
 def csv_cell(value: Any, exact: bool = False) -> str:
+    """Return a value as a cell that no spreadsheet runs as a formula. Unless `exact`, a float keeps six decimals."""
     if value is None:
         return ""
     if isinstance(value, str):

@@ -1,4 +1,4 @@
-"""The rules in force, as the heading of a table."""
+"""The rules in force are put into words, as the heading of a table."""
 
 from collections.abc import Iterable, Sequence
 

@@ -1,4 +1,4 @@
-"""A comparison as tables, which each kind of output then writes in its own way."""
+"""A comparison is turned into tables here, which each kind of output then writes in its own way."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -21,6 +21,8 @@ Cell = str | int | float | None
 
 
 class Table(NamedTuple):
+    """A table holds its cells as values, so that each kind of output can format them. None is an empty cell."""
+
     title: str
     note: str
     headers: list[str]
@@ -29,7 +31,14 @@ class Table(NamedTuple):
 
 @dataclass(frozen=True)
 class Section:
-    """All that a report says of one set of rules. The first table is its summary."""
+    """A section is all that a report says of one set of rules.
+
+    Attributes:
+        rules: The rules in words, as a heading.
+        alarms: A sentence on each claim that a checked solution contradicts.
+        flags: What a reader must know before trusting the comparison.
+        tables: Those that have rows. The summary comes first.
+    """
 
     rules: str
     alarms: list[str]
@@ -38,6 +47,7 @@ class Section:
 
 
 def cell_text(cell: Cell) -> str:
+    """Return a cell as text. A float gets two decimals, and None is empty."""
     return fixed(cell, 2) if isinstance(cell, float) else "" if cell is None else str(cell)
 
 
@@ -156,7 +166,7 @@ def _instances(comparison: Comparison, solvers: Sequence[str]) -> Table:
 
 
 def _routes(comparison: Comparison) -> Table:
-    """The best solution of each instance that names its stops."""
+    """Return a table with the best solution of each instance that names its stops."""
     rows: list[list[Cell]] = []
     for case, (_, record) in comparison.best.items():
         lists = [(f"route {number}", route.visits) for number, route in enumerate(record.routes, start=1)]

@@ -1,4 +1,4 @@
-"""What a run prints when it ends: a table by instance, or for a sweep one row for each variant."""
+"""When a run ends it prints a table by instance. A sweep prints one row for each variant."""
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
@@ -33,7 +33,7 @@ _MOST_ROWS = 1000
 
 
 def print_results(console: Console, records: Sequence[Record], swept: Sequence[str], folder: Path) -> None:
-    """One table for each problem, since numbers under different rules cannot be compared.
+    """Print a table for each problem, since numbers under different rules cannot be compared, and then the notes.
 
     `records` are under their repaired sources, and may include stand-ins for missing tasks.
     """
@@ -70,11 +70,13 @@ def print_results(console: Console, records: Sequence[Record], swept: Sequence[s
 
 
 def heading(records: Sequence[Record]) -> str:
+    """Return the rules of these records in one line, to stand above their table."""
     limits = [record.fleet_limit for record in records if record.customers is not None]
     return rules_in_words([record.rules for record in records], limits)
 
 
 def closing_line(records: Sequence[Record]) -> str:
+    """Return the line that sums up one method's run: what was solved and proven, and the other statuses' counts."""
     total = len(records)
     objective = records[0].rules.objective
     parts = []
@@ -116,7 +118,7 @@ def _totals(scores: Sequence[Score], objective: Objective) -> str:
 
 
 def _of_variants_that_ran(records: Sequence[Record], label: Namer) -> list[Record]:
-    """Keep the stand-ins that leave a hole in a row. The plan of some other job that never ran adds no row."""
+    """Return the records with the stand-ins that leave a hole in a row. A job that never ran adds no row."""
     done = [record for record in records if record.status != MISSING]
     if _is_one_variant(done, label):
         return [record for record in records if _is_one_variant([done[0], record], label)]
@@ -213,7 +215,10 @@ def _ranked_variants(records: Sequence[Record], label: Namer, swept: Sequence[st
 
 
 def _mean_seconds(tasks: Sequence[Record], table: Sequence[Record]) -> str:
-    """Beside tasks with solutions, one with metrics alone has found nothing, and to give up is quick."""
+    """Return the mean time of some tasks as text.
+
+    It is empty if one has only metrics while the table has solutions. That task found nothing, and to give up is quick.
+    """
     has_failed = any(record.status == "measured" for record in tasks) and any(record.score for record in table)
     return "" if has_failed else SECONDS.mean(tasks)
 
@@ -224,7 +229,7 @@ def _tally(records: Sequence[Record], proofs: bool) -> str:
 
 
 def _print_notes(console: Console, records: Sequence[Record], folder: Path, name: Namer) -> None:
-    """Failures first, with their logs; then whatever else a table's cell cannot say."""
+    """Print the failures with their logs, and then whatever else a table's cell cannot say."""
     noted = [
         record
         for record in sorted(records, key=lambda record: not record.failed)

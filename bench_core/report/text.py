@@ -1,4 +1,4 @@
-"""Printing: tables that fit 80 columns, plain when piped, in which users' text stays text."""
+"""These functions print tables that fit 80 columns, are plain when piped, and in which users' text stays text."""
 
 import sys
 from collections.abc import Sequence
@@ -12,7 +12,7 @@ from rich.text import Text
 
 
 def make_console(*, stderr: bool = False) -> Console:
-    """A console that reads no markup in what it is given, and leaves long lines for the terminal to wrap."""
+    """Return a console that reads no markup in what it is given, and leaves long lines for the terminal to wrap."""
     stream = sys.stderr if stderr else sys.stdout
     if hasattr(stream, "reconfigure"):
         stream.reconfigure(errors="backslashreplace")
@@ -20,7 +20,7 @@ def make_console(*, stderr: bool = False) -> Console:
 
 
 def printable(text: str) -> str:
-    """Spell out control characters, which could otherwise steer the terminal."""
+    """Return the text with its control characters spelt out, since they could otherwise steer the terminal."""
     return "".join(char if char.isprintable() else repr(char)[1:-1] for char in text)
 
 
@@ -37,7 +37,7 @@ def say(console: Console, text: str, style: str = "") -> None:
 
 
 def print_table(console: Console, headers: Sequence[str], rows: Sequence[Sequence[str | Text]]) -> None:
-    """The first column holds names, and folds if it must. The others are never cut."""
+    """Print a table. Its first column holds names, and folds if it must. The others are never cut."""
     cells = [[Text(printable(cell)) if isinstance(cell, str) else cell for cell in row] for row in rows]
     widths = [
         max(*map(cell_len, header.split("\n")), *(row[index].cell_len for row in cells), 1)
@@ -54,7 +54,7 @@ def print_table(console: Console, headers: Sequence[str], rows: Sequence[Sequenc
 
 
 def fixed(value: float | None, digits: int) -> str:
-    """A number for a table. Halves round up, as in the papers: 1.125 is 1.13."""
+    """Return a number with so many decimals, or nothing for None. Halves round up, as in the papers: 1.125 is 1.13."""
     if value is None:
         return ""
     if abs(value) >= 1e15:
@@ -63,8 +63,10 @@ def fixed(value: float | None, digits: int) -> str:
 
 
 def count_of(number: int, noun: str) -> str:
+    """Return a number with its noun, in the plural unless it is 1: "1 vehicle", "3 vehicles"."""
     return f"{number} {noun}{'' if number == 1 else 's'}"
 
 
 def short_path(path: Path) -> str:
+    """Return a path for a message: relative to the working folder if it lies below that, and else as it is."""
     return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)

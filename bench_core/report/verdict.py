@@ -1,4 +1,4 @@
-"""What `check` prints: each route's schedule, then the violations and the comparisons."""
+"""The command `check` prints each route's schedule, then the violations and the comparisons."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -21,6 +21,10 @@ from bench_core.runner.judge import best_known
 
 
 def print_verdict(console: Console, problem: Problem, solution: SolutionFile, verdict: Verdict) -> None:
+    """Print each schedule, and then the score or the violations.
+
+    The cost is also compared with the one that the file states, and with the best known.
+    """
     for schedule in verdict.schedules:
         _print_schedule(console, problem, schedule)
     say(console, rules_in_words([problem.rules], [problem.fleet_limit]))
@@ -97,7 +101,7 @@ def _score_in_words(problem: Problem, verdict: Verdict) -> str:
 
 
 def _costs_in_words(problem: Problem, values: object) -> Iterator[str]:
-    """The distance is called the cost, unless the problem has levels of its own."""
+    """Yield each cost with its name. The distance is called the cost, unless the problem has levels of its own."""
     extra = problem.objective.extra_levels
     names: dict[Level, str] = {DISTANCE: DISTANCE if extra else "cost"} | {level: level for level in extra}
     for level, name in names.items():
@@ -122,7 +126,7 @@ def _stated_factor(problem: Problem, verdict: Verdict, stated: Decimal) -> int |
 
 
 def _other_conventions(problem: Problem, solution: SolutionFile, verdict: Verdict) -> Iterator[str]:
-    """A solution that fails, or costs something else than it states, may have been made for other distances."""
+    """Yield hints for a solution that fails or misstates its cost, since it may have been made for other rules."""
     stated = solution.stated_cost
     if not problem.rules.has_trips and any(len(route.trips) > 1 for route in solution.routes):
         yield "A 0 inside a route is a return to reload, which needs problem=multi_trip."

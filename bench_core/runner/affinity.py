@@ -1,4 +1,4 @@
-"""Holding processes to their cores, on systems that can."""
+"""These functions hold processes to their cores, on systems that allow it."""
 
 import os
 import sys
@@ -26,7 +26,7 @@ def enter(cores: frozenset[int]) -> None:
 
 
 def confine(pid: int, cores: frozenset[int], *, exactly: bool) -> None:
-    """Put each thread of a process on the cores. Unless `exactly`, one that chose some among them keeps those."""
+    """Put each thread of a process on the cores. Unless `exactly`, one that keeps to some of them is left there."""
     if sys.platform != "linux" or not cores:
         return
 

@@ -1,4 +1,4 @@
-"""How many cores this process may use: what the user, a container and Slurm have left it."""
+"""This module counts the cores that the user, a container and Slurm have left to this process."""
 
 import os
 from collections.abc import Iterator

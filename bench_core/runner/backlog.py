@@ -1,4 +1,4 @@
-"""A task's reports on their way to its judge, held back so that checking takes no CPU time from any task.
+"""A task's reports are held back on their way to its judge, so that checking takes little CPU time from any task.
 
 Where every core runs a task, the checker has to share one. An algorithm that reports each small step would lose a
 quarter of its time that way, or take it from its neighbour. So most checking waits until the task has freed its core.
@@ -18,7 +18,10 @@ _MOST_BYTES = 2 * 2**20  # that may wait; it bounds the checking that is left wh
 
 
 class Backlog:
-    """Keeps the reports in their order. They were stamped on arrival, so the delay changes no time in a record."""
+    """A backlog keeps one task's unchecked reports, in their order.
+
+    The server has already stamped each with its time, so the delay changes no time in a record.
+    """
 
     def __init__(self, judge: Judge) -> None:
         self.end: Event | None = None  # the task's last report, once the judge has heard it
@@ -30,14 +33,14 @@ class Backlog:
         self._spent = 0.0
 
     def add(self, line: bytearray) -> None:
-        """Take one stamped report."""
+        """Take one stamped report. If too many bytes are then waiting, the judge hears the oldest at once."""
         self._lines.append(line)
         self._bytes += len(line)
         while self._bytes > _MOST_BYTES:
             self._hear_next()
 
     def hear_some(self) -> None:
-        """Let the judge hear as many reports as its share of the time allows."""
+        """Let the judge hear as many reports as the checker's share of the task's time allows."""
         allowance = _HEAD_START + _SHARE * (time.monotonic() - self._began)
         while self._lines and self._spent < allowance:
             self._hear_next()

@@ -1,4 +1,4 @@
-"""Gathering the bounds that a task reports, one after another, into the strongest."""
+"""A task reports its bounds one after another, and these functions keep the strongest."""
 
 import math
 from collections.abc import Mapping
@@ -25,7 +25,10 @@ def by_level(objective: Objective, bounds: Bounds) -> ByLevel:
 
 
 def with_claim(bounds: Bounds, event: Mapping[str, Any], objective: Objective, customers: int) -> Bounds:
-    """Return the stronger of the bounds so far and a new claim. The reason is that of the first level's bound."""
+    """Return the stronger of the bounds so far and a new claim. If it adds nothing, that is the same object.
+
+    The reason and the certificate are those of the bound on the first level that has one.
+    """
     levels = boundable_levels(objective)
     claimed = event["values"]
     claim = {level: _rounded(level, claimed[level], customers) for level in levels if level in claimed}
@@ -45,7 +48,7 @@ def with_claim(bounds: Bounds, event: Mapping[str, Any], objective: Objective, c
 
 
 def _rounded(level: Level, bound: float, customers: int) -> float:
-    """Raise a bound on a whole number to the next value that a solution can have."""
+    """Return a bound on a whole level tightened to the next value that a solution can have."""
     if not level.whole:
         return bound
     whole = math.floor(bound + TOLERANCE) if level.maximise else math.ceil(bound - TOLERANCE)
@@ -55,7 +58,7 @@ def _rounded(level: Level, bound: float, customers: int) -> float:
 
 
 def _merge(objective: Objective, held: ByLevel, claim: ByLevel) -> ByLevel:
-    """Keep the stronger of two sets of bounds. A level that the claim leaves out is taken as held."""
+    """Return the stronger of two sets of bounds. A level that the claim leaves out is taken as held."""
 
     def gain(level: Level) -> float:
         if held[level] is None:
@@ -72,8 +75,9 @@ def _merge(objective: Objective, held: ByLevel, claim: ByLevel) -> ByLevel:
     if changed is None or gain(changed) < 0:
         return merged
 
-    # What was known of later levels spoke of the weaker bound on this one. Without any, it spoke of all solutions;
-    # but no bound on `served` means that all are served.
+    # The bounds on later levels spoke only of solutions that met the old bound on this one, so they lapse. If this
+    # level had no bound, they spoke of all solutions and still hold. `served` is the exception: to have no bound
+    # there means that all are served.
     later_still_hold = held[changed] is None and changed != SERVED
     merged[changed] = claim[changed]
     for level in ordered[ordered.index(changed) + 1 :]:

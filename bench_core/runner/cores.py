@@ -1,4 +1,4 @@
-"""How many tasks one command runs at once. More than its cores can hold would falsify every timing."""
+"""This module limits how many tasks one command runs at once. More than its cores can hold would falsify timings."""
 
 import fcntl
 from contextlib import ExitStack
@@ -11,7 +11,7 @@ __all__ = ["Cores", "usable_cores"]
 
 
 class Cores:
-    """Lets at most `workers` tasks run at once, of `threads` cores each. The fork server chooses which cores.
+    """This lets at most `workers` tasks run at once, of `threads` cores each. The fork server chooses which cores.
 
     Jobs that run side by side on one machine name the same `shared` folder, which has a file for each core.
     A task then also holds a lock on `threads` of them. The system frees the locks of a job that dies.
@@ -34,7 +34,7 @@ class Cores:
         self._held: list[ExitStack] = []
 
     def acquire(self) -> bool:
-        """Make room for one more task, and return whether there was any."""
+        """Reserve room for one more task if there is any, and return whether there was. It never waits."""
         if len(self._held) >= self.workers:
             return False
 
@@ -49,6 +49,7 @@ class Cores:
         self._held.pop().close()
 
     def close(self) -> None:
+        """Give back the room of every task, so that other jobs can have it."""
         while self._held:
             self.release()
 

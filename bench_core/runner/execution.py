@@ -1,4 +1,4 @@
-"""Running a job: for each instance, keep its record, settle it at once, or hand it to a worker."""
+"""A job is run instance by instance. Each task keeps its old record, is settled at once, or goes to a worker."""
 
 import math
 import sys
@@ -36,18 +36,19 @@ _PATIENCE = 0.1  # seconds between tries for a core that another job of the swee
 
 @dataclass
 class Tally:
-    """The tasks that a command asked for, as far as it got, and how many already had a record."""
+    """A tally lists the tasks that a command has reached so far, and counts those whose old record was `kept`."""
 
     tasks: list[str] = field(default_factory=list)
     kept: int = 0
     total_gap: float = 0.0  # in percent; infinite if a task failed or has none
 
     def count_gap(self, record: Record) -> None:
+        """Add a task's gap to the total. A task that failed or has no gap makes the total infinite."""
         self.total_gap += math.inf if record.failed or record.gap_percent is None else record.gap_percent
 
 
 def execute(job: Job, store: Store, progress: Progress, tally: Tally, cores: Cores) -> None:
-    """Run what is missing, failed or stale. Each record is saved as its task ends."""
+    """Run those of a job's tasks whose records are missing, failed or stale. Each record is saved as its task ends."""
     selection = select(job.dataset, job.chosen)
     selection.fetch(progress)
     execution = _Execution(job, selection, store, progress)
@@ -57,6 +58,8 @@ def execute(job: Job, store: Store, progress: Progress, tally: Tally, cores: Cor
 
 
 class _Execution:
+    """One job while it runs. `template` is a record with the fields that all its tasks share."""
+
     def __init__(self, job: Job, selection: Selection, store: Store, progress: Progress) -> None:
         self.job = job
         self.store = store
@@ -127,7 +130,10 @@ class _Execution:
         self.resume.warn_of_older_code()
 
     def _place(self, entry: Entry) -> tuple[str, str, str]:
-        """The instance's name and location, and the task's slot in the table."""
+        """Return the instance's name and location, and the task's slot in the table.
+
+        The slot leaves out the algorithm's settings and the limits, so a run with other ones displaces the old record.
+        """
         job, location = self.job, _location(entry)
         sizes = (entry.customers, job.chosen.customers)
         return (
@@ -137,7 +143,7 @@ class _Execution:
         )
 
     def _task(self, entry: Entry, location: str, slot: str) -> tuple[Record, Problem | None]:
-        """The task's record so far, and its problem. Without a problem, the record says what went wrong."""
+        """Return the task's record so far, and its problem. Without a problem, the record says what went wrong."""
         job, options = self.job, self.job.options
         record = replace(self.template, instance=entry.name, location=location)
         problem = None

@@ -1,4 +1,4 @@
-"""What Linux tells of the cores: which share their hardware, and how busy each is."""
+"""Linux tells which cores share their hardware, and how busy each one is."""
 
 import os
 import time
@@ -18,7 +18,7 @@ def physical_core(core: int) -> str:
 
 
 class LoadMeter:
-    """Measures the load of each core, whoever causes it."""
+    """A load meter measures how busy each core is, whichever process causes that."""
 
     def __init__(self) -> None:
         self.read_at = time.monotonic()

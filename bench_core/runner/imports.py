@@ -1,4 +1,4 @@
-"""What a Python file imports, read from its text. Nothing is run, so imports inside functions count too."""
+"""A Python file's imports are read from its text. Nothing is run, so imports inside functions count too."""
 
 import ast
 import functools
@@ -17,7 +17,7 @@ _CACHED_FILES = 1024  # each job of a sweep asks about the same files
 
 @dataclass
 class Imports:
-    """The ways in which one file reaches other code. All names are absolute."""
+    """These are the ways in which one file reaches other code. All names are absolute."""
 
     modules: set[str] = field(default_factory=set)  # `from a import b` gives a.b, which may be no module
     packages: set[str] = field(default_factory=set)  # any module of these may be imported

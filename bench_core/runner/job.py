@@ -1,4 +1,4 @@
-"""A job: one algorithm with one set of settings and one seed, on the chosen instances of one dataset."""
+"""A job is one algorithm with one set of settings and one seed, on the chosen instances of one dataset."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ from bench_core.runner.options import Options
 
 @dataclass(frozen=True)
 class Job:
-    """What one command, or one point of a sweep, asks for."""
+    """A job is what one command, or one point of a sweep, asks for. It has a task for each instance."""
 
     algorithm: Algorithm
     dataset: Dataset
@@ -47,7 +47,7 @@ class Job:
 
 
 def make_dataset(name: str, given: Mapping[str, Any]) -> tuple[Dataset, Filter]:
-    """Share the settings under `dataset.` between the dataset's own class and the filter."""
+    """Return the dataset of that name and its filter, each with its share of the settings under `dataset.`."""
     cls = registry().dataset(name)
     common = settings.defaults(Filter)
     known = {**settings.defaults(cls), **common}

@@ -1,4 +1,4 @@
-"""Turns an algorithm's claims into a status. It runs in the parent, and believes nothing unchecked."""
+"""The judge turns an algorithm's claims into a status. It runs in the parent, and checks every solution itself."""
 
 from typing import Any, NamedTuple
 
@@ -25,7 +25,7 @@ class _Witness(NamedTuple):
 
 
 class Judge:
-    """Hears one task's events, and keeps the best checked solution and the strongest bounds."""
+    """A judge hears one task's reports, and keeps the best checked solution and the strongest bounds."""
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
@@ -40,7 +40,7 @@ class Judge:
         self._metrics: dict[str, Any] = {}
 
     def hear(self, event: Event) -> None:
-        """Take in one report."""
+        """Take in one report. A solution is checked at once, and one that fails sets `rejection`."""
         match event["kind"]:
             case "solution":
                 self._solution([Route(visits, kind) for kind, visits in event["routes"]], event["seconds"])
@@ -79,7 +79,10 @@ class Judge:
         return found
 
     def contradiction(self, *others: tuple[str, Score]) -> str | None:
-        """Return what is wrong with the claims, given every solution that we know of and the named `others`."""
+        """Return a sentence on a bound or a claim of infeasibility that some solution refutes, or None.
+
+        The claims are held against the task's best solution, the best known one, a trivial one, and the named `others`.
+        """
         if self.bounds == Bounds() and self._infeasible is None:
             return None
 
@@ -125,7 +128,7 @@ class Judge:
         self._trace.append({"seconds": round(seconds, _TIME_DIGITS), "kind": kind, **named})
 
     def _check(self, routes: list[Route]) -> Verdict | None:
-        """Return None if the problem's own code fails, which ends the task as an `error`."""
+        """Return the checker's verdict, or None if the problem's own code fails. That ends the task as an `error`."""
         try:
             return check(self.problem, routes)
         except DefinitionError as error:

@@ -1,4 +1,4 @@
-"""What the parent and the fork server tell each other."""
+"""The parent and the fork server exchange these messages. Each names its task by a ticket, which is a number."""
 
 import os
 import socket
@@ -12,7 +12,10 @@ StopReason = Literal["time", "memory", "request"]
 
 @dataclass(frozen=True)
 class Start:
-    """Fork a task, once there is room. Its handles were sent ahead of this message."""
+    """The parent asks for a task to be forked, once there is room. Its handles were sent ahead of this message.
+
+    `grace` is the seconds past the time limit after which it is killed, and `log` is the path for its output.
+    """
 
     ticket: int
     options: Options
@@ -22,11 +25,15 @@ class Start:
 
 @dataclass(frozen=True)
 class Stop:
+    """The parent asks for a task to be killed early, because the judge has rejected one of its reports."""
+
     ticket: int
 
 
 @dataclass(frozen=True)
 class Started:
+    """The server has forked a task. With the `pid`, the parent can kill it even if the server dies."""
+
     ticket: int
     pid: int
 
@@ -44,7 +51,7 @@ class Ended:
 
 
 class Handles(NamedTuple):
-    """The open files of one task."""
+    """These are the descriptors of the open files that the parent passes on for one task."""
 
     problem: int  # a file that holds it, pickled
     reports: int  # a socket to the parent
@@ -60,7 +67,7 @@ def send_handles(chute: socket.socket, handles: Handles) -> None:
 
 
 def receive_handles(chute: socket.socket) -> Handles:
-    """Take the files of the next task."""
+    """Return the open files of the next task. Programs that the task starts will not inherit them."""
     _, descriptors, _, _ = socket.recv_fds(chute, 1, len(Handles._fields))
     for descriptor in descriptors:
         os.set_inheritable(descriptor, False)

@@ -1,4 +1,4 @@
-"""Finding a module's file without importing it, and telling the user's code from libraries."""
+"""These functions find a module's file without importing it, and tell the user's code from libraries."""
 
 import functools
 import importlib.util
@@ -14,13 +14,15 @@ _LIBRARY_FOLDERS = {"site-packages", "dist-packages"}
 
 @dataclass(frozen=True)
 class Module:
+    """This says where a module's code is on disk."""
+
     name: str
     file: Path | None  # None for a namespace package, and for a module that is built in or zipped
     folders: tuple[Path, ...]  # where a package's modules are
 
     @property
     def package(self) -> str:
-        """The package that its relative imports start from."""
+        """Return the package that the module's relative imports start from."""
         if self.folders:
             return self.name
         if self.name == "__main__":
@@ -29,7 +31,7 @@ class Module:
 
     @property
     def root(self) -> Path | None:
-        """Of a top-level module, the folder that holds it."""
+        """Return the folder that holds this module, which is a top-level one. It is None if there is no such folder."""
         place = self.folders[0] if self.folders else self.file
         return place.parent if place else None
 
@@ -76,7 +78,10 @@ def _distributions(root: Path) -> list[set[str]]:
 
 
 def _find_spec(name: str) -> ModuleSpec | None:
-    """`importlib.util.find_spec` would import the packages above the module, and so run the plugin's code."""
+    """Return a module's spec without importing the packages above it.
+
+    `importlib.util.find_spec` would import them, and so run the plugin's code.
+    """
     package, _, last = name.rpartition(".")
     with suppress(ImportError, ValueError):
         if not package:

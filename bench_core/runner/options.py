@@ -1,4 +1,4 @@
-"""The settings of a run that belong to no algorithm, dataset or problem."""
+"""Some settings of a run belong to no algorithm, dataset or problem."""
 
 import math
 from dataclasses import dataclass
@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Options:
+    """The options are each task's limits and seed, and how many tasks run at once."""
+
     time_limit: float = 60.0  # wall seconds a task
     memory_limit: float = 4.0  # GiB a task
     seed: int = 1

@@ -1,4 +1,4 @@
-"""Choosing each task's cores, so that no two tasks share one while another is idle.
+"""Placement chooses each task's cores, so that no two tasks share one while another is idle.
 
 A task that is held to its cores is beyond the help of the system's scheduler, so this does the scheduler's job.
 Seats tell where other commands' tasks are. The measured load tells of the rest, such as another container.
@@ -26,7 +26,7 @@ _CHANCE_TO_DODGE = 0.5  # two rivals that always moved would follow each other f
 
 
 class Placement:
-    """The cores of one fork server's tasks, chosen among `allowed`. Tasks are known by their tickets.
+    """This chooses the cores of one fork server's tasks among those `allowed`. Tasks are known by their tickets.
 
     With no core allowed, as where tasks cannot be confined, every task has room and is given no core.
     """
@@ -78,6 +78,7 @@ class Placement:
         return self.cores_of(ticket)
 
     def cores_of(self, ticket: int) -> frozenset[int]:
+        """Return the cores on which a task now has its seats."""
         return frozenset(claim.seat.core for claim in self._claims[ticket])
 
     def release(self, ticket: int) -> None:
@@ -87,10 +88,12 @@ class Placement:
             claim.release()
 
     def close(self) -> None:
+        """Free the cores of every task."""
         for ticket in list(self._claims):
             self.release(ticket)
 
     def is_review_due(self) -> bool:
+        """Return whether there are cores to choose from, and the load was last read at least `REVIEW_PERIOD` ago."""
         return bool(self._physical) and time.monotonic() - self._meter.read_at >= REVIEW_PERIOD
 
     def review(self, usage: Mapping[int, float]) -> None:
@@ -137,14 +140,14 @@ class Placement:
             self._count(self._taken - {old.seat})
 
     def _crowding(self, core: int) -> tuple[int, int, bool, bool, int]:
-        """Rank a core by its seats first, as the load may be that of a process that the system can move away.
+        """Return a core's sort key for a new task. Seats come first, as the system may move other load away.
 
         Of two busy cores, the one that our last task has left comes first: its load was that task's.
         """
         return self._on_core[core], self._on_siblings(core), self._is_busy(core), core not in self._vacated, core
 
     def _appeal(self, core: int) -> tuple[int, bool, int, int]:
-        """Rank a core as the target of a move, which is worth making only to an idle one."""
+        """Return a core's sort key as the target of a move, which is worth making only to an idle one."""
         return self._on_core[core], self._is_busy(core), self._on_siblings(core), core
 
     def _on_siblings(self, core: int) -> int:

@@ -1,4 +1,4 @@
-"""The parent's side of running tasks: start the fork server, hear each task, and sum it up."""
+"""The pool is the parent's side of running tasks. It starts the fork server, hears each task, and sums it up."""
 
 import itertools
 import os
@@ -71,7 +71,10 @@ class _Running:
 
 
 class Pool:
-    """Runs tasks of one algorithm. `submit` returns a ticket, under which `wait` yields the findings."""
+    """A pool runs tasks of one algorithm. `submit` returns a ticket, under which `wait` later yields the findings.
+
+    The findings are those fields of a `Record` that come from running and judging the task.
+    """
 
     def __init__(self, algorithm: Algorithm) -> None:
         self._algorithm = algorithm
@@ -83,7 +86,11 @@ class Pool:
         self._done: list[tuple[int, Findings]] = []
 
     def submit(self, judge: Judge, options: Options, log: Path, grace: float = GRACE) -> int:
-        """Hand a task to the server. Numerical libraries keep the `threads` of the pool's first task."""
+        """Hand a task to the server, and return its ticket. The first task starts the server and waits for its warm-up.
+
+        The task is killed `grace` seconds after its time limit. Numerical libraries keep the `threads` of the pool's
+        first task.
+        """
         ticket = next(self._tickets)
         if self._server is None and self._broken is None:
             self._start_server(options.threads)
@@ -105,7 +112,7 @@ class Pool:
         return ticket
 
     def wait(self, timeout: float) -> Iterator[tuple[int, Findings]]:
-        """Hear the tasks until something happens or the time is up, and yield those that have ended."""
+        """Hear the tasks until something happens or the time is up, and yield each ended one's ticket and findings."""
         if self._server is None and not self._done:
             time.sleep(timeout)
         if self._server is not None and not self._done:
@@ -215,6 +222,7 @@ class Pool:
         task.backlog.hear_all()
 
     def _sum_up(self, task: _Running, ended: Ended) -> Findings:
+        """Return the findings of a task that has ended: the judge's, with the time and memory that were measured."""
         options = task.options
         end = task.backlog.end
         last_stamp = task.backlog.last_stamp

@@ -1,4 +1,4 @@
-"""Keeping hold of a task's whole process tree."""
+"""These functions keep hold of a task's whole process tree, so that all of it can be measured and killed."""
 
 import ctypes
 import os
@@ -16,6 +16,7 @@ _LISTS_CHILDREN = Path("/proc/thread-self/children").exists()  # an option of th
 
 
 def die_with_parent(enabled: bool = True) -> None:
+    """Have Linux kill this process when its parent ends, or turn that off again. Elsewhere it does nothing."""
     _prctl(_PR_SET_PDEATHSIG, signal.SIGKILL if enabled else 0)
 
 
@@ -63,6 +64,7 @@ def glimpse_descendants(pid: int) -> list[psutil.Process]:
 
 
 def descendants(pid: int) -> list[psutil.Process]:
+    """Return all the descendants of a process, or none if it has ended. This reads every process of the machine."""
     try:
         return psutil.Process(pid).children(recursive=True)
     except psutil.Error:
@@ -70,6 +72,7 @@ def descendants(pid: int) -> list[psutil.Process]:
 
 
 def kill_group(pid: int) -> None:
+    """Kill the process group that `pid` leads. It is no error if the group is gone, or cannot be signalled."""
     with suppress(ProcessLookupError, PermissionError):
         os.killpg(pid, signal.SIGKILL)
 

@@ -1,4 +1,4 @@
-"""Where a record came from: the version, the libraries and the machine."""
+"""A record says where it came from: the algorithm's version, the libraries and the machine."""
 
 import functools
 import importlib.metadata
@@ -16,11 +16,12 @@ _LIBRARIES = (DISTRIBUTION, "numpy", "numba", "highspy", "pulp", "hydra-core", "
 
 
 def algorithm_version(algorithm: object) -> str:
-    """The algorithm's own `version`, else its package's."""
+    """Return the algorithm's own `version`, else its package's. It is empty if there is neither."""
     return str(getattr(algorithm, "version", registry().packages.get(type(algorithm), ("", ""))[1]))
 
 
 def versions(cls: type) -> dict[str, str]:
+    """Return the versions of Python, of the main libraries that are installed, and of the package of this class."""
     package = registry().packages.get(cls)
     return {**_library_versions(), **(dict([package]) if package else {})}
 
@@ -36,6 +37,7 @@ def _library_versions() -> dict[str, str]:
 
 @functools.cache
 def machine() -> dict[str, Any]:
+    """Return this machine's host name, system, processor, usable cores and memory."""
     processor = platform.machine()
     with suppress(OSError, StopIteration):
         described = Path("/proc/cpuinfo").read_text(encoding="utf-8").splitlines()

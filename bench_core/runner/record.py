@@ -1,4 +1,4 @@
-"""What a task came to, after checking, and its form on disk. docs/results.md describes each field."""
+"""A record is what a task came to, after checking. docs/results.md describes its form on disk."""
 
 import json
 import math
@@ -35,12 +35,58 @@ Status = Literal[
 
 
 class NewerFormat(BenchError):
-    """A record that a later release wrote. It is neither read nor replaced."""
+    """A later release wrote this record. It is neither read nor replaced."""
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
 class Record:
-    """One algorithm on one problem with one seed."""
+    """A record is the checked outcome of one task: one algorithm on one problem with one seed.
+
+    Attributes:
+        task: The task's identity, which also names its files.
+        slot: Its place in the run's table. A later task with the same slot displaces it.
+        algorithm: The algorithm's name.
+        algorithm_version: The algorithm's own `version`, or else its package's.
+        code: A hash of the algorithm's source.
+        mends: The hashes of earlier sources that this one repairs.
+        instance: The instance's name.
+        customers: Its number of customers. It is None if the instance could not be read, or not be posed under the
+            rules.
+        fingerprint: A hash of the instance's numbers. It is None in the same cases.
+        location: The path or URL of the instance's file. It is empty for an instance that was given as an object.
+        names: The user's own name for each node, if the instance has any.
+        rules: The problem and its settings.
+        problem_code: A hash of the source of a plugin's problem. It is empty for the five standard ones.
+        fleet_limit: The most routes that were allowed. It is None if every customer could have a vehicle.
+        seed: The seed that the algorithm was given.
+        settings: Every setting but the problem's, under its name on the command line.
+        status: `optimal` if bounds meet a checked solution at every level, and `feasible` for any other solution.
+            Without one, it is `infeasible`, `bound`, `measured` (metrics only) or `no_result`. A task that did not end
+            well is `unsupported`, `invalid`, an `error` or `out_of_memory`.
+        message: The answer with the reason for its bound, or the cause of a failure.
+        score: The values of the best checked solution, or None.
+        routes: That solution's routes.
+        unserved: The customers that it leaves out.
+        bounds: The strongest bounds on `vehicles`, `distance`, `served` and, in `extra`, the problem's own levels. It
+            also has the `reason` and the `certificate` of the first level.
+        best_known: The best known solution's values under these rules, or None.
+        gap_percent: By how many percent the solution is worse than the best known, or None. Where vehicles come first,
+            it is taken at the second level, and only if the vehicles are equal.
+        beats_best_known: Whether the solution is better than the best known.
+        trace: Each improvement, with its `seconds`, its `kind` (`solution` or `bound`) and its values by level.
+        metrics: The last value of each metric that the algorithm reported.
+        seconds: The task's wall-clock time, as the runner measured it. It is None if no process was started.
+        cpu_seconds: The CPU time of its whole process tree.
+        peak_mb: The most memory that the tree held, in MiB.
+        reached_time_limit: Whether the task took at least 98% of its time limit.
+        solution: The path of the solution's file from the run's folder, or None.
+        certificate: The same for the certificate of its bound on the fleet.
+        log: The same for all that the task printed.
+        finished: When the record was made, in ISO 8601 and UTC.
+        command: The arguments with which Python was started.
+        versions: The versions of Python and of the main packages, by name.
+        machine: The host's name, system, processor, cores and memory.
+    """
 
     task: str
     slot: str
@@ -85,24 +131,24 @@ class Record:
 
     @property
     def failed(self) -> bool:
-        """Whether the task is `invalid`, an `error` or `out_of_memory`."""
+        """Return whether the task is `invalid`, an `error` or `out_of_memory`."""
         return self.status in ("invalid", "error", "out_of_memory")
 
     @property
     def threads(self) -> int:
-        """The number of cores that the task was given. A record without the setting had one."""
+        """Return the number of cores that the task was given. A record without the setting had one."""
         return int(self.settings.get("threads", 1))
 
     @property
     def used_more_cores(self) -> bool:
-        """Whether the task took more CPU time than its cores can supply in its wall time."""
+        """Return whether the task took clearly more CPU time than its cores can supply in its wall time."""
         if self.seconds is None or self.cpu_seconds is None:
             return False
         supplied = self.seconds * self.threads
         return self.cpu_seconds > supplied * _CPU_MARGIN + _CPU_OVERHEAD_SECONDS
 
     def to_json(self) -> str:
-        """Return strict JSON, one field a line. An infinite or undefined number is written as text.
+        """Return the record as strict JSON, one field a line. An infinite or undefined number is written as text.
 
         It has the earliest format that can hold it, so that earlier releases read all that they can.
         """
@@ -113,7 +159,12 @@ class Record:
 
     @classmethod
     def from_json(cls, text: str) -> Self:
-        """Return the record that `to_json` wrote. Raises ValueError if the text is no whole record."""
+        """Return the record that `to_json` wrote.
+
+        Raises:
+            ValueError: The text is not a whole record.
+            BenchError: The record is in the format of a later release.
+        """
         try:
             data = json.loads(text)
             if (version := data.pop("format_version")) > FORMAT_VERSION:

@@ -1,4 +1,4 @@
-"""A task's clock, and the way of its reports through the fork server, which stamps each with the time.
+"""A task's reports pass through the fork server, which keeps the task's clock and stamps each with the time.
 
 The stamp cannot be left to the task, whose plugin can replace any clock in its process. Nor can it be left to
 the parent, which may be checking a solution or loading an instance when a report arrives.
@@ -19,13 +19,13 @@ _BACKLOG_LIMIT = 4 * 2**20
 
 
 def unstamp(line: bytes | bytearray) -> tuple[float, bytes | bytearray]:
-    """Split a relayed line into its seconds and the task's report."""
+    """Return the two parts of a relayed line: its seconds, and the task's report."""
     seconds, _, report = line.partition(b" ")
     return float(seconds), report
 
 
 class Relay:
-    """Passes the lines of one task on to the parent, each behind its seconds. It never waits for either side."""
+    """A relay passes one task's lines on to the parent, each behind its seconds. It never waits for either side."""
 
     def __init__(self, task: socket.socket, parent: socket.socket) -> None:
         self.task = task
@@ -40,10 +40,12 @@ class Relay:
 
     @property
     def wants_to_read(self) -> bool:
+        """Return whether the task may still send, and there is room to keep more for the parent."""
         return self._is_open and len(self._backlog) < _BACKLOG_LIMIT
 
     @property
     def wants_to_write(self) -> bool:
+        """Return whether stamped lines are waiting to go to the parent."""
         return bool(self._backlog)
 
     def read(self) -> bool:
@@ -76,13 +78,14 @@ class Relay:
         self._is_open = False
 
     def close(self) -> None:
+        """Close both sockets, and drop whatever has not been passed on."""
         self.task.close()
         self.parent.close()
         self._unfinished.clear()
         self._backlog.clear()
 
     def _start_clock(self) -> None:
-        """The task starts only on our answer, so none of its work precedes the clock."""
+        """Start the clock and then let the task go, so that none of its work precedes the clock."""
         self.began = time.monotonic()
         with suppress(ConnectionError):
             self.task.send(_GO)

@@ -1,4 +1,4 @@
-"""Which records of an earlier run still count."""
+"""When a run is resumed, this decides which of its earlier records still count."""
 
 from functools import cached_property
 
@@ -8,10 +8,10 @@ from bench_core.runner.store import Store
 
 
 class Resume:
-    """Keeps a record unless it failed or the algorithm's code has changed since.
+    """This keeps a record unless its task failed or was unsupported, or the algorithm's code has changed since.
 
-    One change of code is let through: the one that follows a failure. It is taken as the repair, so only the
-    failed tasks run again, and their new records name the code that they mend.
+    One change of code is let through: the one that follows a failure. It is taken as the repair, so only the failed
+    tasks run again. Their new records name the code that they mend, which is in `mends`.
     """
 
     def __init__(self, store: Store, algorithm: str, code: str, progress: Progress) -> None:
@@ -20,6 +20,10 @@ class Resume:
         self._kept_from_older_code = 0
 
     def kept(self, task: str) -> Record | None:
+        """Return the task's earlier record if it still counts, or None if the task has to run.
+
+        A record of other code that no longer counts is moved to `superseded/`.
+        """
         record = self._store.find(task)
         if record is None:
             return None
@@ -35,6 +39,7 @@ class Resume:
         return record
 
     def warn_of_older_code(self) -> None:
+        """Warn the user if any record was kept that dates from before a repair."""
         if self._kept_from_older_code:
             self._progress.warn(
                 f"{self._kept_from_older_code} records of {self._algorithm} date from before its code was mended, "
@@ -43,6 +48,7 @@ class Resume:
 
     @cached_property
     def _mended(self) -> set[str]:
+        """Return the hashes of the sources that the present one is taken to repair."""
         mended: set[str] = set()
         for record in self._store.records():
             if record.algorithm == self._algorithm and (record.code == self._code or _is_own_failure(record)):
@@ -51,5 +57,5 @@ class Resume:
 
 
 def _is_own_failure(record: Record) -> bool:
-    """A file that could not be read is not the algorithm's failure."""
+    """Return whether the algorithm failed. A file that could not be read is not its failure."""
     return record.failed and record.fingerprint is not None

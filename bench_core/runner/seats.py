@@ -1,4 +1,4 @@
-"""Which cores the tasks of all commands on this machine hold.
+"""Seats tell every command on this machine which cores the tasks of the others hold.
 
 A task takes a numbered seat on each of its cores, by binding a name in Linux's abstract socket namespace.
 Only one process can hold a name, every user sees it, it needs no folder, and it is freed when its holder dies.
@@ -20,18 +20,21 @@ _BOUND_SOCKETS = Path("/proc/net/unix")
 
 
 class Seat(NamedTuple):
+    """A seat is one task's place on one core."""
+
     core: int
     number: int  # tasks that share a core have different numbers
 
 
 @dataclass(frozen=True)
 class Claim:
-    """A seat that is ours until it is released."""
+    """A claim is a seat that is ours until it is released."""
 
     seat: Seat
     holder: socket.socket
 
     def release(self) -> None:
+        """Free the seat, by closing the socket that holds its name."""
         self.holder.close()
 
 

@@ -1,4 +1,4 @@
-"""The fork server: a clean process that warms an algorithm up once, then forks and watches each task.
+"""The fork server is a clean process that warms an algorithm up once, and then forks and watches each task.
 
 A fork costs milliseconds where a new interpreter costs a second, and it inherits the compiled kernels. The
 server never loads a best-known value, so no task inherits one. It alone keeps the clocks and enforces the limits,
@@ -70,6 +70,8 @@ class _Task:
 
 
 class Server:
+    """This is the fork server's loop. It relays reports, clears up after tasks, forks new ones and enforces limits."""
+
     def __init__(self, parent: Connection, chute: socket.socket, algorithm: Algorithm, placement: Placement) -> None:
         self._parent = parent
         self._chute = chute

@@ -1,4 +1,4 @@
-"""Tasks whose answer is the same for every algorithm, and which therefore need no worker."""
+"""Some tasks have the same answer for every algorithm, and so need no worker."""
 
 from typing import Any
 
@@ -13,7 +13,11 @@ _NAMED = 3
 
 
 def without_worker(algorithm: Algorithm, judge: Judge) -> dict[str, Any] | None:
-    """The task's findings, or None if the algorithm has to run."""
+    """Return the task's findings if they are clear without a run, or None if the algorithm has to run.
+
+    They are clear if the algorithm does not solve this kind of problem, if there are no customers, or if one who must
+    be served cannot be.
+    """
     problem, run = judge.problem, Run(judge.hear, seed=0, time_limit=0)
     if problem.name not in algorithm.problems:
         solves = " and ".join(algorithm.problems)
@@ -30,7 +34,7 @@ def without_worker(algorithm: Algorithm, judge: Judge) -> dict[str, Any] | None:
 
 
 def _answer_without_customers(problem: Problem, run: Run) -> None:
-    """To drive no route is the only solution, so its values are bounds too."""
+    """Report the solution without routes. It is the only one, so its values are bounds too."""
     verdict = check(problem, [])
     if not verdict.feasible:
         run.infeasible(f"there are no customers, and without routes {verdict.violations[0]}")

@@ -1,4 +1,4 @@
-"""A method's source: its own modules and all that they import, short of libraries and the framework.
+"""A method's source is its own modules and all that they import, short of libraries and the framework.
 
 An edit to any of it makes another method. An edit to a neighbouring family of methods does not.
 """
@@ -25,13 +25,15 @@ _HASH_DIGITS = 16
 
 @dataclass(frozen=True)
 class Source:
+    """This is the code that a class depends on. A change in its `hash` tells that stored records are stale."""
+
     hash: str
     files: tuple[Path, ...]
     blind_spots: tuple[str, ...]  # the files and lines that load code which may be missing here
 
 
 def source_of(cls: type) -> Source:
-    """Return the source of an algorithm's class. The hash does not depend on where the files are."""
+    """Return the source of an algorithm's or a problem's class. The hash does not depend on where the files are."""
     search = _Search(cls)
     search.add_class(cls)
     search.finish()
@@ -210,13 +212,13 @@ def _instructions(code: CodeType) -> Iterator[dis.Instruction]:
 
 
 def _without_file_name(code: CodeType) -> CodeType:
-    """A notebook makes up a new file name each time it starts."""
+    """Return the code without its file name, since a notebook makes up a new one each time it starts."""
     constants = tuple(_without_file_name(item) if isinstance(item, CodeType) else item for item in code.co_consts)
     return code.replace(co_filename="", co_consts=constants)
 
 
 def _content(file: Path) -> bytes:
-    """A file that cannot be read cannot be imported either, which the task will report."""
+    """Return a file's bytes, or none if it cannot be read. It cannot be imported then, which the task will report."""
     try:
         return file.read_bytes()
     except OSError:

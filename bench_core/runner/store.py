@@ -1,4 +1,4 @@
-"""A run's folder. Each file is written whole or not at all, so it needs no lock and no database."""
+"""A run's results are files in a folder. Each is written whole or not at all, so no lock or database is needed."""
 
 import hashlib
 import json
@@ -21,18 +21,23 @@ class StorageError(BenchError):
 
 
 class Store:
-    """`records/`, `solutions/`, `certificates/`, `logs/`, `plans/`, and `superseded/` for records out of the table."""
+    """A store reads and writes the folder of one run.
+
+    It holds `records/`, `solutions/`, `certificates/`, `logs/` and `plans/`. Records that have left the table are kept
+    in `superseded/`.
+    """
 
     def __init__(self, folder: Path, warn: Callable[[str], None]) -> None:
         self.folder, self._warn = folder.absolute(), warn
 
     def create(self) -> None:
+        """Make the folder and its subfolders, where they do not exist yet."""
         for name in ("records", "logs", "solutions", "certificates", "plans"):
             with writing(self.folder):
                 (self.folder / name).mkdir(parents=True, exist_ok=True)
 
     def find(self, task: str) -> Record | None:
-        """The task's record, if it has a sound one. One that had been superseded returns to the table."""
+        """Return the task's record, or None if it has no sound one. A superseded one is moved back into the table."""
         path = self._record_path(task)
         if not path.exists():
             with suppress(FileNotFoundError), writing(path, but=FileNotFoundError):
@@ -40,7 +45,10 @@ class Store:
         return self._read(path, "it is run again")
 
     def save(self, record: Record, solution: str | None) -> None:
-        """The record is written last, so one that exists has its solution and its certificate."""
+        """Write a record with its solution and its certificate.
+
+        The record is written last, so one that exists always has the other two.
+        """
         for path, text in (
             (self.folder / solution_path(record.task), solution),
             (self.folder / certificate_path(record.task), record.certificate and _certificate_of(record).to_json()),
@@ -52,16 +60,17 @@ class Store:
         write_atomically(self._record_path(record.task), record.to_json())
 
     def records(self) -> Iterator[Record]:
+        """Yield the records in the table, in the order of their files' names. A damaged one only causes a warning."""
         for path in sorted(self.folder.glob("records/*.json")):
             if (record := self._read(path, "it is left out of the table")) is not None:
                 yield record
 
     def save_plan(self, template: Record, tasks: Sequence[tuple[str, str, str]]) -> None:
-        """Note what a job is about to do: each task's instance, location and slot. A report can then miss one."""
+        """Note each task that a job is about to run, by instance, location and slot, so that a report can miss one."""
         write_atomically(self._plan_path(template), json.dumps({"record": template.to_json(), "tasks": tasks}))
 
     def planned(self) -> Iterator[Record]:
-        """An empty record for each task of each plan."""
+        """Yield a record without any results for each task of each plan."""
         for path in sorted(self.folder.glob("plans/*.json")):
             try:
                 plan = json.loads(path.read_text(encoding="utf-8"))
@@ -90,7 +99,7 @@ class Store:
             self._record_path(record.task).rename(target)
 
     def settle(self, asked: Collection[str]) -> list[Record]:
-        """Return the table's records, after those of the tasks just asked for have displaced their rivals.
+        """Return the table's records, after superseding each one whose slot a task in `asked` has taken.
 
         They come without the bulky fields that no table shows, so that a large study needs little memory.
         """
@@ -144,19 +153,22 @@ class Store:
 
 
 def task_name(algorithm: str, instance: str, seed: int, digest: str) -> str:
-    """A name that is safe as a file's, and that a person can find."""
+    """Return a name for a task that is safe as a file's name, and in which a person can find the instance."""
     return re.sub(r"[^A-Za-z0-9_.-]", "_", f"{algorithm[:40]}-{instance[-60:]}-s{seed}-{digest}")
 
 
 def digest(*parts: object) -> str:
+    """Return a short hash of some JSON data. The order of a mapping's keys does not matter."""
     return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:12]
 
 
 def solution_path(task: str) -> str:
+    """Return the path of a task's solution file, from the run's folder."""
     return f"solutions/{task}.sol"
 
 
 def certificate_path(task: str) -> str:
+    """Return the path of a task's certificate, from the run's folder."""
     return f"certificates/{task}.json"
 
 
@@ -167,10 +179,12 @@ def _certificate_of(record: Record) -> CertificateFile:
 
 
 def log_path(task: str) -> str:
+    """Return the path of a task's log, from the run's folder."""
     return f"logs/{task}.log"
 
 
 def write_atomically(path: Path, text: str) -> None:
+    """Write a file under a temporary name and then rename it, so that no reader sees half of it."""
     partial = path.with_name(f".{secrets.token_hex(8)}.partial")
     with writing(path):
         try:
@@ -185,7 +199,7 @@ def write_atomically(path: Path, text: str) -> None:
 
 @contextmanager
 def writing(path: Path, but: type[OSError] | tuple[()] = ()) -> Iterator[None]:
-    """Turn a failure to write into a plain message."""
+    """Turn a failure to write `path` into a `StorageError` with a plain message. An error of the type `but` passes."""
     try:
         yield
     except but:

@@ -1,4 +1,4 @@
-"""Holding one running task to its limits."""
+"""The fork server holds each running task to its limits through a `Watch`."""
 
 import os
 import resource
@@ -18,7 +18,7 @@ _LOG_LIMIT = 16 * 2**20
 
 
 class Watch:
-    """Measures a task's process tree, keeps it on its cores, and kills it when it passes a limit."""
+    """A watch measures a task's process tree, keeps it on its cores, and kills it when it passes a limit."""
 
     def __init__(self, start: Start, pid: int, cores: frozenset[int]) -> None:
         self.pid = pid
@@ -66,7 +66,7 @@ class Watch:
             self.stop("time")
 
     def hold_to(self, cores: frozenset[int]) -> None:
-        """Move the whole tree, if these are other cores than it has."""
+        """Move the whole tree to these cores, unless they are the ones that it has."""
         if cores != self._cores:
             self._cores = cores
             self._confine(exactly=True)
@@ -93,11 +93,12 @@ class Watch:
         return (cpu_seconds - cpu_seconds_then) / (now - then)
 
     def stop(self, why: StopReason) -> None:
+        """Kill the task's whole process tree. If it is stopped twice, the first reason is kept."""
         self._stopped_for = self._stopped_for or why
         processes.kill_tree(self.pid)
 
     def ended(self, ticket: int, status: int, usage: resource.struct_rusage) -> Ended:
-        """Sum up a task that has been reaped. The kernel's peak catches a spike between two polls."""
+        """Return the summary of a task that has been reaped. The kernel's peak catches a spike between two polls."""
         peak = max(self._peak, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024))
         cpu_seconds = max(usage.ru_utime + usage.ru_stime, sum(self._cpu.values()))
         return Ended(

@@ -1,4 +1,4 @@
-"""The inside of a task's process: run the algorithm, and send each claim out as a line of JSON."""
+"""This runs inside a task's process. It calls the algorithm, and sends each claim out as a line of JSON."""
 
 import faulthandler
 import json
@@ -44,6 +44,7 @@ def work(
 
 
 def _isolate(start: Start) -> None:
+    """Give the task a process group and a log of its own, and seed the global random generators."""
     os.setsid()
     processes.die_with_parent()
     processes.adopt_orphans()

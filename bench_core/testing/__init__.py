@@ -1,9 +1,12 @@
-"""The conformance kit, for the tests of any algorithm.
+"""The conformance kit tests any algorithm against the checker and against brute force.
 
+```python
 from bench_core.testing import assert_conforms
+
 
 def test_conforms():
     assert_conforms(MyAlgorithm(iterations=100))
+```
 """
 
 from bench_core.testing.brute_force import brute_force

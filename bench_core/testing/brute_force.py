@@ -1,4 +1,4 @@
-"""The optimum of a small problem, by trying every route and every way to combine them."""
+"""Brute force finds the optimum of a small problem, by trying every route and every way to combine them."""
 
 from collections.abc import Iterator
 from itertools import permutations, product
@@ -15,10 +15,13 @@ _MOST_ONE_BY_ONE = 7
 
 
 def brute_force(problem: Problem) -> Verdict | None:
-    """Return an optimal solution, checked; None if the problem is infeasible.
+    """Return the checker's verdict on an optimal solution, or None if the problem is infeasible.
 
-    It takes up to 9 customers. Where a problem adds rules or levels, the checker must see every solution: that takes
+    It takes up to 9 customers. Where a problem adds rules or levels, the checker must see every solution. It then takes
     up to 7 customers, and is quick up to 5.
+
+    Raises:
+        ValueError: The problem has more customers than that.
     """
     is_plain = has_plain_routes(problem)
     most = _MOST_BY_SUBSETS if is_plain else _MOST_ONE_BY_ONE
@@ -28,7 +31,10 @@ def brute_force(problem: Problem) -> Verdict | None:
 
 
 def has_plain_routes(problem: Problem) -> bool:
-    """Return whether the best route for a set of customers is the least late one, and of those the cheapest."""
+    """Return whether the best route for a set of customers is the least late one, and of those the cheapest.
+
+    If so, each set needs only its one best route, and the quicker `optimum_by_subsets` applies.
+    """
     definition = problem.definition
     if problem.objective.extra_levels or type(definition).violations is not ProblemDefinition.violations:
         return False

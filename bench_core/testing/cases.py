@@ -1,4 +1,4 @@
-"""Small problems on which routing code tends to go wrong."""
+"""Routing code tends to go wrong on these small problems."""
 
 import math
 from dataclasses import replace
@@ -15,7 +15,17 @@ _NO = math.inf
 
 
 def awkward_problems(name: str) -> dict[str, Problem]:
-    """Hand-sized problems of one kind, such as `fleet`, each under a line that says what is special."""
+    """Return tiny problems that hold the usual traps, each under a line that says what is special about it.
+
+    Among them are a problem without customers, sums that floats round, a detour that is quicker than the direct arc,
+    and several depots. Some may be infeasible.
+
+    Args:
+        name: The kind of problem, such as `fleet`.
+
+    Raises:
+        ValueError: There is no such problem.
+    """
     rules = small_rules(name, vehicles=2, max_trip_duration=20)
     two = replace(rules, vehicles=2)
     near = Instance(coordinates=[(0, 0), (2, 5)], due=[_NO, 5.3])
@@ -77,7 +87,18 @@ def with_sample_data(instance: Instance, rules: Rules, seed: int = 0) -> Problem
 
 
 def random_problem(name: str, seed: int, most_customers: int = 7) -> Problem:
-    """A seeded problem. Across seeds come every feature of the model, ties, and a few infeasible ones."""
+    """Return a small random problem, which is the same for the same arguments.
+
+    Over many seeds, the problems show every feature of the model. Some have ties, and a few may be infeasible.
+
+    Args:
+        name: The kind of problem, such as `fleet`.
+        seed: Any whole number that is not negative.
+        most_customers: The most customers that it may have. A problem with trips has at least two fewer, down to one.
+
+    Raises:
+        ValueError: There is no such problem.
+    """
     cls = problem_named(name)
     random = np.random.default_rng(seed)
     if cls.has_trips:

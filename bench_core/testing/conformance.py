@@ -1,4 +1,4 @@
-"""Running an algorithm on the small problems, and holding all that it claims against brute force."""
+"""The kit runs an algorithm on small problems, and holds all that it claims against brute force."""
 
 import functools
 import math
@@ -60,17 +60,26 @@ def assert_conforms(
     random_problems: int = 20,
     time_limit: float | None = None,
 ) -> None:
-    """Fail, with a list of what went wrong, unless the algorithm keeps its side of the contract.
+    """Test that an algorithm keeps its side of the contract, on each kind of problem that it names.
 
-    On awkward and on random problems of each kind that it names, its solutions must pass the checker, and
-    its bounds and claims of infeasibility must agree with brute force. It may answer `unsupported`, or find
-    nothing, though not everywhere. It must return by itself near its time limit. Further random
-    problems come in other units, or with huge or infinite arcs. On those, only a wrong claim is a fault.
+    It is run on awkward and on random problems. Its solutions must pass the checker, and its bounds and claims of
+    infeasibility must agree with brute force. It may answer `unsupported`, or find nothing, though not everywhere. It
+    must return by itself near its time limit.
 
-    `settings`: for an algorithm given by name or class.
-    `exact`: it must also prove the optimum of each small problem that it supports.
-    `repeatable`: it must end by itself on ten customers, and do the same again with the same seed.
-    `time_limit`: for each small problem; by default 0.5 s, or 20 s if `exact`.
+    Further random problems come in other units, or with huge or infinite arcs. On those, only a wrong claim is a fault.
+
+    Args:
+        algorithm: The name of an installed algorithm, an algorithm class, or an object of one.
+        settings: The settings of an algorithm that is given by name or class.
+        exact: Whether it must also prove the optimum of each small problem that it supports.
+        repeatable: Whether it must end by itself on ten customers, and do the same again with the same seed.
+        random_problems: How many random problems of each kind to run. Up to as many again come in other units or with
+            forbidden arcs.
+        time_limit: The seconds for each small problem. By default it is 0.5, or 20 if `exact`.
+
+    Raises:
+        AssertionError: The algorithm does not conform. The message lists what went wrong.
+        UsageError: The algorithm's name, class or settings are wrong.
     """
     __tracebackhide__ = True
     algorithm = make_algorithm(algorithm, settings)
@@ -103,7 +112,7 @@ def _small_problems(name: str, count: int) -> list[tuple[str, Problem]]:
 
 @functools.cache
 def _rescaled_problems(name: str, count: int) -> list[tuple[str, Problem]]:
-    """Random problems in turn in other units and with forbidden arcs, each under the call that makes it.
+    """Return random problems in other units and with forbidden arcs by turns, each under the call that makes it.
 
     Only feasible ones are kept, since on the others no bound and no claim of infeasibility can be wrong.
     """

@@ -1,4 +1,4 @@
-"""The same problem in other units, or with forbidden arcs. Neither may change what an algorithm claims."""
+"""These functions put a problem into other units, or forbid some of its arcs. An algorithm must stay right on both."""
 
 from dataclasses import replace
 
@@ -12,6 +12,12 @@ def rescaled(problem: Problem, *, cost: float = 1.0, time: float = 1.0, load: fl
 
     The arcs are rounded first, so the same routes are feasible and the same are optimal. A problem's further data
     has no known unit and stays as it is, so with such data the result is another problem.
+
+    Args:
+        problem: The problem to start from.
+        cost: The factor for arc lengths and the vehicles' fixed costs.
+        time: The factor for travel and service times, windows and limits on duration.
+        load: The factor for demands and capacities.
     """
     instance = problem.instance
     fleet = tuple(
@@ -41,9 +47,15 @@ def rescaled(problem: Problem, *, cost: float = 1.0, time: float = 1.0, load: fl
 
 
 def with_forbidden_arcs(problem: Problem, length: float, seed: int, share: float = 0.6) -> Problem:
-    """Return the problem with about this share of the arcs between customers at this length, also in time.
+    """Return the problem with some random arcs between customers forbidden, as a user's matrix might have them.
 
-    The seed alone decides which arcs. A symmetric matrix stays symmetric.
+    Arcs at a depot stay as they are, and a symmetric matrix stays symmetric.
+
+    Args:
+        problem: The problem to start from.
+        length: The length and the travel time of a forbidden arc, such as 1e9 or infinity.
+        seed: It decides which arcs are forbidden. They are the same for any `length`.
+        share: The chance that each arc is forbidden.
     """
     size = len(problem.demand)
     is_forbidden = np.random.default_rng(seed).random((size, size)) < share

@@ -1,4 +1,7 @@
-"""Brute force by dynamic programming: the best route for each set of customers, then the best partition into sets."""
+"""Dynamic programming finds the best route for each set of customers, and then the best partition into such sets.
+
+A set of customers is an integer, in which bit i stands for customer i.
+"""
 
 import math
 from collections import defaultdict
@@ -14,7 +17,10 @@ Plan = tuple[Cost, tuple[Route, ...]]
 
 
 def optimum_by_subsets(problem: Problem) -> Verdict | None:
-    """An optimal solution, checked; None if the problem is infeasible."""
+    """Return the verdict on an optimal solution, or None if the problem is infeasible.
+
+    It is right only for a problem that passes `has_plain_routes`.
+    """
     count = len(problem.customers)
     plans: dict[tuple[int, int], Plan] = {(0, 0): ((0, 0.0, 0.0), ())}  # by customers served and vehicles used
     for index, kind in enumerate(problem.vehicle_types):
@@ -39,6 +45,7 @@ def optimum_by_subsets(problem: Problem) -> Verdict | None:
 def _with_one_more(
     plans: dict[tuple[int, int], Plan], routes: dict[int, Plan], limit: int
 ) -> dict[tuple[int, int], Plan]:
+    """Return the best plans that add one of the routes to one of these plans, with at most `limit` vehicles."""
     extended: dict[tuple[int, int], Plan] = {}
     for (served, vehicles), (cost, plan) in plans.items():
         for visited, (more, route) in routes.items() if vehicles < limit else ():
@@ -51,7 +58,11 @@ def _with_one_more(
 
 
 def _best_days(problem: Problem, vehicle_type: int) -> dict[int, Plan]:
-    """The same for a vehicle that reloads. Of two days with the same customers, a later and dearer one is dropped."""
+    """Return the best route for each set of customers that one vehicle can serve with reloads.
+
+    A day is built trip by trip. Of two days with the same customers, one that is both later and dearer is not extended,
+    unless the vehicle has a limit on duration.
+    """
     is_limited = math.isfinite(problem.vehicle_types[vehicle_type].max_duration)
     trips: dict[int, list[tuple[int, ...]]] = defaultdict(list)
     for size in problem.customers:
@@ -75,14 +86,17 @@ def _best_days(problem: Problem, vehicle_type: int) -> dict[int, Plan]:
 
 
 def _best_routes(problem: Problem, vehicle_type: int) -> dict[int, Plan]:
-    """For each set of customers that one such vehicle can serve, its best route."""
+    """Return the best route for each set of customers that one vehicle of this type can serve."""
     kind, best = problem.vehicle_types[vehicle_type], dict[int, Plan]()
     distance, legs = problem.distance.tolist(), (problem.service[:, None] + problem.travel).tolist()
     demand, ready, due, depot = problem.demand.tolist(), problem.ready.tolist(), problem.due.tolist(), kind.depot
     customers, allow_late = problem.customers, problem.allow_late
 
     def extend(path: list[int], visited: int, load: float, time: float, busy: float, leave: float, cost: Cost) -> None:
-        """`busy` is the time so far without waiting, and `leave` the latest departure that does no harm."""
+        """Close the path into a route, and then try each further customer.
+
+        `busy` is the time so far without waiting, and `leave` the latest departure that does no harm.
+        """
         here = path[-1] if path else depot
         back, total = time + legs[here][depot], busy + legs[here][depot]
         duration = max(total, back - min(leave, due[depot] - total))

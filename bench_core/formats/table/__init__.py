@@ -1,1 +1,1 @@
-"""Tables with one row for each stop, as spreadsheets save them."""
+"""This package reads tables with one row for each stop, as spreadsheets save them."""

@@ -1,4 +1,4 @@
-"""The rows below the header that are stops, and no others."""
+"""Not every row below a table's header is a stop. This module picks those that are."""
 
 import re
 from pathlib import Path
@@ -12,6 +12,11 @@ _CLOSING = re.compile(r"(grand )?totals?:?|sum:?|summe|eof|end|\(?[0-9]+ rows.*"
 
 
 def stop_rows(text: str, path: Path, header: Header, columns: dict[str, int]) -> list[Row]:
+    """Return the rows that are stops, without remarks, ruled lines, repeated headers and closing totals.
+
+    Raises `InputError` if there are none or too many, if a row does not match the header, or if a column of times seems
+    to have an unknown title.
+    """
     numeric, rows = [place for role, place in columns.items() if role in NUMBERS], list[Row]()
     for row in rows_of(text, path, header.separator, header.row.line.number):
         is_remark = row[0].startswith(("# ", "//")) or (row[0].startswith("#") and row.width == 1)
@@ -32,7 +37,7 @@ def stop_rows(text: str, path: Path, header: Header, columns: dict[str, int]) ->
 
 
 def _end(rows: list[Row], numeric: list[int], columns: dict[str, int]) -> int:
-    """Where the totals and closing remarks begin. A stop that only lacks its numbers is not one of them."""
+    """Return where the totals and closing remarks begin. A stop that only lacks its numbers is not one of them."""
     end, places = len(rows), [columns[role] for role in ("x", "latitude") if role in columns]
     for place in range(len(rows) - 1, 0, -1):
         row = rows[place]
@@ -47,7 +52,10 @@ def _end(rows: list[Row], numeric: list[int], columns: dict[str, int]) -> int:
 
 
 def _check_width(row: Row, header: Header, last_used: int, *, is_cut: bool) -> None:
-    """Cells may be left off at the end of a row, unless the file seems cut off or gaps cannot be told."""
+    """Refuse a row whose cells do not match the header.
+
+    Cells may be left off at the end, unless the file seems cut off, or spaces separate the cells and so hide a gap.
+    """
     count, expected = len(row.cells), len(header.row.cells)
     if row.width > expected or (count > expected + 1 and header.separator == ","):
         advice = "; a decimal comma or a comma in a name needs quotes, or semicolons between the cells"
@@ -61,7 +69,10 @@ def _check_width(row: Row, header: Header, last_used: int, *, is_cut: bool) -> N
 
 
 def _refuse_lost_columns(rows: list[Row], header: Header, columns: dict[str, int]) -> None:
-    """A column of unknown title is passed over, unless it seems to hold a time that the table otherwise lacks."""
+    """Refuse a column of unknown title that seems to hold a time which the table otherwise lacks.
+
+    Any other such column is passed over.
+    """
     ends = 2 if "window" in columns else len(columns.keys() & {"ready", "due"})
     for place, title in enumerate(header.row.cells if ends < 2 else ()):
         cells = [row[place] for row in rows if row[place]]

@@ -1,4 +1,4 @@
-"""Finding a table's header, its separator, and what each column holds."""
+"""This module finds a table's header and separator, and tells each column's role, such as `demand`, by its title."""
 
 import re
 import unicodedata
@@ -53,21 +53,26 @@ NUMBERS = ("x", "y", "latitude", "longitude", "demand", "capacity", *TIMES)
 
 @dataclass(frozen=True)
 class Header:
+    """A header is the row of column titles, with the separator that cuts the table into cells."""
+
     row: Row
     separator: str
     further: Sequence[str] = ()  # the names of the data that the problem in force claims
 
     def claiming(self, further: Sequence[str]) -> Self:
-        """Return the header with these titles known too. They come before any usual meaning."""
+        """Return the header with the titles of a problem's further data known too. They override any usual meaning."""
         return replace(self, further=further)
 
     def role_of(self, title: str) -> str | None:
-        """Return what the column of that title holds."""
+        """Return the role of the column with that title, or None if it is unknown. Further data comes first."""
         claimed = (name for name in self.further if name.replace("_", "") in _keys(title))
         return next(claimed, None) or role_of(title)
 
     def columns(self) -> dict[str, int]:
-        """The place of each column that we know, by what it holds."""
+        """Return the position of each known column, by its role.
+
+        Raises `InputError` if the titles are ambiguous, or if one asks for what the model lacks, such as pickups.
+        """
         found: dict[str, int] = {}
         for place, title in enumerate(self.row.cells):
             role = self.role_of(title)
@@ -84,7 +89,10 @@ class Header:
 
 
 def find_header(text: str, path: Path) -> Header | None:
-    """Of the rows near the top, under any separator, the first with the most titles that we know."""
+    """Return the header, or None if the text is no table.
+
+    Each separator is tried on the rows near the top. The first row with the most known titles wins.
+    """
     best, most = None, 1
     for separator in SEPARATORS:
         for row in islice(rows_of(text[: 10**5], path, separator, strict=False), _TOP):
@@ -96,6 +104,7 @@ def find_header(text: str, path: Path) -> Header | None:
 
 
 def role_of(title: str) -> str | None:
+    """Return what a column of this title usually holds, such as `due` for "Latest arrival", or None if unknown."""
     if title == "#":
         return "id"
     if len(title) > 60:
@@ -110,6 +119,6 @@ def _keys(title: str) -> list[str]:
 
 
 def minutes_in_unit(title: str) -> float | None:
-    """As in "Service (h)"; None if the title names no unit of time."""
+    """Return the minutes in the unit of time that a title names, such as 60 for "Service (h)"; else None."""
     match = _UNIT.search(title.casefold())
     return _MINUTES.get((match[1] or match[2] or "").removeprefix("in ")) if match else None

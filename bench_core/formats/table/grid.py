@@ -1,4 +1,4 @@
-"""Cutting text into rows and cells."""
+"""This module cuts text into rows and cells."""
 
 import csv
 import re
@@ -15,7 +15,10 @@ SEPARATORS = ("\t", ";", ",", "|", "  ", " ")  # two spaces stand for two or mor
 
 @dataclass(frozen=True)
 class Row:
-    """Its cells are trimmed, and at least one is not empty."""
+    """A row has trimmed cells, of which at least one is not empty. An index beyond the last gives an empty cell.
+
+    `follows_gap` says that a blank row comes just before it.
+    """
 
     line: Line
     cells: list[str]
@@ -26,12 +29,15 @@ class Row:
 
     @property
     def width(self) -> int:
-        """Up to its last cell that is not empty."""
+        """Return the number of cells up to the last one that is not empty."""
         return next(place for place in range(len(self.cells), 0, -1) if self.cells[place - 1])
 
 
 def rows_of(text: str, path: Path, separator: str, first: int = 1, *, strict: bool = True) -> Iterator[Row]:
-    """The rows from line `first` on. Unless `strict`, faulty quotes pass, and what cannot be cut ends the rows."""
+    """Yield the rows that are not blank, from line `first` on.
+
+    If `strict`, faulty quotes raise `InputError`. Otherwise they pass, and the rows end where text cannot be cut.
+    """
     source = (_prepared(line, separator) for line in islice(raw_lines(text), first - 1, None))
     reader = csv.reader(
         source, delimiter=separator if separator.strip(" ") else "\t", skipinitialspace=True, strict=strict
@@ -56,6 +62,6 @@ def _prepared(line: str, separator: str) -> str:
 
 
 def _trimmed(cell: str) -> str:
-    """Spreadsheets write ="007" to keep text as it is."""
+    """Return a cell without spare spaces, and without the wrapping of ="007", by which spreadsheets keep text."""
     cell = " ".join(cell.split())
     return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell

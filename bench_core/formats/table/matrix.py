@@ -1,4 +1,4 @@
-"""A table of travel times: square, with or without the stops' names, or one row for each pair."""
+"""A table of travel times is square, with or without the stops' names, or else has one row for each pair."""
 
 from collections.abc import Sequence
 from itertools import islice
@@ -21,7 +21,11 @@ Cells = tuple[Row, int, Sequence[tuple[int, str]]]  # a row, the stop that it le
 
 
 def read_matrix(path: Path, labels: Labels, size: int, encoding: str | None) -> Floats:
-    """From each row's stop to each column's, in the order of the stops' own table."""
+    """Return the travel times between `size` stops, in the order of the stops' own table.
+
+    Entry [i, j] is the time from stop i to stop j. If each pair is given in one direction only, it holds for both.
+    Raises `InputError` for a time that is missing, repeated or negative.
+    """
     sheets = read_sheets(path, encoding)
     texts = [text for text in sheets.values() if text.strip()]
     if len(texts) > 1:
@@ -66,7 +70,7 @@ def _holds_stops(text: str, path: Path) -> bool:
 
 
 def _separator(text: str, path: Path) -> str:
-    """The first that cuts most rows. A comma comes after the semicolon, as it may be a decimal one."""
+    """Return the first separator that cuts most rows. The comma is tried after the semicolon, as it may be decimal."""
     for separator in SEPARATORS[:-2]:
         counts = [len(row.cells) for row in islice(rows_of(text, path, separator, strict=False), 20)]
         if 2 * sum(count > 1 for count in counts) > len(counts):
@@ -94,7 +98,10 @@ def _pairs(rows: list[Row], labels: Labels) -> list[Cells]:
 
 
 def _square(rows: list[Row], labels: Labels, size: int) -> list[Cells]:
-    """Its shape tells whether a row and a column of names are there. With both, it may hold further stops."""
+    """Return the cells of a square table. Its shape tells whether it has a row and a column of names.
+
+    With both, it may hold further stops, which are passed over.
+    """
     width = max(row.width for row in rows)
     has_top, has_side = len(rows) > size, width > size or not all(_is_time(row[0]) or not row[0] for row in rows[1:])
     if len(rows) < size or (not (has_top and has_side) and (len(rows) > size + has_top or width > size + has_side)):
@@ -126,7 +133,7 @@ def _matched(names: list[str], labels: Labels, row: Row) -> list[int | None]:
 
 
 def _places(names: list[str], labels: Labels, row: Row) -> dict[str, int]:
-    """Each stop's place by its label, in the first way of naming them under which the matrix has them all."""
+    """Return each stop's position by its label, in the first way of naming them under which the matrix has them all."""
     given = set(map(_key, names))
     for own in labels:
         if len(places := {_key(label): place for place, label in enumerate(own)}) == len(own) and given >= {*places}:

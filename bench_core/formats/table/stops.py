@@ -1,4 +1,4 @@
-"""From the rows of a table to an instance."""
+"""This module turns the rows of a table into an instance."""
 
 import math
 import re
@@ -25,7 +25,7 @@ _RANGE = re.compile(r" ?(?:[-\u2013\u2014]|\bto\b) ?")
 
 @dataclass(frozen=True)
 class Table:
-    """CSV, TSV or a sheet: column titles, then one row for each stop."""
+    """The file is CSV, TSV or a sheet, with column titles and then one row for each stop."""
 
     name = "table"
 
@@ -35,9 +35,14 @@ class Table:
     further: FurtherData = field(default_factory=FurtherData)
 
     def recognises(self, text: str) -> bool:
+        """Return whether a row near the top has at least two known titles, and one of them is for numbers."""
         return find_header(text, Path()) is not None
 
     def read(self, text: str, path: Path) -> Instance:
+        """Return the instance, with the first depot as node 0 and the customers in the order of their rows.
+
+        Each depot gets a vehicle for every customer. An `InputError` names any faulty line.
+        """
         header = find_header(text, path)
         assert header is not None
         stops = _Stops(text, path, header.claiming(list(self.further.sections.values())))
@@ -83,7 +88,7 @@ class _Stops:
         self._values = Values((row[place] for row in self.rows for place in numeric), header.separator)
 
     def labels(self) -> list[list[str]]:
-        """The ways in which the table names its stops, the best first. Names may repeat only if ids tell them apart."""
+        """Return the ways in which the table names its stops, best first. Names may repeat only if ids differ."""
         roles = [role for role in NAMES if role in self.columns]
         if roles:
             seen: dict[tuple[str, ...], int] = {}
@@ -95,6 +100,7 @@ class _Stops:
         return [self._cells(role) for role in roles]
 
     def depots(self) -> list[int]:
+        """Return the rows of the depots: those that are marked, else those that are named so, else the first."""
         marked = []
         for place, (mark, kind) in enumerate(zip(self._cells("depot"), self._cells("type"), strict=True)):
             if mark.casefold() not in (*_YES, *_NO):
@@ -106,7 +112,7 @@ class _Stops:
         return marked or [place for place, own in enumerate(named) if {*map(str.casefold, own)} & {*_DEPOTS[:2]}] or [0]
 
     def coordinates(self, *, has_matrix: bool) -> Floats | None:
-        """With a matrix they only draw the map, and may be left out."""
+        """Return the stops' coordinates. With a matrix they only draw the map, and may be left out."""
         for roles in (("x", "y"), ("longitude", "latitude")):
             if not all(role in self.columns for role in roles):
                 continue
@@ -130,7 +136,7 @@ class _Stops:
         return self._amounts("demand", depots) if "demand" in self.columns else np.zeros(len(self.rows))
 
     def further_data(self, depots: set[int]) -> dict[str, Floats]:
-        """The columns that the problem in force claims."""
+        """Return the columns that the problem in force claims, by name."""
         return {name: self._amounts(name, depots) for name in self._further}
 
     def capacity(self, given: float | None) -> float:
@@ -147,7 +153,11 @@ class _Stops:
         return math.inf if capacity is None else capacity
 
     def times(self) -> dict[str, Floats]:
-        """In minutes if the table has times such as 8:30, or columns in different units; else as they are."""
+        """Return the ready times, due dates and service times.
+
+        They are in minutes if the table has times such as 8:30, or columns in different units. Otherwise they stay as
+        they are.
+        """
         cells = {role: self._cells(role) for role in ("ready", "due", "service")}
         if "window" in self.columns:
             cells["ready"], cells["due"] = map(list, zip(*map(self._window, self.rows), strict=True))
@@ -173,14 +183,14 @@ class _Stops:
         return arrays
 
     def explained(self, error: BadNode, row: Row) -> str:
-        """The cause in the table's own terms."""
+        """Return the cause of an error in the table's own terms."""
         if error.field == "due" and "ready" in self.columns and "due" in self.columns and row[self.columns["ready"]]:
             return f"due ({row[self.columns['due']]}) is before ready ({row[self.columns['ready']]})"
         is_guess = error.cause.startswith("a depot") and not self.columns.keys() & {"depot", "type"}
         return error.cause + "; put the depot in the first row, or mark it in a column depot" * is_guess
 
     def _amounts(self, role: str, depots: set[int]) -> Floats:
-        """A number for each stop. A depot's cell may be empty."""
+        """Return a column's number for each stop. A depot's cell may be empty."""
         amounts = np.zeros(len(self.rows))
         for place, (row, cell) in enumerate(zip(self.rows, self._cells(role), strict=True)):
             if place not in depots or cell not in _OPEN:

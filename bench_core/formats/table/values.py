@@ -1,4 +1,4 @@
-"""Numbers and times, as people and spreadsheets write them in cells."""
+"""This module reads numbers and times as people and spreadsheets write them in cells."""
 
 import re
 from collections.abc import Iterable
@@ -11,6 +11,7 @@ _CLOCK = re.compile(
     r" ?(?:(?P<half>[ap])\.? ?m\.?|h|uhr)?",
     re.IGNORECASE,
 )
+# A number such as 1,250, in which the mark may be a decimal one or may group thousands.
 EITHER = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,' \u2019])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)([.,])[0-9]+)?")
 _OTHER = {".": ",", ",": "."}
@@ -18,22 +19,25 @@ _USUAL_MARK = {";": ",", ",": ".", "\t": ".", "|": ".", "  ": ".", " ": "."}
 
 
 def is_clock(cell: str) -> bool:
+    """Return whether a cell is written as a time on the clock, such as 8:30 or 2 pm, and not as a plain number."""
     return not cell.isdigit() and _CLOCK.fullmatch(plain_text(cell)) is not None
 
 
 def is_value(cell: str) -> bool:
+    """Return whether a cell is a number or a time, in any of the ways to write one."""
     cell = plain_text(cell).removeprefix("'")
     return bool(NUMBER.fullmatch(cell.replace(",", ".")) or _GROUPED.fullmatch(cell) or _CLOCK.fullmatch(cell))
 
 
 class Values:
-    """Reads the cells of one table. Its other numbers tell whether 1,250 is more than a thousand."""
+    """This reads the cells of one table. It looks at all of them first, to tell whether 1,250 means 1250 or 1.25."""
 
     def __init__(self, cells: Iterable[str], separator: str) -> None:
         self._marks = {_decimal_mark(plain_text(cell)) for cell in cells if not cell.isdigit()} - {None}
         self._usual, self._date = _USUAL_MARK[separator], ""
 
     def number(self, cell: str, line: Line, column: str) -> float:
+        """Return the number in a cell. Raises `InputError`, naming the `column`, if it is none or is ambiguous."""
         word = plain_text(cell).removeprefix("'")
         if match := EITHER.fullmatch(word):
             is_usual = match[1] == self._usual and not cell.startswith("'")  # which marks a spreadsheet's text
@@ -48,7 +52,7 @@ class Values:
         return line.real(word)
 
     def time(self, cell: str, line: Line, column: str, unit: float = 1.0) -> float:
-        """A number times its unit, or for a time such as 8:30 the minutes since midnight."""
+        """Return a time such as 8:30 as the minutes since midnight, or a plain number times `unit`."""
         if cell.isdigit() or not (match := _CLOCK.fullmatch(plain_text(cell))):
             if ":" in cell:
                 raise line.error(f"{column}: '{cell[:40]}' is not a time such as 8:30")
@@ -65,7 +69,7 @@ class Values:
 
 
 def _decimal_mark(word: str) -> str | None:
-    """The mark that this word shows to be the decimal one, if it does."""
+    """Return the mark that this word shows to be the decimal one, or None if it does not tell."""
     if EITHER.fullmatch(word) or word.endswith("e0"):
         return None
     if match := _GROUPED.fullmatch(word):
