@@ -8,18 +8,23 @@ from bench_plugins.branch_and_cut.settings import Settings
 
 @dataclass
 class TwoIndex(Settings):
-    """Branch-and-cut on the edges: exact, for the symmetric CVRP."""
+    """Branch-and-cut on the edges: exact, for the symmetric CVRP.
+
+    This is the two-index vehicle flow formulation, which has a variable for each edge.
+    """
 
     name = "two_index"
     problems = ("distance",)
     version = "2"
 
     def warm_up(self) -> None:
+        """Compile the kernels before the clock starts."""
         from bench_plugins.branch_and_cut.solver import compile_kernels
 
         compile_kernels()
 
     def solve(self, problem: Problem, run: Run) -> None:
+        """Run branch-and-cut on this class's formulation, and report solutions and lower bounds as they improve."""
         from bench_plugins.branch_and_cut.solver import solve
 
         solve(problem, run, self, with_flows=self.name == "two_commodity")
@@ -27,11 +32,15 @@ class TwoIndex(Settings):
 
 @dataclass
 class TwoCommodity(TwoIndex):
-    """The same branch-and-cut, with flows of load and of free space along the edges."""
+    """The same branch-and-cut, with flows of load and of free space along the edges.
+
+    This is the two-commodity flow formulation. Its flows bound as the fractional capacity cuts do.
+    """
 
     name = "two_commodity"
 
 
 @hookimpl
 def bench_algorithms() -> list[type[Algorithm]]:
+    """Return branch-and-cut on each of the two formulations."""
     return [TwoIndex, TwoCommodity]

@@ -1,4 +1,8 @@
-"""Branching on how often a set of customers is entered. An edge is a set of two."""
+"""Branching on a cut set: how often a set of customers is entered.
+
+The customers' degrees are fixed, so the edges within a set add up to its size less its entries. The rows count those
+edges. Branching on an edge is the case of a set of two.
+"""
 
 import math
 from dataclasses import replace
@@ -11,19 +15,25 @@ from bench_plugins.engines.cuts import capacity_sets
 from bench_plugins.engines.cuts.edges.point import Cut, Point, within
 from bench_plugins.engines.tree.branch_and_bound import Candidate, StrongBranching
 
-_PIVOTS = 40
+_PIVOTS = 40  # of the dual simplex method, for each trial in strong branching
 
 
 def branch(
     model: Model, point: Point, cost: Floats, chooser: StrongBranching[bytes], count: int, gap: float
 ) -> list[Row]:
-    """The two rows of the best of `count` candidates, each tried on the LP."""
+    """Return the two branching decisions, down and up, on the set that strong branching chooses.
+
+    The candidates are the set of all customers, whose entries are the vehicles; the sets of `half_entered`; and the
+    ends of each edge in use between customers. Of those with a fractional value, up to `count` are tried on the LP.
+    `gap` is what the node's lower bound must gain for the node to be pruned.
+    """
     size, edges = len(cost), np.argwhere(np.triu(point.flow)[1:] > 0)
     pairs = (np.arange(size) == edges[:, :1] + 1) | (np.arange(size) == edges[:, 1:])
     sets = capacity_sets.distinct(
         np.vstack([np.arange(size) > 0, half_entered(point.flow, point.demand, point.capacity), pairs])
     )
     inner = sets.sum(axis=1) - point.entries(sets)
+    # Sets that are heavy and far from the depot come first.
     appeal = np.sqrt((sets @ point.demand + 1e-9) * (sets @ cost[0] / sets.sum(axis=1) + 1e-9))
     found = [
         Candidate(own.tobytes(), value, worth)
@@ -45,10 +55,16 @@ def branch(
 
 @kernel
 def half_entered(flow: Floats, demand: Floats, capacity: float) -> Flags:
-    """From each customer, add the best linked neighbour. Keep the last set that one vehicle can hold and 1.5 enter."""
+    """Return for each customer a set around it that is entered about 1.5 times, as a row of flags.
+
+    The set grows by the neighbour to which it has most flow, for as long as one vehicle can carry it. Of the sets on
+    the way that are entered between 1.1 and 1.9 times, the one kept is nearest to 1.5 relative to its load. The row is
+    empty if there is none.
+    """
     size = len(flow)
     found = np.zeros((size, size), dtype=np.bool_)
     for seed in range(1, size):
+        # `link` is the flow between each node and the set. Minus infinity marks a member.
         link, node, entered, load, least = np.zeros(size), seed, 0.0, 0.0, np.inf
         while node and load + demand[node] <= capacity:
             entered, load, link[node] = entered + 1 - link[node], load + demand[node], -np.inf

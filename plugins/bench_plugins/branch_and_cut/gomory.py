@@ -9,24 +9,28 @@ import numpy as np
 
 from bench_plugins.engines.base.jit import Flags, Floats
 
-_AWAY = 0.05  # nearer to a whole number, a sum would give huge weights
+_AWAY = 0.05  # a right-hand side nearer than this to an integer would give huge coefficients
 _TINY = 1e-4  # a smaller weight is dropped, and the limit raised to make up for it
-_SAFETY = 1e-7
-_PARALLEL = 0.9
+_SAFETY = 1e-7  # each limit is loosened by this share, against rounding errors
+_PARALLEL = 0.9  # the cosine from which two cuts count as parallel
 
 
 class System(NamedTuple):
-    """Whole variables from 0 to `most`, and rows on them. A row `is_whole` if its sum is whole in every solution."""
+    """An integer program's constraints: `lower <= matrix @ x <= upper`, for integer `x` from 0 to `most`."""
 
     matrix: Floats
     lower: Floats
     upper: Floats
-    is_whole: Flags
+    is_whole: Flags  # by row: whether its sum is an integer in every solution, and so its slack too
     most: Floats
 
 
 def gomory_cuts(system: System, values: Floats, multipliers: Floats, most: int) -> list[tuple[Floats, float]]:
-    """The deepest cuts `weights @ x <= limit`, one at most for each line of multipliers, and no two nearly parallel."""
+    """Return up to `most` cuts `weights @ x <= limit` that the LP solution `values` violates.
+
+    Each line of `multipliers` combines the system's rows into one row of the simplex tableau, which gives at most one
+    cut. The deepest cuts come first, and a cut nearly parallel to a deeper one is skipped.
+    """
     weights, limits = _rounded(system, values, multipliers)
     lengths = np.linalg.norm(weights, axis=1) + 1e-12
     violations, directions, chosen = weights @ values - limits, weights / lengths[:, None], list[int]()
@@ -41,7 +45,11 @@ def gomory_cuts(system: System, values: Floats, multipliers: Floats, most: int) 
 
 
 def _rounded(system: System, values: Floats, multipliers: Floats) -> tuple[Floats, Floats]:
-    """Each variable, and each row's sum, is measured from the limit that is nearer to its value."""
+    """Return the weights and limits of the mixed-integer rounding cuts of the combined rows.
+
+    Each row's sum is treated as one more variable. Every variable is measured from the bound that is nearer to its
+    value. A combination whose right-hand side is nearly an integer gives no cut.
+    """
     count, at = len(values), np.append(values, system.matrix @ values)
     lower, upper = np.append(np.zeros(count), system.lower), np.append(system.most, system.upper)
     sign = np.where(upper - at < at - lower, -1.0, 1.0)

@@ -1,4 +1,7 @@
-"""The LP of formulation F, (1) to (6), with or without the two commodities, and its pool of cuts."""
+"""The LP relaxation of the two-index or the two-commodity formulation, and its cut pool.
+
+Equation numbers are the survey's, where the two-index formulation is F, (1) to (6).
+"""
 
 import math
 from collections.abc import Sequence
@@ -15,24 +18,34 @@ from bench_plugins.engines.base.preparation.tolerances import LP_ERROR
 from bench_plugins.engines.base.routing import Routing
 from bench_plugins.engines.cuts.edges.point import VIOLATION, Cut
 
-_POOL = 3000
+_POOL = 3000  # a pool of more than twice this many cuts is trimmed to about this many, the newest
 _COUNTING = ("capacity", "framed_capacity", "comb", "hypotour")  # their sums count entries or edges
 
 
 @dataclass(frozen=True, eq=False)
 class Row:
-    """A cut or a branching decision, on the edges numbered as in an upper triangle."""
+    """A cut or a branching decision: `lower <= weights @ x[edges] <= upper`.
+
+    Edges are numbered in the order of `np.triu_indices`, so a row stays valid when the LP loses columns.
+    """
 
     edges: Ints
     weights: Floats
     lower: float
     upper: float
-    is_cut: bool = True
-    is_whole: bool = False  # its sum, in every solution
+    is_cut: bool = True  # False for a branching decision
+    is_whole: bool = False  # whether its sum is an integer in every solution
 
 
 class Model:
-    """Its first columns are the edges that are still alive. The rows in `rows` follow the formulation's own."""
+    """The one LP that all nodes of the tree share, and the pool of cuts that have left it.
+
+    Its first columns are the edges in `alive`: those not yet removed for good. `most` holds their upper bounds, 2 at
+    the depot and 1 elsewhere. The two commodities' columns follow, if there are any.
+
+    Its first rows are the formulation's own: the degree constraints, and those of the commodities. Then come the cuts
+    and branching decisions in `rows`.
+    """
 
     def __init__(self, routing: Routing, clock: Clock, *, with_flows: bool) -> None:
         self._routing, self._clock, self._with_flows = routing, clock, with_flows
@@ -46,6 +59,7 @@ class Model:
         self.rebuild(np.flatnonzero(fit_together & is_open))
 
     def rebuild(self, alive: Ints) -> None:
+        """Build the LP anew with only these edges as columns. The cuts and decisions stay, and the basis is lost."""
         routing, self.alive, self.lp = self._routing, alive, Lp(self._clock)
         self._column = np.full(len(self._ends[0]), -1)
         self._column[alive] = np.arange(len(alive))
@@ -63,7 +77,11 @@ class Model:
         self.add(rows)
 
     def _add_flows(self, into: sparse.csr_array, kept: Floats) -> None:
-        """In vehicle loads, an edge in use carries 1 both ways together. A customer keeps twice its demand."""
+        """Add the two commodities, load and free space, as a flow in each direction of each edge.
+
+        Flows count in full vehicle loads, so an edge's two flows add up to its value. A customer's inflow exceeds its
+        outflow by `kept`, twice its demand. `into` is the signed incidence matrix of customers and edges.
+        """
         count, unit = len(self.alive), sparse.eye_array(len(self.alive))
         self.lp.add_columns(np.zeros(2 * count), sparse.csr_array((2 * count, self._first_row)))
         sides = np.concatenate([np.zeros(count), kept])
@@ -72,27 +90,41 @@ class Model:
 
     @property
     def flow(self) -> Floats:
+        """Return the LP's value of each edge, as a symmetric matrix. These are not the commodities' flows."""
         flow = np.zeros((self._routing.size,) * 2)
         flow[self._ends[0][self.alive], self._ends[1][self.alive]] = self.lp.values[: len(self.alive)]
         return np.where(flow + flow.T > 1e-7, flow + flow.T, 0)
 
     @property
     def bound(self) -> float:
-        """What the solved LP proves. A solution has at most two edges for each customer, so no sum varies by more."""
+        """Return the lower bound that the solved LP proves, allowing for the solver's tolerances.
+
+        The allowance needs the range of any variable or row. A solution has at most two edges for each customer, so no
+        sum varies by more than that.
+        """
         return self.lp.proven_bound(widest_range=2.0 * self._routing.size)
 
     @property
     def bounds_if_used(self) -> Floats:
-        """For each edge that is alive, a bound on the solutions that use it."""
+        """Return for each edge in `alive` a lower bound on the solutions that use it.
+
+        It is the LP's bound plus the edge's reduced cost. Reduced-cost fixing removes the edge if that passes the
+        cutoff.
+        """
         return np.asarray(self.bound + self.lp.reduced_costs[: len(self.alive)] - LP_ERROR)
 
     def row_of(self, cut: Cut) -> Row:
+        """Return the cut as a sparse row over the edges that are alive."""
         weights = cut.weights[self._ends]
         edges = np.flatnonzero((weights != 0) & (self._column >= 0))
         return Row(edges, weights[edges], -math.inf, cut.upper, is_whole=cut.kind in _COUNTING)
 
     def gomory_rows(self, most: int) -> list[Row]:
-        """Cuts from the tableau of the solved LP, which must hold no decision. They leave the flows out."""
+        """Return up to `most` Gomory cuts from the simplex tableau of the solved LP.
+
+        The LP must hold no branching decision, so that the cuts are valid in the whole tree. They are on the edges
+        alone: the commodities' rows are left out of each combination.
+        """
         size, values = self._routing.size, self.lp.values[: len(self.alive)]
         multipliers = self.lp.multipliers(np.abs(values - np.rint(values)) > 0.01)
         degrees, lower, upper = self._degrees
@@ -107,17 +139,21 @@ class Model:
         return [Row(self.alive[own != 0], own[own != 0], -math.inf, limit) for own, limit in cuts]
 
     def add(self, rows: Sequence[Row]) -> None:
+        """Append cuts or branching decisions to the LP."""
         if rows:
             self.lp.add_rows([row.lower for row in rows], [row.upper for row in rows], self._matrix(rows))
             self.rows += rows
 
     @property
     def next_row(self) -> int:
-        """The place in the LP of the next row to be added."""
+        """Return the index that the next row to be added will have in the LP."""
         return self._first_row + len(self.rows)
 
     def enter(self, decisions: Sequence[Row], closed: Ints) -> None:
-        """Hold the LP to one node. Other nodes' decisions are only lifted, which keeps the basis."""
+        """Set the LP to one node of the tree: impose its decisions, and fix its `closed` edges at 0.
+
+        Other nodes' decisions lose their limits but stay in the LP as free rows, which keeps the basis valid.
+        """
         missing = dict.fromkeys(decisions)
         for place, row in enumerate(self.rows):
             if not row.is_cut:
@@ -125,23 +161,25 @@ class Model:
                 self.lp.bound_row(self._first_row + place, *limits)
                 missing.pop(row, None)
         self.add(list(missing))
+        # An edge that is no longer alive has the column -1, which lands on the spare last entry.
         most = np.append(self.most, 0)
         most[self._column[closed]] = 0
         self.lp.bound_columns(np.arange(len(self.alive)), 0, most[:-1])
 
     def drop(self, gone: Flags) -> None:
+        """Delete the flagged entries of `rows` from the LP. The cuts among them go to the pool."""
         self.lp.delete_rows(self._first_row + np.flatnonzero(gone))
         self._pool += [row for row, drops in zip(self.rows, gone, strict=True) if drops and row.is_cut]
         self.rows = [row for row, drops in zip(self.rows, gone, strict=True) if not drops]
 
     def forget(self, cuts: Sequence[Row]) -> None:
-        """Take them out of the LP and the pool."""
+        """Delete these cuts from both the LP and the pool."""
         gone = set(cuts)
         self.drop(np.array([row in gone for row in self.rows], dtype=bool))
         self._pool, self._pool_matrix = [row for row in self._pool if row not in gone], sparse.csr_array((0, 0))
 
     def purge(self, decisions: Sequence[Row]) -> None:
-        """Move slack cuts to the pool, and drop the decisions that were lifted. The LP must be solved."""
+        """Move slack cuts to the pool, and delete all decisions but these. The LP must be solved."""
         slack = np.array([row.upper for row in self.rows]) - self.lp.activities[self._first_row :]
         self.drop(
             np.array(
@@ -151,7 +189,10 @@ class Model:
         )
 
     def from_pool(self, most: int) -> list[Row]:
-        """The most violated cuts that were dropped earlier."""
+        """Return up to `most` cuts of the pool that the LP's solution violates, the most violated first.
+
+        Cuts join the matrix that is searched in batches of over 100, so the latest to be dropped may be missed.
+        """
         if len(self._pool) > 2 * _POOL:
             self._pool, self._pool_matrix = list(dict.fromkeys(self._pool[::-1]))[_POOL::-1], sparse.csr_array((0, 0))
         known = self._pool_matrix.shape[0]
@@ -168,6 +209,7 @@ class Model:
         )[:most]
 
     def _matrix(self, rows: Sequence[Row]) -> sparse.csr_array:
+        """Return the rows' coefficients on the edges that are alive."""
         columns, weights = (
             self._column[np.concatenate([row.edges for row in rows])],
             np.concatenate([row.weights for row in rows]),

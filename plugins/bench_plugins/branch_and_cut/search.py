@@ -1,4 +1,4 @@
-"""Branch-and-cut: cuts at every node, fixing by reduced cost, and a search for solutions beside it."""
+"""The branch-and-cut tree: separation at every node, reduced-cost fixing, and a primal heuristic beside it."""
 
 import math
 from collections import Counter
@@ -20,20 +20,27 @@ from bench_plugins.engines.cuts.edges.separation import edge_cuts
 from bench_plugins.engines.local_search.sisr import RuinAndRecreate
 from bench_plugins.engines.tree.branch_and_bound import StrongBranching, Tree
 
-_MOST_SETS = 40
-_MOST_GOMORY = 20
-_STALL = 0.01  # a round that closes less of the gap has stalled
-_HEURISTIC_SHARE = 0.5  # of all work, until it has failed a few times
+_MOST_SETS = 40  # capacity cuts in a round, and likewise cuts from the pool
+_MOST_GOMORY = 20  # cuts in a round
+_STALL = 0.01  # tailing off: a round has stalled if it closes less of the gap than this, times the node's patience
+_HEURISTIC_SHARE = 0.5  # of all work; the share shrinks with each failure in a row
 
 
 @dataclass
 class Node:
+    """A node of the tree: its lower bound, and the branching decisions that lead to it from the root."""
+
     bound: float
     decisions: tuple[Row, ...]
-    closed: Ints  # edges that reduced costs have ruled out
+    closed: Ints  # edges that reduced-cost fixing has set to 0 in this subtree
 
 
 class Search:
+    """Branch-and-cut, best bound first. The incumbent gives the upper bound, and reports both bounds.
+
+    `cuts` counts the cuts that were separated, by kind.
+    """
+
     def __init__(
         self,
         routing: Routing,
@@ -52,9 +59,14 @@ class Search:
         self.cuts: Counter[str] = Counter()
 
     def run(self) -> bool:
-        """Return whether the incumbent is proven optimal, or without one, that there is no solution."""
+        """Search the tree, and return whether the proof is complete.
+
+        If so, the incumbent is optimal, or there is no solution if there is no incumbent. Only `root_only` can leave
+        the proof open, since the time limit raises `OutOfTime`.
+        """
         model, incumbent = self._model, self._incumbent
         for node in self.tree:
+            # Once the root's reduced costs rule out over a tenth of the edges, their columns go for good.
             if len(alive := model.alive[self._at_root[model.alive] <= incumbent.cutoff]) < 0.9 * len(model.alive):
                 model.rebuild(alive)
             model.enter(node.decisions, node.closed)
@@ -74,9 +86,10 @@ class Search:
         return True
 
     def _bound_root(self) -> Point | None:
-        """Each round of Gomory cuts gives the other families something new to cut.
+        """Bound the root, with rounds of Gomory cuts. Return its last LP solution, or None if it is pruned.
 
-        They are dense and would slow every node. So the tree keeps only their bound, and the edges that it rules out.
+        Each round gives the other families of cuts something new to separate. But Gomory cuts are dense and would slow
+        every node. So the tree keeps only their bound, and the edges that it rules out.
         """
         model, rounds, dense = self._model, 0, list[Row]()
         while (point := self._bound(self.root, is_brief=bool(dense))) is not None:
@@ -97,7 +110,11 @@ class Search:
         return self._bound(self.root, is_brief=True)
 
     def _bound(self, node: Node, *, is_brief: bool) -> Point | None:
-        """Add cuts for as long as that pays. Return the last fractional solution, or None if the node is closed."""
+        """Run the cutting-plane loop at a node. Return the last fractional solution, or None if it is pruned.
+
+        The loop ends when no cut is found, or when the bound tails off: after eight stalled rounds in a row, or two if
+        `is_brief`. An integer solution that is feasible is offered to the incumbent.
+        """
         model, incumbent, routing, stalls, previous = self._model, self._incumbent, self._routing, 0, -math.inf
         while model.lp.solve() if len(model.alive) else False:
             node.bound = max(node.bound, model.bound)
@@ -132,7 +149,11 @@ class Search:
         return None
 
     def _separate(self, point: Point, depth: int, *, is_whole: bool, has_stalled: bool) -> list[Cut]:
-        """Capacity cuts are the formulation's own, so a whole solution is held to them even if they are off."""
+        """Return violated cuts: rounded capacity cuts, and at the top two levels the other families.
+
+        The others are tried only if capacity cuts are few or the bound has stalled. Capacity cuts are part of the
+        formulation, so an integer solution is tested against them even if they are switched off.
+        """
         cuts: list[Cut] = []
         if self._settings.capacity_cuts or is_whole:
             sets = capacity_sets.violated_sets(
@@ -144,7 +165,10 @@ class Search:
         return cuts
 
     def _improve(self, point: Point) -> None:
-        """Ruin and recreate from the LP's heaviest edges. Its share of the work shrinks while it finds nothing."""
+        """Look for a better upper bound by ruin and recreate, from the edges that the LP uses most.
+
+        The heuristic's share of the work shrinks while it finds nothing.
+        """
         clock, incumbent = self._clock, self._incumbent
         while self._heuristic_work <= _HEURISTIC_SHARE * clock.work / (1 + self._failures / 3):
             before, cost = clock.work, incumbent.cost
@@ -156,7 +180,10 @@ class Search:
 
 
 def _capacity_cut(inside: Flags, need: float) -> Cut:
-    """(3). For a large set it is written on the other customers, which takes fewer edges."""
+    """Return the rounded capacity cut (3): the set is entered at least `need` times.
+
+    For a large set it is written on the other customers and the depot, which takes fewer edges.
+    """
     if inside.sum() <= len(inside) / 2 + 1:
         return entries_at_least("capacity", inside[None], need)
     others = ~inside
@@ -167,10 +194,11 @@ def _capacity_cut(inside: Flags, need: float) -> Cut:
 
 
 def _no_good_cut(flow: Floats) -> Cut:
-    """Cut off one solution, which the incumbent has seen, and no other. The edges between customers define it.
+    """Return a no-good cut, which removes this integer solution and no other.
 
-    Within its tolerances, an LP can lie so near a solution that there is nothing to branch on, and yet prove less
-    than that solution costs. Without the solution, the search can go on.
+    The edges between customers define the solution, and the incumbent has already seen it. Within its tolerances, an LP
+    can lie so near a solution that there is nothing to branch on, and yet prove less than that solution costs. With the
+    solution cut off, the search can go on.
     """
     is_used = flow > 0.5
     weights = np.where(is_used, 1.0, -1.0)
@@ -179,7 +207,10 @@ def _no_good_cut(flow: Floats) -> Cut:
 
 
 def _paths(flow: Floats) -> Solution:
-    """Walk from the depot along edges that are more than half used. Customers on cycles are left out."""
+    """Return the routes met by walking from the depot along edges of value above one half.
+
+    Customers that no such walk reaches, such as those on subtours, are left out.
+    """
     neighbours, seen, paths = [np.flatnonzero(row > 0.5).tolist() for row in flow], {0}, []
     for node in neighbours[0]:
         path = []

@@ -7,15 +7,17 @@ from bench_plugins.engines.cuts.edges.switches import EdgeCutSwitches
 
 @dataclass
 class Settings(EdgeCutSwitches):
+    """Which families of cuts are separated, and how the search branches."""
+
     framed_capacity_cuts: bool = True
     multistar_cuts: bool = True
     partial_multistar_cuts: bool = True
     comb_cuts: bool = True
     hypotour_cuts: bool = True
     capacity_cuts: bool = True
-    gomory_rounds: int = 20
-    strong_branching: int = 8
-    root_only: bool = False
+    gomory_rounds: int = 20  # at the root
+    strong_branching: int = 8  # candidates tried on the LP at each node
+    root_only: bool = False  # stop at the root's bound
 
     def __post_init__(self) -> None:
         if self.gomory_rounds < 0:

@@ -1,4 +1,4 @@
-"""What branch-and-cut takes on, and what it reports."""
+"""The entry to branch-and-cut: which problems it accepts, and what it reports."""
 
 import math
 from contextlib import suppress
@@ -21,6 +21,11 @@ from bench_plugins.engines.local_search.sisr import RuinAndRecreate
 
 
 def solve(problem: Problem, run: Run, settings: Settings, *, with_flows: bool) -> None:
+    """Solve a symmetric CVRP, and report solutions, lower bounds and the search's statistics.
+
+    Ruin and recreate gives the first upper bound. `with_flows` chooses the two-commodity formulation. Raises
+    `Unsupported` for time windows, a limit on duration or an asymmetric matrix.
+    """
     routing, scale, _, relaxed = prepare(problem)
     clock = Clock(run)
     search = None
@@ -54,6 +59,7 @@ def solve(problem: Problem, run: Run, settings: Settings, *, with_flows: bool) -
 
 
 def compile_kernels() -> None:
+    """Compile the kernels by running them on two customers."""
     flow, demand = 1 - np.eye(3), np.array([0.0, 1, 1])
     half_entered(flow, demand, 2.0)
     capacity_sets.violated_sets(flow, demand, 2.0, 1)

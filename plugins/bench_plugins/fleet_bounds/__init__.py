@@ -10,10 +10,13 @@ from bench_core import Algorithm, Problem, Run, hookimpl
 
 
 class _Bound:
+    """What the combinatorial lower bounds on the fleet have in common."""
+
     problems = ("fleet",)
     version = "2"
 
     def warm_up(self) -> None:
+        """Compile the kernels before the clock starts."""
         from bench_plugins.engines.bounds.warm_up import compile_kernels
 
         compile_kernels()
@@ -26,6 +29,7 @@ class Clique(_Bound):
     name = "clique"
 
     def solve(self, problem: Problem, run: Run) -> None:
+        """Report ever larger cliques of incompatible customers, until one is maximum or time is up."""
         from bench_plugins.engines.bounds.classical import clique_bounds
         from bench_plugins.engines.bounds.network import network_of
 
@@ -44,6 +48,7 @@ class Capacity(_Bound):
     name = "capacity"
 
     def solve(self, problem: Problem, run: Run) -> None:
+        """Report a lower bound on the vehicles into which the demands can be packed."""
         from bench_plugins.engines.bounds.classical import capacity_bound
 
         capacity_bound(problem).report(run)
@@ -56,6 +61,11 @@ class TimePacking(_Bound):
     name = "bp"
 
     def solve(self, problem: Problem, run: Run) -> None:
+        """Report a lower bound on the working days into which the customers' least times can be packed.
+
+        The clique and capacity bounds say how many departures from the depot are packed with them. A limit on the
+        duration of a route gives a second bound.
+        """
         from bench_plugins.engines.bounds.classical import duration_bound, starting_bound, time_bound
         from bench_plugins.engines.bounds.network import network_of
 
@@ -66,13 +76,18 @@ class TimePacking(_Bound):
 
 @dataclass
 class Energetic(_Bound):
-    """Energetic reasoning: an interval that holds more work than the fleet can do."""
+    """Energetic reasoning: an interval that holds more work than the fleet can do.
+
+    Travel times are moved onto the activities first. `order` says whether that begins with each customer's successors
+    or its predecessors, or whether both ways are tried.
+    """
 
     name = "er"
 
     order: Literal["both", "successors", "predecessors"] = "both"
 
     def solve(self, problem: Problem, run: Run) -> None:
+        """Report the classical bounds, then one more vehicle each time that an interval refutes the fleet."""
         from bench_plugins.engines.bounds.activities import ORDERS
         from bench_plugins.engines.bounds.energetic import Effort, fleet_witnesses
 
@@ -81,6 +96,7 @@ class Energetic(_Bound):
             witness.report(run)
 
     def _packing(self) -> dict[str, Any]:
+        """Return the fields of `Effort` that switch on bin packing. Plain energetic reasoning has none."""
         return {}
 
 
@@ -90,7 +106,7 @@ class EnergeticPacking(Energetic):
 
     name = "er_bpp"
 
-    intervals: int = 1000
+    intervals: int = 1000  # how many of the fullest intervals get a packing test; large ones count as several
 
     def __post_init__(self) -> None:
         if self.intervals < 1:
@@ -106,7 +122,7 @@ class EnergeticConflicts(EnergeticPacking):
 
     name = "er_bppc"
 
-    lp_intervals: int = 40
+    lp_intervals: int = 40  # how many of the tested intervals get the LP bound of bin packing with conflicts
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -126,9 +142,11 @@ class FleetMip:
     version = "2"
 
     def warm_up(self) -> None:
+        """Load the modelling library and the solver before the clock starts."""
         import bench_plugins.engines.base.compact_model  # noqa: F401
 
     def solve(self, problem: Problem, run: Run) -> None:
+        """Solve the MIP, and report its solutions and lower bounds."""
         from bench_plugins.engines.base.compact_model import solve_compact
 
         solve_compact(problem, run)
@@ -136,4 +154,5 @@ class FleetMip:
 
 @hookimpl
 def bench_algorithms() -> list[type[Algorithm]]:
+    """Return the six lower bounds on the fleet, and the compact model."""
     return [Clique, Capacity, TimePacking, Energetic, EnergeticPacking, EnergeticConflicts, FleetMip]

@@ -1,4 +1,4 @@
-"""Which vehicle to put into service next. The paper has one type; the model has several."""
+"""Choosing the type of the next vehicle to put into service. The paper has one type, but a problem may have several."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from bench_plugins.lau.plan import Plan, in_service
 
 
 def spare_types(plan: Plan, problem: Problem) -> list[int]:
-    """The types of which a vehicle may still be added."""
+    """Return the types of which a vehicle may still be added, within their own limit and the fleet's."""
     if in_service(plan) == len(plan.vehicles):
         return []
     kinds = plan.vehicles["kind"]
@@ -16,13 +16,16 @@ def spare_types(plan: Plan, problem: Problem) -> list[int]:
 
 
 def lacking_types(plan: Plan, problem: Problem) -> list[int]:
-    """The spare types of which no vehicle stands idle. Another of any other type would not help."""
+    """Return the spare types that have no empty vehicle in service, since a second empty one would not help."""
     idle = set(plan.vehicles["kind"][plan.vehicles["size"] == 0].tolist())
     return [index for index in spare_types(plan, problem) if index not in idle]
 
 
 def best_type(problem: Problem, types: list[int], waiting: Ints) -> int:
-    """The type that could serve most of `waiting` each on a trip of its own; then the largest, nearest, cheapest."""
+    """Return the one of `types` that could serve most `waiting` customers, each on a route of its own.
+
+    Ties go to the largest capacity, then to the depot nearest to those customers, then to the least fixed cost.
+    """
 
     def merit(index: int) -> tuple[int, float, float, float]:
         kind, depot = problem.vehicle_types[index], problem.vehicle_types[index].depot

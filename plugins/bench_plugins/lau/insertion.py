@@ -1,4 +1,4 @@
-"""The construction rules of Section 5: take the customers in some order, and put each where it costs least."""
+"""Cheapest insertion, with the construction rules of Section 5 for the order in which customers are taken."""
 
 from typing import Literal
 
@@ -27,7 +27,10 @@ Rule = Literal["nearest", "earliest", "tightest"]
 
 
 def construct(problem: Problem, rule: Rule) -> Plan:
-    """Insert everyone who fits on time. Only then, where the rules allow it, insert the others late."""
+    """Return a plan built by cheapest insertion. Customers who fit nowhere stay on the holding list.
+
+    All who fit on time are inserted first. Only then, if lateness is allowed, are the others inserted late.
+    """
     plan, order = empty_plan(problem), insertion_order(problem, rule)
     insert_all(plan, problem, order)
     if problem.allow_late:
@@ -36,6 +39,11 @@ def construct(problem: Problem, rule: Rule) -> Plan:
 
 
 def insertion_order(problem: Problem, rule: Rule) -> Ints:
+    """Return the customers in the order in which the rule inserts them.
+
+    `earliest` sorts by ready time, and `tightest` by the width of the time window. `nearest` always takes the customer
+    who is nearest to a depot or to a customer already taken.
+    """
     customers = np.array(problem.customers)
     if rule != "nearest":
         key = problem.ready if rule == "earliest" else problem.due - problem.ready
@@ -49,7 +57,10 @@ def insertion_order(problem: Problem, rule: Rule) -> Ints:
 
 
 def insert_all(plan: Plan, problem: Problem, order: Ints) -> None:
-    """Insert the held customers in that order. A vehicle is added for one that fits in no route."""
+    """Insert the customers of the holding list in this order, until no more fit.
+
+    For a customer who fits in no route, a vehicle is added if the fleet allows.
+    """
     while len(waiting := order[np.isin(order, held(plan))]):
         for customer in waiting.tolist():
             if not insert(plan, customer) and (types := lacking_types(plan, problem)):
@@ -62,7 +73,7 @@ def insert_all(plan: Plan, problem: Problem, order: Ints) -> None:
 
 @tight_kernel
 def insert(plan: Plan, customer: int) -> bool:
-    """Move a held customer to its cheapest place, and return whether it has one."""
+    """Move a customer from the holding list to its cheapest feasible place. Return whether there is one."""
     best, least = NONE, (1, 0, 0.0, 0, 0.0)
     for vehicle in plan.vehicles:
         place = vehicle.first

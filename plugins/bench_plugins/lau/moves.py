@@ -1,4 +1,8 @@
-"""One iteration of tabu search (Sections 6.1 and 6.3): find the best move that is allowed, and make it."""
+"""One iteration of tabu search (Sections 6.1 and 6.3): find the best admissible move, and make it.
+
+The neighbourhood has relocate and exchange, both between two routes and between a route and the holding list. Beyond
+the paper, it may also have 2-opt*, in which two routes exchange their tails.
+"""
 
 from typing import NamedTuple
 
@@ -19,35 +23,39 @@ from bench_plugins.lau.plan import (
     splice,
 )
 
-Splice = tuple[int, int, int]  # before, middle, after
+Splice = tuple[int, int, int]  # before, middle, after: a changed route, as `plan.py` describes it
 NO_SPLICE = (NONE, NONE, NONE)
 
 
 class Memory(NamedTuple):
-    """What is tabu, and what it is worth to get each customer off the holding list."""
+    """The search's memory: the tabu list, and a bias toward serving those who have waited long."""
 
-    tabu_until: Ints  # by customer and route; the last column is the holding list's
-    price: Floats
-    swap_tails: bool
+    tabu_until: Ints  # by customer and route: the iteration from which it may return; the last column is HELD's
+    price: Floats  # by customer: the distance that it is worth to get it off the holding list
+    swap_tails: bool  # whether 2-opt* is in the neighbourhood; it also switches on `polish`
 
 
 class _Choice(NamedTuple):
-    """The best move so far: one or two routes spliced anew, and perhaps a customer dropped."""
+    """A move: one or two routes spliced anew, and perhaps a customer sent to the holding list."""
 
-    change: Cost
-    one: Splice
-    other: Splice
+    change: Cost  # in the cost, with the customers' prices counted in the distance
+    one: Splice  # NO_SPLICE if there is no move
+    other: Splice  # NO_SPLICE if only one route changes
     dropped: int
 
 
 @tight_kernel
 def best_move(plan: Plan, memory: Memory, movers: Ints, places: Ints, iteration: int, record: Cost) -> _Choice:
-    """The best move of one of `movers` to just after, or in place of, one of `places`.
+    """Return the best admissible move of one of `movers`, even if it makes the solution worse.
 
-    A tabu move is allowed if it leads to a solution better than `record`.
+    A mover may be relocated to just after one of `places` or to the holding list, or exchanged with one of `places`. In
+    2-opt*, the two exchange the tails that follow them. `places` is sorted in place.
+
+    The aspiration criterion admits a tabu move if it leads to a solution better than `record`, the best cost so far.
     """
     nodes, now = plan.nodes, cost_of(plan)
     aspired = (record[0] - now[0], record[1] - now[1], record[2] - now[2], record[3] - now[3], record[4] - now[4])
+    # No move leaves two more customers unserved, so any move beats this.
     best = _Choice((2, 0, 0.0, 0, 0.0), NO_SPLICE, NO_SPLICE, NONE)
     tabu, distance = memory.tabu_until, plan.distance
     routed = places[_sort(plan, places) :]
@@ -96,6 +104,7 @@ def best_move(plan: Plan, memory: Memory, movers: Ints, places: Ints, iteration:
                 elif fits(plan, own.prev, place, own.next):
                     best = _weigh(plan, best, 0, into, (own.prev, place, own.next), NONE, 0.0, is_tabu, aspired)
             if (
+                # 2-opt*
                 tails <= limit
                 and memory.swap_tails
                 and not is_held
@@ -112,9 +121,10 @@ def best_move(plan: Plan, memory: Memory, movers: Ints, places: Ints, iteration:
 
 @inner_kernel
 def _sort(plan: Plan, places: Ints) -> int:
-    """Order the places along the routes, where tests fail in runs that a processor predicts. Count the held ones.
+    """Sort the places by route and along each route. Return how many are on the holding list, which come first.
 
-    They come first. Insertion sort suits, since a move leaves all but a few in order.
+    In that order the tests of `best_move` fail in runs, which a processor predicts. Insertion sort suits, since a move
+    leaves all but a few in order.
     """
     waiting = 0
     for end, place in enumerate(places):
@@ -132,6 +142,10 @@ def _sort(plan: Plan, places: Ints) -> int:
 
 @inner_kernel
 def _can_swap_tails(plan: Plan, one: int, other: int) -> bool:
+    """Return whether 2-opt* after these two customers is feasible and moves any customer.
+
+    The tails take their depot nodes along, so the two vehicles must be of one type.
+    """
     first, second = plan.nodes[one], plan.nodes[other]
     return bool(
         min(first.next, second.next) <= plan.customers
@@ -153,6 +167,11 @@ def _weigh(
     is_tabu: bool,
     aspired: Cost,
 ) -> _Choice:
+    """Return the move that these splices make if it is admissible and beats `best`, and otherwise `best`.
+
+    `unserved` is the change in the length of the holding list. `bias` is added to the distance for the comparison with
+    `best` alone. A tabu move must change the cost by less than `aspired`.
+    """
     if unserved > best.change[0]:
         return best
     late, lateness, vehicles, distance = 0, 0.0, 0, 0.0
@@ -163,6 +182,7 @@ def _weigh(
             vehicles, distance = vehicles + used, distance + longer
             if plan.allow_late:
                 is_last = before == other[0] or other[0] == NONE
+                # The second route can make up for at most as many late customers as it has now.
                 mendable = 0 if is_last else plan.nodes[plan.vehicles[plan.nodes[other[0]].route].last].late
                 more, later = delays(plan, before, middle, after, most - late + mendable)
                 if later == np.inf:
@@ -178,7 +198,11 @@ def _weigh(
 
 @tight_kernel
 def make_move(plan: Plan, memory: Memory, move: _Choice, until: int) -> tuple[int, int]:
-    """Apply the move, bar its customers from going back, and return the routes that changed, or HELD."""
+    """Make the move, and return the two routes that changed. The second is HELD if only one did.
+
+    It is then tabu, up to the iteration `until`, for a moved customer to return to the route or the holding list that
+    it left. After 2-opt*, that holds for the first customer of each tail.
+    """
     nodes = plan.nodes
     first, second = nodes[move.one[0]].route, HELD if move.other[0] == NONE else nodes[move.other[0]].route
     for before, middle, after in (move.one, move.other):

@@ -1,7 +1,10 @@
-"""Routes and a holding list, with what it takes to test a change of a route in constant time.
+"""Routes and a holding list, with the data to evaluate a change of a route in constant time.
 
-Each route is a linked list between two depot nodes of its own. Every node sums up the part of its route
-before it and the part after it, so any "this beginning, perhaps one customer, that ending" is tested at once.
+Each route is a doubly linked list between two depot nodes of its own. Every node sums up the segment of its route
+before it and the segment after it, so a concatenation of segments is tested without walking along them.
+
+A change is a splice `(before, middle, after)`. It stands for the route that runs up to the node `before`, visits the
+customer `middle` unless that is NONE, and goes on from the node `after`, which may lie on another route.
 """
 
 from typing import Any, NamedTuple
@@ -16,10 +19,12 @@ HELD = -1  # the route of a customer on the holding list
 SLACK = TOLERANCE / 2  # sums in another order than the checker's must still pass it
 
 Records = Any  # a numpy array of one of the record types below
-Cost = tuple[int, int, float, int, float]  # unserved, late, lateness, vehicles, distance
+Cost = tuple[int, int, float, int, float]  # unserved, late customers, total lateness, vehicles, distance
 
 NODE = np.dtype(
+    # `site` is the node's index in the problem. `late` counts the late customers up to and including the node.
     [(name, np.int64) for name in ("site", "route", "prev", "next", "late", "prev_site", "next_site")]
+    # `rate` is the vehicle's cost per distance. `way_in` and `way_out` are the lengths of the node's two arcs.
     + [(name, np.float64) for name in ("demand", "ready", "due", "service", "rate", "way_in", "way_out")]
     # Up to the node: earliest start, load, length, time without waiting, latest harmless departure, lateness.
     + [(name, np.float64) for name in ("time", "load", "length", "busy", "leave", "lateness")]
@@ -27,25 +32,26 @@ NODE = np.dtype(
     + [(name, np.float64) for name in ("latest", "tail_load", "tail_length", "tail_busy", "tail_back")]
 )
 VEHICLE = np.dtype(
+    # `kind` is the type, or NONE while not in service. `first` and `last` are depot nodes; `size` counts customers.
     [(name, np.int64) for name in ("kind", "first", "last", "size")]
     + [(name, np.float64) for name in ("capacity", "max_duration", "fixed_cost", "distance_cost")]
 )
 
 
 class Plan(NamedTuple):
-    """Nodes 1 to n are the customers; the vehicles' depot nodes follow."""
+    """A solution that is changed in place. Nodes 1 to n are the customers, and the vehicles' depot nodes follow."""
 
-    nodes: Records
-    vehicles: Records
+    nodes: Records  # of type NODE
+    vehicles: Records  # of type VEHICLE, by route; those in service come first
     distance: Floats
     travel: Floats
-    customers: int
+    customers: int  # n, so a node with a larger index is a depot
     counts_vehicles: bool  # whether the number of vehicles is a level of the objective
-    allow_late: bool
+    allow_late: bool  # whether the customers' due dates are soft; the depot's closing time never is
 
 
 def empty_plan(problem: Problem) -> Plan:
-    """Everyone is on the holding list, no vehicle is in service yet, and nobody may be late."""
+    """Return a plan with everyone on the holding list, no vehicle in service, and hard time windows."""
     count = len(problem.customers)
     most = min(problem.vehicles, count + len(problem.vehicle_types))
     nodes, vehicles = np.zeros(count + 1 + 2 * most, NODE), np.zeros(most, VEHICLE)
@@ -57,7 +63,7 @@ def empty_plan(problem: Problem) -> Plan:
 
 
 def add_vehicle(plan: Plan, problem: Problem, vehicle_type: int) -> int:
-    """Put one more vehicle into service, and return its number."""
+    """Put one more vehicle into service, and return the index of its empty route."""
     route, kind = in_service(plan), problem.vehicle_types[vehicle_type]
     first, last = plan.customers + 1 + 2 * route, plan.customers + 2 + 2 * route
     plan.vehicles[route] = (
@@ -79,7 +85,7 @@ def add_vehicle(plan: Plan, problem: Problem, vehicle_type: int) -> int:
 
 
 def with_lateness(plan: Plan) -> Plan:
-    """The same routes and arrays, with customers' due dates soft from now on."""
+    """Return the plan with soft due dates for the customers. It shares its arrays with the old one."""
     relaxed = plan._replace(allow_late=True)
     for route in range(in_service(plan)):
         refresh(relaxed, route)
@@ -87,14 +93,17 @@ def with_lateness(plan: Plan) -> Plan:
 
 
 def in_service(plan: Plan) -> int:
+    """Return how many vehicles have been put into service, including those whose routes are empty."""
     return int(np.count_nonzero(plan.vehicles["kind"] != NONE))
 
 
 def held(plan: Plan) -> Any:
+    """Return the holding list: an array of the customers whom no route serves."""
     return np.flatnonzero(plan.nodes["route"][1 : plan.customers + 1] == HELD) + 1
 
 
 def routes_of(plan: Plan) -> list[Route]:
+    """Return the routes that are not empty, in the form in which solutions are reported."""
     following, routes = plan.nodes["next"].tolist(), []
     for kind, first, _, size, *_ in plan.vehicles[plan.vehicles["size"] > 0].tolist():
         visits = [following[first]]
@@ -116,7 +125,7 @@ def splice(plan: Plan, before: int, middle: int, after: int) -> None:
 
 @tight_kernel
 def refresh(plan: Plan, route: int) -> None:
-    """Recompute every node's sums along one route."""
+    """Recompute the segment data of every node on a route, by a forward and a backward pass."""
     nodes, vehicle = plan.nodes, plan.vehicles[route]
     here = nodes[vehicle.first]
     here.route, here.time, here.leave, vehicle.size = route, here.ready, np.inf, -1
@@ -147,9 +156,10 @@ def refresh(plan: Plan, route: int) -> None:
 
 @tight_kernel
 def fits(plan: Plan, before: int, middle: int, after: int) -> bool:
-    """Whether the route up to `before`, then `middle`, then the route from `after` on, keeps every hard limit.
+    """Return whether the spliced route keeps its capacity, hard time windows and limit on duration.
 
-    With lateness allowed, the duration is only estimated from below here; `delays` has the last word.
+    This takes constant time. With lateness allowed, the duration is only estimated from below, and `delays` has the
+    last word.
     """
     here, there = plan.nodes[before], plan.nodes[after]
     if middle == NONE and before > plan.customers and after > plan.customers:
@@ -173,9 +183,10 @@ def fits(plan: Plan, before: int, middle: int, after: int) -> bool:
 
 @tight_kernel
 def delays(plan: Plan, before: int, middle: int, after: int, most: int) -> tuple[int, float]:
-    """How that same change alters the number late and the lateness of `before`'s route.
+    """Return how a splice changes the number of late customers and the total lateness of `before`'s route.
 
-    The lateness is infinite if the route lasts too long, or if the number late grows by more than `most`.
+    It walks the new route from the splice on. The lateness is infinite if the route lasts too long, or if the number of
+    late customers grows by more than `most`.
     """
     nodes, here = plan.nodes, plan.nodes[before]
     vehicle = plan.vehicles[here.route]
@@ -203,7 +214,10 @@ def delays(plan: Plan, before: int, middle: int, after: int, most: int) -> tuple
 
 @tight_kernel
 def growth(plan: Plan, before: int, middle: int, after: int) -> tuple[int, float]:
-    """How that same change alters the vehicles counted and the cost of `before`'s route."""
+    """Return how a splice changes the number of vehicles and the cost of `before`'s route.
+
+    The first is 0 unless the objective counts vehicles. The second includes the vehicle's fixed cost.
+    """
     here, there = plan.nodes[before], plan.nodes[after]
     vehicle = plan.vehicles[here.route]
     if middle != NONE:
@@ -217,6 +231,7 @@ def growth(plan: Plan, before: int, middle: int, after: int) -> tuple[int, float
 
 @tight_kernel
 def cost_of(plan: Plan) -> Cost:
+    """Return the plan's hierarchical cost. Its last level, the distance, includes the vehicles' fixed costs."""
     unserved, late, lateness, vehicles, distance = plan.customers, 0, 0.0, 0, 0.0
     for vehicle in plan.vehicles:
         if vehicle.size > 0:
@@ -229,7 +244,7 @@ def cost_of(plan: Plan) -> Cost:
 
 @tight_kernel
 def is_lower(one: Cost, other: Cost) -> bool:
-    """The hierarchical comparison of Section 6.2."""
+    """Return whether `one` is better than `other` in the hierarchical (lexicographic) order of Section 6.2."""
     if one[0] != other[0]:
         return one[0] < other[0]
     if one[1] != other[1]:

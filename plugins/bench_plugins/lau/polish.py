@@ -1,4 +1,4 @@
-"""Shortening one route by moves within it, which the paper's neighbourhood lacks."""
+"""Intra-route local search by Or-opt and 2-opt, which the paper's neighbourhood lacks."""
 
 import numpy as np
 
@@ -6,13 +6,17 @@ from bench_core import TOLERANCE
 from bench_plugins.engines.base.jit import Ints, inner_kernel, tight_kernel
 from bench_plugins.lau.plan import NONE, SLACK, Plan, is_lower, refresh, splice
 
-_LONGEST_STRING = 3
-_REACH = 30  # places; it keeps the work linear on very long routes
+_LONGEST_STRING = 3  # the most customers that Or-opt moves at once
+_REACH = 30  # the places that a move may span; it keeps the work linear on very long routes
 
 
 @tight_kernel
 def polish(plan: Plan, route: int, order: Ints, trial: Ints) -> None:
-    """Move short strings and reverse stretches while that helps. `order` and `trial` are scratch space."""
+    """Improve one route by Or-opt and 2-opt, taking each improving move at once, until there is none.
+
+    Or-opt moves a short string of customers, and 2-opt reverses a segment. `order` and `trial` are scratch space, for
+    the route as it is and as a move would make it.
+    """
     vehicle, distance = plan.vehicles[route], plan.distance
     count, improved = vehicle.size + 2, vehicle.size > 1
     order[0] = vehicle.first
@@ -24,6 +28,7 @@ def polish(plan: Plan, route: int, order: Ints, trial: Ints) -> None:
         improved = False
         hopeful = np.inf if plan.nodes[vehicle.last].late else -TOLERANCE  # a longer way may be less late
         for first in range(1, count - 1):
+            # Or-opt: move the string from `first` to `last` to just after `place`.
             for last in range(first, min(first + _LONGEST_STRING, count - 1)):
                 for place in range(max(first - _REACH, 0), min(last + _REACH, count - 1)):
                     if first - 1 <= place <= last:
@@ -37,6 +42,7 @@ def polish(plan: Plan, route: int, order: Ints, trial: Ints) -> None:
                         for index in range(low, high + 1):
                             trial[index] = order[low + (index - low + shift) % (high - low + 1)]
                         improved |= _adopt(plan, route, order, trial, low, high)
+            # 2-opt: reverse the segment from `first` to `last`.
             for last in range(first + 2, min(first + _REACH, count - 1)):
                 before, head, tail, after = order[first - 1], order[first], order[last], order[last + 1]
                 if (
@@ -50,7 +56,7 @@ def polish(plan: Plan, route: int, order: Ints, trial: Ints) -> None:
 
 @inner_kernel
 def _adopt(plan: Plan, route: int, order: Ints, trial: Ints, low: int, high: int) -> bool:
-    """Take the places `low` to `high` from `trial`, if the route stays feasible and gets better."""
+    """Take the places `low` to `high` from `trial` if that is feasible and better. Return whether it was."""
     nodes, vehicle = plan.nodes, plan.vehicles[route]
     here, end = nodes[order[low - 1] if low > 1 else vehicle.first], nodes[vehicle.last]
     time, busy, leave, length, late, lateness = here.time, here.busy, here.leave, here.length, here.late, here.lateness

@@ -25,21 +25,27 @@ from bench_plugins.lau.plan import (
 from bench_plugins.lau.polish import polish
 
 FOCUS = 100  # customers that may move at a time, so that an iteration costs the same at every size
-_FOCUS_LIFE = 100  # iterations
+_FOCUS_LIFE = 100  # iterations, after which other customers are chosen
 _SLICE = 50  # iterations between two looks at the clock
 _PRICE_RISE = 0.02  # of the mean distance, for each iteration on the holding list
-_LARGEST_KICK = 20
+_LARGEST_KICK = 20  # customers removed
 _WHOLE_ROUTES = 0.1  # the share of kicks that empty a route
 
 
 class Snapshot(NamedTuple):
+    """A copy of a plan's routes and holding list, with its cost, to which the search can return."""
+
     cost: Cost
     nodes: Records
     vehicles: Records
 
 
 class Search:
-    """A plan under tabu search. `best` is the best that it has been since the last `restart`."""
+    """Tabu search on one plan. `best` is the best solution since the last `restart`.
+
+    Only the customers in the focus may move. They are those nearest to a pivot, which is drawn from the holding list if
+    that is not empty. On a large instance, the search regularly returns to `best` and draws a new pivot.
+    """
 
     def __init__(self, plan: Plan, tabu_length: int, polishing: bool, random: np.random.Generator) -> None:
         self.plan, self._tabu_length, self._random = plan, tabu_length, random
@@ -55,7 +61,7 @@ class Search:
         self.restart()
 
     def restart(self) -> None:
-        """Take the plan as it stands for the best, and forget what was tabu."""
+        """Make the current plan the best, clear the tabu list, and reset the customers' prices."""
         self.best = self._snapshot()
         self._memory.tabu_until.fill(0)
         # Bulky customers start cheap, since leaving one out makes room for several.
@@ -63,10 +69,15 @@ class Search:
         self._refocus_at: float = self.iteration
 
     def restore(self, snapshot: Snapshot) -> None:
+        """Put the plan back as it was at the snapshot. The tabu list stays as it is."""
         self.plan.nodes[:], self.plan.vehicles[:] = snapshot.nodes, snapshot.vehicles
 
     def descend(self, count_limit: int) -> Iterator[None]:
-        """Steps 2 to 6: search until `count_limit` moves in a row bring nothing. Yields after each slice of work."""
+        """Search until more than `count_limit` moves in a row fail to improve `best` (steps 2 to 6).
+
+        It yields after each slice of work, and at each new best solution, so that the caller can report or stop. Each
+        move's tabu tenure is drawn from 10% to 100% of the tabu length.
+        """
         count = 0
         while count <= count_limit:
             if self.iteration >= self._refocus_at:
@@ -92,7 +103,11 @@ class Search:
             yield
 
     def kick(self, focus: int) -> None:
-        """Send a few neighbours, or now and then a whole route, to the holding list, and restart from there."""
+        """Perturb the plan, and restart from there.
+
+        A few customers around a random one, or now and then its whole route, go to the holding list. Then they may
+        move, as may the `focus` customers nearest to that one, and up to `focus` others from the holding list.
+        """
         plan, random = self.plan, self._random
         pivot = int(random.integers(1, plan.customers + 1))
         routes = plan.nodes["route"][1 : plan.customers + 1]
@@ -110,10 +125,12 @@ class Search:
         self._refocus_at = math.inf
 
     def _pivot(self) -> int:
+        """Return a random customer of the holding list, or any customer if the list is empty."""
         waiting = held(self.plan)
         return int(self._random.choice(waiting) if len(waiting) else self._random.integers(self.plan.customers) + 1)
 
     def _focus_on(self, pivot: int, size: int) -> None:
+        """Let the `size` customers nearest to the pivot move, next to each other or to the start of a route."""
         plan = self.plan
         nearest = np.argsort(plan.distance[pivot, 1 : plan.customers + 1], kind="stable")[:size] + 1
         self._movers = self._random.permutation(nearest)
@@ -126,6 +143,7 @@ class Search:
 
 @tight_kernel
 def _drop(plan: Plan, victims: Ints) -> None:
+    """Send these customers to the holding list, except any without whom their route would be infeasible."""
     for victim in victims:
         node = plan.nodes[victim]
         route = node.route
@@ -147,7 +165,10 @@ def _iterate(
     rise: float,
     scratch: Ints,
 ) -> int:
-    """Make a move for each tenure, but stop at one that beats `record`. Return how many were made."""
+    """Run an iteration for each tabu tenure, but stop at one that beats `record`. Return how many ran.
+
+    After each move, the price of each mover on the holding list goes up by `rise`.
+    """
     for made, tenure in enumerate(tenures):
         move = best_move(plan, memory, movers, places, iteration + made, record)
         if move.change[0] > 0:  # all that would serve as many is tabu, so the list is aged

@@ -24,12 +24,14 @@ from bench_plugins.lau.search import FOCUS, Search
 
 _NEARLY_DONE = 3  # with so few on the holding list, kicks may save the next vehicle
 _PATIENCE = 25  # the count limit after a kick
-_DRIFT = 1.01  # kicks go on from a complete solution that is this much longer than the best
+_DRIFT = 1.01  # kicks go on from a complete solution that is up to this many times as long as the best
 _PERSISTENCE = 50  # rounds of kicks before a fleet that must serve everyone is given up
 
 
 @dataclass(frozen=True)
 class Settings:
+    """The settings of `lau_tabu`, which `LauTabu` explains."""
+
     tabu_length: int
     count_limit: int
     step_size: int
@@ -39,7 +41,11 @@ class Settings:
 
 
 class Stages:
-    """Between two steps, the plan stands at the best solution of the current fleet."""
+    """The outer loop of the search, which adds vehicles, shares out the budget and reports solutions.
+
+    A stage is one tabu search with a fixed fleet. Between stages and rounds of kicks, the plan stands at the best
+    solution for the current fleet.
+    """
 
     def __init__(self, problem: Problem, run: Run, settings: Settings) -> None:
         problem = with_finite_arcs(problem)
@@ -50,6 +56,10 @@ class Stages:
         self._was_hurried = False
 
     def solve(self) -> None:
+        """Report an insertion solution, run Algorithm A, and go on to Algorithm B if lateness may serve more.
+
+        If a stage was cut short to keep up with the budget, whatever is left of the budget goes to kicks.
+        """
         problem, search, kicks = self._problem, self._search, self._settings.kicks
         self._report(construct(problem, "earliest"))  # an answer, however early the time is up
         self._algorithm_a()
@@ -63,6 +73,10 @@ class Stages:
         self._run.metric("iterations", search.iteration)
 
     def _algorithm_a(self) -> None:
+        """Add vehicles and run a stage, until the holding list is empty or no vehicle can be added.
+
+        Kicks follow, first to serve those who are still left out, and then to shorten the routes.
+        """
         problem, plan, settings = self._problem, self._search.plan, self._settings
         while self._held() and lacking_types(plan, problem) and self._used() < 1:
             for _ in range(settings.step_size):
@@ -82,7 +96,10 @@ class Stages:
             self._kick(settings.kicks // 2)
 
     def _stage(self) -> None:
-        """Steps 2 to 6. A stage that lags behind the budget ends as soon as it serves no more customers."""
+        """Run tabu search with the current fleet (steps 2 to 6), and leave the plan at its best solution.
+
+        A stage that lags behind the budget ends as soon as a slice of its work serves no more customers.
+        """
         search = self._search
         search.restart()
         unserved = search.best.cost[0]
@@ -96,7 +113,11 @@ class Stages:
         search.restore(search.best)
 
     def _kick(self, count: int, focus: int = FOCUS // 2, until: Callable[[], bool] = lambda: False) -> None:
-        """Iterated local search: unsettle a part of the solution, search briefly, and go on if it is as good."""
+        """Run iterated local search for `count` kicks, or until the condition holds. End at the best solution.
+
+        Each kick is followed by a brief tabu search. Its result is accepted if it matches the best on every level but
+        distance. Once everyone is served, its distance must also be within `_DRIFT` of the best.
+        """
         search = self._search
         search.restart()
         best = current = search.best
@@ -115,7 +136,10 @@ class Stages:
         search.restore(best)
 
     def _add_idle_vehicles(self) -> bool:
-        """Where vehicles cost nothing as such, one more may shorten the routes."""
+        """Add an empty vehicle of each type that lacks one, and return whether any was added.
+
+        This is only for objectives that do not count vehicles, where one more may shorten the routes.
+        """
         plan, added = self._search.plan, False
         while not plan.counts_vehicles and (types := lacking_types(plan, self._problem)):
             add_vehicle(plan, self._problem, types[0])
@@ -127,6 +151,7 @@ class Stages:
         self._report(self._search.plan)
 
     def _report(self, plan: Plan) -> None:
+        """Report the plan if it is a solution of the problem, and better than the last one reported."""
         cost = cost_of(plan)
         is_solution = not (cost[0] and self._problem.must_serve_all)
         if is_solution and (self._reported is None or is_lower(cost, self._reported)):
@@ -134,9 +159,10 @@ class Stages:
             self._run.solution(routes_of(plan))
 
     def _held(self) -> int:
+        """Return the length of the holding list."""
         return cost_of(self._search.plan)[0]
 
     def _used(self) -> float:
-        """The share of the time, or of the iterations, that is gone."""
+        """Return the share of the budget that is gone: of the time or of the iterations, whichever is larger."""
         iterations = self._search.iteration / (self._settings.iterations or np.inf)
         return max(self._run.elapsed() / self._run.time_limit, iterations)

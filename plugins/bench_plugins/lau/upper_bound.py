@@ -1,4 +1,8 @@
-"""The integer program of Section 4: no fleet of this size serves more customers than it can assign."""
+"""The integer program of Section 4: an upper bound on the customers that a limited fleet can serve.
+
+It is a multiple knapsack problem that assigns customers to vehicles and ignores their order. Each customer takes up its
+demand of a vehicle's capacity, and its shortest outgoing leg of the vehicle's working time.
+"""
 
 import math
 from collections.abc import Iterable
@@ -18,6 +22,11 @@ _MOST_VARIABLES = 300_000
 
 
 def bound_served(problem: Problem, run: Run) -> None:
+    """Report upper bounds on the customers served: first those who can be served at all, then the MIP's.
+
+    Stopped early, the MIP gives its dual bound. Raises `Unsupported` for several vehicle types, or if the model would
+    be too large.
+    """
     if len(problem.vehicle_types) > 1:
         raise Unsupported("lau_upper_bound needs identical vehicles at one depot")
     (kind,), lost = problem.vehicle_types, unservable(problem)
@@ -56,16 +65,18 @@ def bound_served(problem: Problem, run: Run) -> None:
 
 
 def _knapsack(chosen: Iterable[Any], sizes: Floats, room: float) -> Any:
-    """The row that keeps the chosen sizes within the room, scaled so that it is the same in any unit."""
+    """Return the row that keeps the chosen sizes within the room, scaled to be the same in any unit."""
     room = max(room, TOLERANCE)  # a vehicle without room may still stay at home
     weights = np.minimum(sizes / room, 2) * MIP_SPAN  # it is enough that a larger size does not fit
     return pulp.lpSum(weight * x for x, weight in zip(chosen, weights.tolist(), strict=True)) <= MIP_SPAN + MIP_EASE
 
 
 def _working_times(problem: Problem, customers: list[int], way_home: Floats) -> Floats:
-    """For each vehicle, the most time from the depot's opening to its return.
+    """Return for each vehicle an upper bound on its working time, the longest first.
 
-    Each route ends with a customer of its own, so the k-th latest return is at most the k-th latest of these.
+    A route is back by its last customer's due date plus `way_home`, and by the depot's closing time. Each route ends
+    with a different customer, so the k-th latest return is no later than the k-th latest of these times. The working
+    time runs from the depot's opening, and is also held to the limit on duration.
     """
     (kind,) = problem.vehicle_types
     returns = np.minimum(np.inf if problem.allow_late else problem.due[customers] + way_home, problem.due[kind.depot])

@@ -1,4 +1,4 @@
-"""The smallest fleet, found from above and proven from below."""
+"""Fleet minimisation: route elimination lowers an upper bound, while LPs and branching raise a lower bound."""
 
 from dataclasses import dataclass
 
@@ -13,19 +13,21 @@ class MinFleet:
     problems = ("fleet",)
     version = "2"
 
-    stop_at_proof: bool = False
-    iterations: int | None = None
+    stop_at_proof: bool = False  # return once the fleet is proven, and leave the distance as it is
+    iterations: int | None = None  # steps that a route may resist elimination, and steps of shortening
 
     def __post_init__(self) -> None:
         if self.iterations is not None and self.iterations < 1:
             raise ValueError(f"algorithm.iterations must be at least 1, not {self.iterations}")
 
     def warm_up(self) -> None:
+        """Compile the kernels before the clock starts."""
         from bench_plugins.min_fleet.warm_up import compile_kernels
 
         compile_kernels()
 
     def solve(self, problem: Problem, run: Run) -> None:
+        """Report ever smaller fleets and ever larger lower bounds, and then shorter routes."""
         from bench_plugins.min_fleet.solver import solve
 
         solve(problem, run, self.iterations, stop_at_proof=self.stop_at_proof)
@@ -33,4 +35,5 @@ class MinFleet:
 
 @hookimpl
 def bench_algorithms() -> list[type[Algorithm]]:
+    """Return the one algorithm of this family."""
     return [MinFleet]

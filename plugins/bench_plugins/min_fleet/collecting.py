@@ -1,4 +1,8 @@
-"""Finding the routes that collect most prizes: quickly, or for certain."""
+"""Pricing for the covering LP: heuristic and exact labelling over ng-routes.
+
+A customer's dual is called its prize. Every route costs 1, so a route has negative reduced cost if it collects more
+than 1, and the richest route has the least reduced cost.
+"""
 
 import math
 
@@ -13,15 +17,20 @@ from bench_plugins.engines.pricing.pricer import EXACT, Effort, Pricer
 from bench_plugins.engines.pricing.relaxation import Relaxation
 from bench_plugins.engines.pricing.rows import Duals
 
-_HEURISTICS = ((0.0, 10), (0.1, 20), (0.4, 20))  # each one's margin, in mean prizes, and arcs at a node
+# By level: the margin of dominance in mean prizes, and the arcs kept at a node.
+_HEURISTICS = ((0.0, 10), (0.1, 20), (0.4, 20))
 EXACT_LEVEL = len(_HEURISTICS)
-_NG_SIZE, _NG_LARGEST = 8, 24
-_ROUTES = 30
+_NG_SIZE, _NG_LARGEST = 8, 24  # the first and the largest size of an ng-neighbourhood
+_ROUTES = 30  # the most that one pricing returns, or a tenth of the nodes if that is more
 _CUSTOMERS_PER_REUSE = 100  # the larger a graph, the longer its choice of arcs has to last
 
 
 class Collector:
-    """The routing's legs must be the quickest ones, so that a route stays feasible without any of its customers."""
+    """The pricing problem: an ng-route relaxation of the ESPPRC, in which routes collect the duals.
+
+    The routing's legs must be the quickest paths, so that a route stays feasible when any customer is dropped.
+    Customers without a prize can then be left out. `has_load` says whether the capacity is enforced.
+    """
 
     def __init__(self, routing: Routing, clock: Clock, memory: float, *, has_load: bool) -> None:
         self.relaxation, self.has_load = Relaxation(routing, "ng", _NG_SIZE, _NG_LARGEST), has_load
@@ -30,11 +39,16 @@ class Collector:
         self._thinned, self._level, self._uses_left = self.graph, 0, 0
 
     def keep_to_capacity(self) -> None:
+        """Enforce the capacity from now on, by making load a resource of the labels."""
         self.graph = graph_of(self._routing, time=True, load=True, quickest=self._routing.leg)
         self.has_load, self._uses_left = True, 0
 
     def richest(self, prizes: Floats, level: int) -> tuple[Routes, float]:
-        """Some rich routes, and what the first collects. At `EXACT_LEVEL`, no route collects more."""
+        """Return routes that collect much of the prizes, the richest first, and the most that was collected.
+
+        At `EXACT_LEVEL`, no route collects more than that amount. The lower levels are heuristics, the quickest first.
+        They use a sparse graph, which is kept for a few calls, and drop labels that are far behind an earlier one.
+        """
         size, effort = len(prizes), EXACT
         pairs, nothing = np.add.outer(prizes / 2, prizes / 2), np.zeros((size**2, 0), dtype=np.uint64)
         if level < EXACT_LEVEL:
@@ -56,7 +70,11 @@ class Collector:
 
 
 def _poor_arcs(graph: Graph, prizes: Floats, degree: int) -> Flags:
-    """All but the depot's, and at each end those that bring most for the time that they take."""
+    """Return the arcs that heuristic pricing leaves out.
+
+    An arc is kept if it touches the depot, or if it is among about the `degree` best at either of its ends. Arcs rank
+    by their prize less the share of the horizon that they take, including any wait that cannot be avoided.
+    """
     opens, closes = graph.opens[0], graph.horizon - graph.opens[1]
     taken = np.maximum(graph.step, opens - closes[:, None])
     loss = np.where(graph.arcs, taken / graph.horizon - prizes, np.inf)

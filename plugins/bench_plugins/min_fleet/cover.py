@@ -1,6 +1,9 @@
-"""The LP that covers some customers with the fewest routes, solved from its dual side by column generation.
+"""The set-covering LP with a cost of 1 a route, solved from its dual side by column generation.
 
-Give each customer a prize. If no route can collect more than some amount, the total over that amount bounds the fleet.
+A customer's dual is called its prize. If no route can collect more than some amount, the total of the prizes over that
+amount is a lower bound on the fleet. That holds for any prizes, so the LP need not be solved to optimality.
+
+The LP is highly degenerate, so the duals are stabilised: they move by proximal steps from a stability centre.
 """
 
 import itertools
@@ -18,25 +21,33 @@ from bench_plugins.min_fleet.filling import filled
 from bench_plugins.min_fleet.projection import project
 
 _MARGIN = 1e-4  # in vehicles: a proof stays this far clear of the rounding errors of whoever checks it
-_SWEEPS = 30
+_SWEEPS = 30  # of Hildreth's method, in each proximal step
 _FIRST_STEP, _LEAST_STEP = 0.3, 0.02  # in mean prizes
-_TRUSTED, _DOUBTED = 1.01, 1.1  # what the richest route may collect for the step to grow, and to be taken at all
+_TRUSTED, _DOUBTED = 1.01, 1.1  # what the richest route may collect for the step to grow, and for the centre to move
 
 
 class Prizes(NamedTuple):
-    """No route collects more than 1, not even one that returns to a customer whom it does not remember."""
+    """A feasible solution of the dual LP, which proves a lower bound on the fleet.
+
+    No ng-route collects more than 1. That includes routes that return to a customer whom they have forgotten.
+    """
 
     values: Floats  # by node
-    remembered: Flags  # by node: whom a route goes on remembering there
-    has_load: bool
+    remembered: Flags  # by node: its ng-neighbourhood, the customers whom a route goes on remembering there
+    has_load: bool  # whether the proof relies on the capacity
 
     @property
     def vehicles(self) -> int:
+        """Return the lower bound: the total of the prizes, less a safety margin, rounded up."""
         return math.ceil(float(self.values.sum()) - _MARGIN)
 
 
 class Cover:
-    """`earlier` is a cover of the first of these customers. With windows, the capacity is ignored until it matters."""
+    """Column generation for the covering LP of all the customers in `routing`.
+
+    `earlier` is a cover of the first of these customers, whose duals and routes give a warm start. With time windows,
+    the capacity is ignored until `tighten` finds that it matters.
+    """
 
     def __init__(self, routing: Routing, clock: Clock, memory: float, earlier: "Cover | None" = None) -> None:
         self._routing, self._clock, self._random = routing, clock, np.random.default_rng(0)
@@ -50,14 +61,15 @@ class Cover:
             self._routes = self._filled(routes, np.where(np.arange(routing.size) < len(earlier._centre), 0.0, 1.0))
 
     def support(self) -> tuple[Routes, Floats]:
-        """The routes in use and their values."""
+        """Return the routes with a positive value in the approximate primal solution, and those values."""
         used = np.flatnonzero(self._values > 1e-6)
         return self._routes.take(used), self._values[used]
 
     def refute(self, vehicles: int, tolerance: float) -> Prizes | None:
-        """Prizes which show that so many vehicles are too few.
+        """Return prizes which prove that so many vehicles are too few, or None if the LP seems unable to.
 
-        None once the LP seems to be at most `tolerance` above that number. The longer that takes, the less sure it is.
+        It gives up once the LP's value seems to exceed `vehicles` by no more than the share `tolerance`. That share
+        widens as the rounds go by, so None proves nothing.
         """
         for rounds in itertools.count():
             prizes, ceiling = self._project()
@@ -69,7 +81,12 @@ class Cover:
         return None
 
     def tighten(self, share: float) -> bool:
-        """Forbid the cycles in use, or else enforce the capacity. What concerns less than this share is let pass."""
+        """Tighten the relaxation where the routes in use exploit it, and return whether anything changed.
+
+        First the ng-neighbourhoods grow to forbid the cycles of those routes whose value is above `share` of the mean.
+        If none grows, the capacity is enforced, provided that overloaded routes have more than `share` of the total
+        value.
+        """
         routing, collector, (routes, values) = self._routing, self._collector, self.support()
         is_overloaded = routes.sums(routing.demand[routes.nodes]) > routing.capacity
         if collector.relaxation.forbid_cycles(routes.take(np.flatnonzero(values * len(values) > share * values.sum()))):
@@ -86,7 +103,7 @@ class Cover:
         return True
 
     def _project(self) -> tuple[Floats, float]:
-        """The next prizes, and an estimate from above of the LP's value."""
+        """Take a proximal step. Return the new prizes, and an estimate from above of the LP's value."""
         mean = max(self._centre.sum(), 1) / self._routing.size
         step, order = self._step * mean, self._random.permutation(self._routes.size)
         with self._clock.timing("lp"):
@@ -99,7 +116,11 @@ class Cover:
         return np.append(0, prizes if prizes.any() else prizes + step), float(ceiling)
 
     def _price(self, prizes: Floats, needed: float) -> Prizes | None:
-        """Add routes. For as long as the prizes seem to be a proof, price them more thoroughly."""
+        """Price at these prizes, and adapt the centre and the step. Return a proof of more than `needed`, or None.
+
+        For as long as the prizes seem to be such a proof, pricing moves up a level. Only the exact level can confirm
+        it.
+        """
         self._shed(prizes)
         most = self._add_routes(prizes)
         self._centre = prizes if most < _DOUBTED else self._centre
@@ -115,6 +136,7 @@ class Cover:
         return None
 
     def _add_routes(self, prizes: Floats) -> float:
+        """Price at the current level, and add the routes that collect about 1 or more. Return the most collected."""
         found, most = self._collector.richest(prizes, self._level)
         found = self._filled(found, prizes)
         collected = found.sums(prizes[found.nodes])
@@ -123,10 +145,12 @@ class Cover:
         return float(max(most, collected.max(initial=0)))
 
     def _filled(self, routes: Routes, prizes: Floats) -> Routes:
+        """Return the routes with further customers inserted. A small bonus lets in those without a prize too."""
         with self._clock.timing("pricing"):
             return routes_in(filled(self._collector.graph.routing, routes, prizes + 0.05 * prizes.mean()))
 
     def _shed(self, prizes: Floats) -> None:
+        """Once there are too many routes, keep only those in use and the richest."""
         if self._routes.size > (most := 500 + 6 * self._routing.size):
             collected = self._routes.sums(prizes[self._routes.nodes])
             self._keep((self._values > 0) | (collected > np.partition(collected, -most // 2)[-most // 2]))

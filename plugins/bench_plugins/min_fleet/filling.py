@@ -1,4 +1,4 @@
-"""Which further customers fit into a route."""
+"""Insertion into the covering LP's routes: to make columns cover more, and to find customers who fit nowhere."""
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from bench_plugins.engines.base.routing import Routing
 
 @kernel
 def room_for(routing: Routing, routes: Routes, values: Floats, customers: Ints) -> Floats:
-    """For each customer, the total value of the routes into which it could be inserted."""
+    """Return for each of `customers` the total value of the routes into which it could be inserted."""
     room, visits, times = np.zeros(len(customers)), np.zeros(len(routes.nodes) + 1, np.int64), _times(routes, 0)
     for route in range(len(values)):
         length = _load(routes, route, visits)
@@ -22,7 +22,11 @@ def room_for(routing: Routing, routes: Routes, values: Floats, customers: Ints) 
 
 @kernel
 def filled(routing: Routing, routes: Routes, prizes: Floats) -> Ints:
-    """The nodes of the same routes, each with as many more customers as a greedy rule can insert."""
+    """Return the routes with customers inserted greedily until no more fit, as the `nodes` of a `Routes`.
+
+    Each step inserts the customer with the largest prize for each unit of detour. One without a prize is never
+    inserted.
+    """
     size, nodes = len(prizes), []
     visits, times, hopeless = (
         np.zeros(len(routes.nodes) + size, np.int64),
@@ -54,12 +58,13 @@ def filled(routing: Routing, routes: Routes, prizes: Floats) -> Ints:
 
 @kernel
 def _times(routes: Routes, more: int) -> Floats:
+    """Return room for the earliest and latest starts of any of the routes, with `more` customers added."""
     return np.zeros((2, len(routes.nodes) + more + 1))
 
 
 @inner_kernel
 def _load(routes: Routes, route: int, visits: Ints) -> int:
-    """Write the route with the depot at both ends, and return that length."""
+    """Copy a route into `visits`, whose first entry stays the depot. Return its length with both depots."""
     length = routes.first[route + 1] - routes.first[route] + 1
     for place in range(1, length):
         visits[place] = routes.nodes[routes.first[route] + place - 1]
@@ -68,7 +73,7 @@ def _load(routes: Routes, route: int, visits: Ints) -> int:
 
 @inner_kernel
 def _schedule(routing: Routing, visits: Ints, times: Floats) -> float:
-    """Write the earliest and the latest starts, and return the spare capacity."""
+    """Write the earliest starts into `times[0]` and the latest into `times[1]`. Return the spare capacity."""
     spare, last = routing.capacity, len(visits) - 1
     times[1, last] = routing.due[0]
     for place in range(1, last):
@@ -81,7 +86,10 @@ def _schedule(routing: Routing, visits: Ints, times: Floats) -> float:
 
 @inner_kernel
 def _best_place(routing: Routing, visits: Ints, times: Floats, customer: int) -> tuple[int, float]:
-    """The feasible place with the least detour, and that detour. The place is 0 if there is none."""
+    """Return the place with the least detour at which the customer keeps all time windows, and that detour.
+
+    The customer would go just before `visits[place]`. The place is 0 if there is none. The load is not tested.
+    """
     leg, best, least = routing.leg, 0, np.inf
     for place in range(1, len(visits)):
         before, after = visits[place - 1], visits[place]

@@ -1,6 +1,6 @@
-"""One proximal step of the covering LP's dual, over the routes at hand.
+"""One proximal step on the dual of the restricted covering LP.
 
-The simplex method takes long on this degenerate LP, and its duals leap about. These stay near the last ones.
+The simplex method takes long on this degenerate LP, and its duals leap about. A proximal step stays near the last ones.
 """
 
 import numpy as np
@@ -13,11 +13,16 @@ _FULL_EVERY = 10  # sweeps; the others go only over the routes in use
 
 @kernel
 def project(routes: Routes, values: Floats, target: Floats, step: float, order: Ints, sweeps: int) -> Floats:
-    """Towards the prizes nearest to `target` of which no route collects more than 1, by Hildreth's method.
+    """Return roughly the projection of `target` onto the prizes of which no route collects more than 1.
 
-    `values` are the routes' multipliers over `step`, and are updated. The prizes are the result's positive part.
+    The prizes are the positive part of the result. Hildreth's method corrects one route's constraint at a time, in
+    `sweeps` passes that go through `order` forward and backward in turn.
+
+    `values` are the constraints' multipliers divided by `step`, which makes them the routes' values in the primal LP.
+    They give the warm start, and are updated in place.
     """
     nodes, first, raw = routes.nodes, routes.first, target.copy()
+    # A route's norm is the sum of the squares of how often it visits each customer.
     norms, visits = np.zeros(len(values)), np.zeros(len(raw))
     for route in order:
         for node in nodes[first[route] : first[route + 1] - 1]:

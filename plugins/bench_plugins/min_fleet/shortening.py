@@ -1,4 +1,4 @@
-"""Shortening the routes, without a further vehicle."""
+"""The second level of the objective: minimising distance without adding a vehicle."""
 
 from contextlib import suppress
 from functools import partial
@@ -20,7 +20,11 @@ _MOST_FOR_PROOF = 50  # customers
 def shorten(
     problem: Problem, prepared: Prepared, routes: Solution, run: Run, iterations: int | None, *, is_fewest: bool
 ) -> None:
-    """Anneal for as long as there is time. On a small instance whose fleet is proven, prove the distance too."""
+    """Shorten the routes by ruin and recreate (SISR), for `iterations` steps or else until time is up.
+
+    `is_fewest` says that the fleet is proven minimal. On a small instance, branch-cut-and-price then tries to prove the
+    distance too.
+    """
     vehicles = len(routes)
     clock = Clock(run)
     report = partial(report_if_feasible, problem, run)

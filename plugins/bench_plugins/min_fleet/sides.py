@@ -1,4 +1,7 @@
-"""The two sides of the fleet's size, and the sharing of time between them."""
+"""The upper and the lower bound on the fleet, and the sharing of time between them.
+
+The upper side, or "above", is route elimination. The lower side is whatever proves a bound.
+"""
 
 import math
 from collections.abc import Callable
@@ -14,11 +17,15 @@ _HEAD_START = 1.0  # seconds for the lower side, so that timing plays no part in
 
 
 class Settled(Exception):
-    """The sides have met, or the bound has passed the limit on the fleet."""
+    """Ends the search: the bounds have met, or the lower bound has passed the limit on the fleet."""
 
 
 class Sides:
-    """Reports what is news on either side. Routes beyond the limit on the fleet are kept, but not reported."""
+    """The upper and the lower bound on the fleet. It reports each improvement, and raises `Settled` at the end.
+
+    `routes` is the solution with the fewest vehicles, and `bound` is the lower bound. A solution beyond the limit on
+    the fleet is kept, but not reported. `seconds_above` is the time spent on route elimination.
+    """
 
     def __init__(self, problem: Problem, routing: Routing, run: Run) -> None:
         self._routing = routing
@@ -31,9 +38,11 @@ class Sides:
 
     @property
     def have_met(self) -> bool:
+        """Return whether the upper bound has met the lower bound, which proves the fleet minimal."""
         return self.routes is not None and len(self.routes) <= self.bound
 
     def offer(self, routes: Solution | None) -> None:
+        """Take the routes as the upper bound, if they use fewer vehicles and the checker accepts them."""
         if routes is None or (self.routes is not None and len(routes) >= len(self.routes)):
             return
         if check(self._unlimited, routes).feasible:  # the search's limits lie a hair beyond the checker's
@@ -43,6 +52,7 @@ class Sides:
             self._check()
 
     def prove(self, witness: Witness) -> None:
+        """Take the witness as the lower bound and report it, if it proves more than the last."""
         if witness.vehicles > self.bound:
             self.bound = witness.vehicles
             witness.report(self._run)
@@ -50,7 +60,10 @@ class Sides:
             self._check()
 
     def eliminate(self, deadline: float, patience: float = math.inf) -> None:
-        """Remove routes until the deadline, or until one has resisted for so many steps."""
+        """Run route elimination until the deadline, or until one route has resisted for `patience` steps.
+
+        A later call goes on where this one stopped.
+        """
         if self.routes is None:
             return
         start, elimination = now(), self._elimination or Elimination(self._routing, self.routes, self._run.seed)
@@ -71,7 +84,11 @@ class Sides:
 
 
 class SharedClock(Clock):
-    """The lower side's clock. Whenever that side looks at it, the upper side catches up on its equal share."""
+    """The lower side's clock, which also shares the time between the two sides.
+
+    Whenever the lower side checks it, route elimination runs until it has caught up on its equal share. So the two take
+    turns in one thread. `after_turn` is called after each turn of route elimination.
+    """
 
     def __init__(self, run: Run, sides: Sides, end: float) -> None:
         super().__init__(run)
@@ -80,6 +97,7 @@ class SharedClock(Clock):
         self.after_turn: Callable[[], object] = lambda: None
 
     def check(self) -> None:
+        """Give route elimination the time that it is owed, then raise `OutOfTime` if the deadline has passed."""
         above = self._sides.seconds_above
         owed = now() - self._start - 2 * above - _HEAD_START
         if owed > 0.1:

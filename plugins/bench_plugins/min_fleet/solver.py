@@ -1,4 +1,4 @@
-"""Closing in on the smallest fleet from both sides."""
+"""The outline of `min_fleet`: closing the gap between an upper and a lower bound on the fleet."""
 
 import math
 from contextlib import suppress
@@ -21,11 +21,19 @@ from bench_plugins.min_fleet.sides import Settled, SharedClock, Sides
 from bench_plugins.min_fleet.subsets import Subsets
 
 _FOR_DISTANCE = 0.1  # of the time, if the sides do not meet
-_FIRST_PATIENCE = 500  # steps
+_FIRST_PATIENCE = 500  # steps that a route may resist elimination before the LP begins
 _MOST_FOR_BRANCHING = 250  # customers
 
 
 def solve(problem: Problem, run: Run, iterations: int | None, *, stop_at_proof: bool) -> None:
+    """Minimise the fleet and prove it, and then shorten the routes unless `stop_at_proof` is set.
+
+    Ruin and recreate gives the first upper bound, and route elimination lowers it. The lower bound comes from cliques,
+    capacity and energetic reasoning; then from the covering LP; and last from branch-cut-and-price.
+
+    The last two share their time with route elimination. With `iterations`, the stages run one after another instead,
+    so that a seed fixes the result of a run that ends in time.
+    """
     prepared = prepare(problem)
     routing = prepared.routing._replace(vehicles=len(problem.customers))
     sides = Sides(problem, routing, run)
@@ -53,6 +61,8 @@ def solve(problem: Problem, run: Run, iterations: int | None, *, stop_at_proof: 
 
 
 def _cut_and_branch(routing: Routing, run: Run, sides: Sides, clock: Clock) -> None:
+    """Run branch-cut-and-price at a cost of 1 a route, and pass its bounds and solutions to `sides`."""
+
     def prove(bound: float) -> None:
         vehicles = math.ceil(bound - 1e-3)
         reason = f"a search with cuts and branching rules out {fleet(vehicles - 1)}; such a proof has no certificate"

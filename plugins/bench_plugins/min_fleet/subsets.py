@@ -1,4 +1,8 @@
-"""Bounding a growing subset of the customers: what some of them need, all of them need."""
+"""Lower bounds from the covering LP of a growing subset of the customers.
+
+Travel times are the quickest paths, so any fleet that serves all customers can serve a subset. A bound for the subset
+therefore holds for the whole instance, and is much quicker to price.
+"""
 
 import math
 
@@ -15,13 +19,16 @@ from bench_plugins.engines.pricing.graph import quickest_paths
 from bench_plugins.min_fleet.cover import Cover, Prizes
 from bench_plugins.min_fleet.filling import room_for
 
-_FIRST = 20
-_GROWTH = 0.3
+_FIRST = 20  # customers in the first subset
+_GROWTH = 0.3  # the share by which the subset grows
 _WIDER = 1000 * LIMIT_MARGIN  # so that the walks which `check` tries are among ours, whatever its rounding
 
 
 class Subsets:
-    """Starts with the tightest windows, and adds the customers for whom the LP's routes have least room."""
+    """A subset of the customers with its covering LP.
+
+    It starts with the tightest time windows, and adds the customers for whom the LP's routes have least room.
+    """
 
     def __init__(self, problem: Problem, prepared: Prepared, clock: Clock, memory: float) -> None:
         routing = prepared.routing
@@ -36,7 +43,10 @@ class Subsets:
         self._cover = Cover(self._routing.among(self._nodes), clock, memory)
 
     def refute(self, vehicles: int) -> Witness | None:
-        """A bound above this number; None if the LP of all customers has none."""
+        """Return a proof that so many vehicles are too few, or None if even the LP of all customers finds none.
+
+        Each time the LP falls short, its relaxation is tightened. If that changes nothing, the subset grows.
+        """
         while True:
             is_whole = len(self._nodes) == self._routing.size
             if (prizes := self._cover.refute(vehicles, 1e-4 if is_whole else 1e-3)) is not None:
@@ -47,6 +57,7 @@ class Subsets:
                 self._grow()
 
     def _grow(self) -> None:
+        """Add the customers who fit least into the routes in use. Ties go to the tightest windows."""
         routing, (routes, values) = self._routing, self._cover.support()
         others = np.setdiff1d(np.arange(routing.size), self._nodes)
         room = room_for(routing, Routes(self._nodes[routes.nodes], routes.first), values, others)
@@ -55,6 +66,7 @@ class Subsets:
         self._cover = Cover(routing.among(self._nodes), self._clock, self._memory, self._cover)
 
     def _witness(self, prizes: Prizes) -> Witness:
+        """Return the bound with its dual certificate, in the instance's numbering of the customers."""
         places = np.flatnonzero(prizes.values)
         places = places[np.argsort(self._nodes[places])]
         customers = self._nodes[places]
@@ -73,5 +85,6 @@ class Subsets:
 
 
 def _ends_the_day(problem: Problem) -> bool:
+    """Return whether the problem itself limits the day, by a closing time or a limit on duration."""
     (kind,) = problem.vehicle_types
     return math.isfinite(min(problem.due[kind.depot], kind.max_duration))

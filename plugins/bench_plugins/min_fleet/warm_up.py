@@ -15,6 +15,7 @@ from bench_plugins.min_fleet.projection import project
 
 
 def compile_kernels() -> None:
+    """Compile the engines' kernels, and this family's own by running them on two customers."""
     bounds.compile_kernels()
     partitioning.compile_kernels()
     instance = Instance(coordinates=[(0, 0), (1, 0), (0, 1)], demand=[0, 1, 1], vehicle_types=[VehicleType(2, 2)])

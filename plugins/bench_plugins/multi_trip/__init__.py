@@ -1,4 +1,8 @@
-"""Several trips a vehicle, each of limited duration, after Hernandez, Feillet, Giroudeau and Naud (2014)."""
+"""The multi-trip VRPTW with limited trip duration, after Hernandez, Feillet, Giroudeau and Naud (2014).
+
+In the paper's terms, a structure is an order of customers that a vehicle can serve between two stops at the depot. A
+trip is a structure with a start time.
+"""
 
 from dataclasses import dataclass
 
@@ -17,11 +21,13 @@ class BranchAndPrice(Settings):
     version = "2"
 
     def warm_up(self) -> None:
+        """Compile the kernels before the clock starts."""
         from bench_plugins.multi_trip.solver import compile_kernels
 
         compile_kernels()
 
     def solve(self, problem: Problem, run: Run) -> None:
+        """Enumerate the structures, run branch-and-price over them, and report solutions and lower bounds."""
         from bench_plugins.multi_trip.solver import solve
 
         solve(problem, run, self)
@@ -36,9 +42,11 @@ class MultiTripMip:
     version = "2"
 
     def warm_up(self) -> None:
+        """Load the modelling library and the solver before the clock starts."""
         import bench_plugins.multi_trip.compact  # noqa: F401
 
     def solve(self, problem: Problem, run: Run) -> None:
+        """Solve the MIP, and report its solutions and lower bounds."""
         from bench_plugins.multi_trip.compact import solve_compact
 
         solve_compact(problem, run)
@@ -46,4 +54,5 @@ class MultiTripMip:
 
 @hookimpl
 def bench_algorithms() -> list[type[Algorithm]]:
+    """Return branch-and-price, and the compact model that cross-checks it."""
     return [BranchAndPrice, MultiTripMip]

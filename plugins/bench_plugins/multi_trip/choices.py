@@ -1,4 +1,4 @@
-"""What to branch on, and which structures each choice leaves."""
+"""The branching rules, and the structures that each branching decision leaves possible."""
 
 import math
 
@@ -14,7 +14,10 @@ from bench_plugins.multi_trip.timed import TimedMaster
 
 
 def first_rule(master: TimedMaster) -> list[Candidate[Key]]:
-    """The paper's: the fractional arc with the most flow times cost, if there is one."""
+    """Return the paper's first choice: the fractional arc with the most flow times cost.
+
+    The list is empty if the flow on every arc is an integer.
+    """
     routes, values = master.support()
     flow = routes.flow(values, len(master.cost))
     found = [Candidate(("arc", a, b), flow[a, b], flow[a, b] * master.cost[a, b]) for a, b in _fractional(flow)]
@@ -22,7 +25,11 @@ def first_rule(master: TimedMaster) -> list[Candidate[Key]]:
 
 
 def candidates(master: TimedMaster) -> list[Candidate[Key]]:
-    """The number of trips, and whether two customers share one. Edges and arcs, once those are settled."""
+    """Return the candidates for strong branching.
+
+    They are the number of trips, and whether two customers share a trip (Ryan-Foster branching). Once no pair is
+    fractional, edges take the pairs' place, and after them arcs.
+    """
     (routes, values), away = master.support(), master.cost[0]
     serves = routes.counts(len(away)) * (np.arange(len(away)) > 0)
     together, others = np.triu(serves.T @ (serves * values[:, None]), 1), branching.candidates(master, False)
@@ -33,7 +40,11 @@ def candidates(master: TimedMaster) -> list[Candidate[Key]]:
 
 
 def second_rule(master: TimedMaster, structures: Structures) -> list[Row]:
-    """These cannot all be driven, so one of their arcs must go. Branch on one not yet forced; if all are, give up."""
+    """Return the decisions that forbid and force one arc of structures that cannot be scheduled together.
+
+    No solution has all of their arcs, so the rule branches on one that is not yet forced, although its flow may be an
+    integer. If all are forced, the list is empty and the node is pruned.
+    """
     size, forced = len(master.cost), {row.key for row in master.rows.rows if row.lower == 1}
     keys = (("arc", int(arc // size), int(arc % size)) for arc in structures.routes.arcs(size).tolist())
     key = next((key for key in keys if key not in forced), None)
@@ -41,7 +52,11 @@ def second_rule(master: TimedMaster, structures: Structures) -> list[Row]:
 
 
 def obeying(pool: Structures, row: Row, size: int) -> Structures:
-    """The structures that a branching row leaves possible."""
+    """Return the structures that a branching decision leaves possible.
+
+    If it forbids an arc, an edge or a pair, the structures that have it go. If it forces one, those go that serve one
+    of its customers without having it. Any other decision removes nothing.
+    """
     assert isinstance(row.key, tuple)
     kind, *ends = row.key
     if kind == "vehicles" or (row.upper != 0 and row.lower != 1):
@@ -52,7 +67,10 @@ def obeying(pool: Structures, row: Row, size: int) -> Structures:
 
 
 def allowed(pool: Structures, visits: list[int], is_fixed: bool) -> Flags:
-    """Which structures remain when the one with these visits is fixed, or else forbidden."""
+    """Return which structures remain in a dive when the one with these visits is fixed, or else forbidden.
+
+    Fixing it removes every other structure that shares a customer with it.
+    """
     routes, nodes = pool.routes, np.array([*visits, 0])
     is_same: Flags = np.diff(routes.first) == len(nodes)
     is_same[is_same] = (routes.nodes[routes.first[:-1][is_same, None] + np.arange(len(nodes))] == nodes).all(axis=1)
@@ -60,6 +78,7 @@ def allowed(pool: Structures, visits: list[int], is_fixed: bool) -> Flags:
 
 
 def _avoid(pool: Structures, customers: list[int]) -> Flags:
+    """Return which structures serve none of these customers."""
     return np.asarray(pool.routes.sums(np.isin(pool.routes.nodes, customers).astype(float)) == 0)
 
 

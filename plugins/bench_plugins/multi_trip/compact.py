@@ -1,4 +1,7 @@
-"""The compact model (1)-(25), in pulp. Trip k is the one whose lowest customer is k, which breaks the symmetry."""
+"""The paper's compact MIP, (1) to (25), in pulp.
+
+Trip k is the one whose lowest-numbered customer is k, which breaks the symmetry between trips.
+"""
 
 import math
 from itertools import combinations, permutations
@@ -16,6 +19,10 @@ _MOST_CUSTOMERS = 30
 
 
 def solve_compact(problem: Problem, run: Run) -> None:
+    """Solve the compact model, and report its solutions and lower bounds as HiGHS finds them.
+
+    Raises `Unsupported` if there are too many customers.
+    """
     prepared = prepare(problem)
     day = day_of(prepared)
     scale = prepared.scale
@@ -51,6 +58,12 @@ def solve_compact(problem: Problem, run: Run) -> None:
 
 
 class _Model:
+    """The MIP and its variables.
+
+    Trip k begins loading at `start[k]` and returns at `back[k]`. `arcs[k]` says which arcs it uses, and `drives[k]`
+    which vehicle makes it. Only the first k vehicles may, which reduces the symmetry between vehicles.
+    """
+
     def __init__(self, day: Day) -> None:
         self._day, self.model, self._customers = day, mip.new_model("multi_trip"), range(1, day.trips.size)
         self._arcs: dict[int, dict[tuple[int, int], Any]] = {}
@@ -70,6 +83,7 @@ class _Model:
         )  # (1)
 
     def _add_trip(self, k: int) -> dict[int, Any]:
+        """Add trip k's variables and constraints. Return by node the expression for whether it is visited."""
         day, trips, model, customers = self._day, self._day.trips, self.model, range(k, self._day.trips.size)
         x = self._arcs[k] = {(i, j): self._binary(f"x_{k}_{i}_{j}") for i, j in permutations([0, *customers], 2)}
         serves = {i: pulp.lpSum(x[i, j] for j in (0, *customers) if j != i) for i in (0, *customers)}  # (2)
@@ -95,7 +109,10 @@ class _Model:
         return serves
 
     def _keep_apart(self, one: int, other: int) -> None:
-        """(13) to (15). Whichever vehicle the two share, one order holds, so `y` needs no index for it."""
+        """Add (13) to (15): two trips of one vehicle do not overlap.
+
+        `y` says which comes first. That order holds whichever vehicle the two share, so `y` needs no index for it.
+        """
         first, second = self._binary(f"y_{one}_{other}"), self._binary(f"y_{other}_{one}")
         self.model += first + second <= 1
         for mine, theirs in zip(self._drives[one], self._drives[other], strict=False):
@@ -104,6 +121,7 @@ class _Model:
         self.model += self._back[other] - self._start[one] <= self._day.horizon * (1 - second)
 
     def routes(self, values: mip.Values) -> list[list[int]]:
+        """Return each vehicle's visits in a solution of the MIP, with a 0 between two trips."""
         routes: list[list[int]] = [[] for _ in range(min(self._day.vehicles, len(self._customers)))]
         for k in sorted(self._customers, key=lambda k: values[self._start[k].name] + values[self._back[k].name]):
             following = {i: j for (i, j), used in self._arcs[k].items() if values[used.name] > 0.5}

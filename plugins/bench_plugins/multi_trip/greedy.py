@@ -8,6 +8,10 @@ from bench_plugins.engines.base.preparation.times import with_finite_arcs
 
 
 def insert_greedily(problem: Problem, clock: Clock) -> list[list[int]] | None:
+    """Return each vehicle's visits, with a 0 between two trips, or None if a customer fits nowhere.
+
+    Customers are taken by due date. Each goes to the cheapest feasible place, in a trip or on a new trip of its own.
+    """
     routes: list[list[int]] = [[] for _ in range(min(problem.vehicles, len(problem.customers)))]
     depot, distance = problem.vehicle_types[0].depot, with_finite_arcs(problem).distance
     for customer in sorted(problem.customers, key=lambda own: problem.due[own]):

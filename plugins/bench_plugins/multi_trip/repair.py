@@ -1,4 +1,7 @@
-"""The repair step (Section 3.3): can the vehicles drive these structures, and in which order?"""
+"""The repair step (Section 3.3): can the vehicles drive these structures, and in which order?
+
+This is scheduling on identical parallel machines, with release dates and deadlines.
+"""
 
 import math
 
@@ -7,24 +10,27 @@ import numpy as np
 from bench_plugins.engines.base.clock import Clock
 from bench_plugins.multi_trip.structures import Structures
 
-_STEPS = 3000
+_STEPS = 3000  # for each search that `conflict` makes
 
 
 class Undecided(Exception):
-    """The search used up its steps."""
+    """The search used up its steps before it found a schedule or ruled one out."""
 
 
 def schedule(structures: Structures, vehicles: int, clock: Clock, steps: float = math.inf) -> list[list[int]] | None:
-    """For each vehicle, the places of its structures in order; None if there is no such schedule.
+    """Return for each vehicle the indices of its structures in order, or None if there is no schedule.
 
-    Any schedule can be rebuilt by giving its trips, in order of start, to the vehicle that is free first.
+    Any schedule can be rebuilt by giving its trips, in order of start, to the vehicle that is free first. So the
+    depth-first search only chooses that vehicle's next trip. Raises `Undecided` after `steps` steps.
     """
     duration, earliest, latest = (values.tolist() for values in structures[1:])
     by_end = np.argsort(structures.latest + structures.duration, kind="stable").tolist()
+    # By set of structures placed, as a bit mask: the vehicles' free times from which the rest could not be placed.
     failed: dict[int, list[list[float]]] = {}
     plan: list[list[int]] = [[] for _ in range(min(vehicles, structures.size))]
 
     def is_hopeless(waiting: list[int], free: list[float]) -> bool:
+        """Return whether a trip's latest start has passed, or the work due by some deadline cannot fit."""
         work = 0.0
         for own in waiting:
             work, end = work + duration[own], latest[own] + duration[own]
@@ -33,6 +39,7 @@ def schedule(structures: Structures, vehicles: int, clock: Clock, steps: float =
         return False
 
     def extend(waiting: list[int], key: int, free: list[float]) -> bool:
+        """Return whether the waiting trips can be placed, given when each vehicle is free. If so, they are."""
         nonlocal steps
         if not waiting:
             return True
@@ -62,7 +69,11 @@ def schedule(structures: Structures, vehicles: int, clock: Clock, steps: float =
 
 
 def conflict(structures: Structures, vehicles: int, clock: Clock) -> Structures:
-    """Of structures that cannot all be driven, as few as a short search shows still cannot."""
+    """Return a small subset of these structures that still cannot be scheduled, for the second rule.
+
+    This is a deletion filter. Each structure in turn, the most flexible first, is left out for good if a short search
+    proves that the others still have no schedule.
+    """
     kept = np.ones(structures.size, dtype=bool)
     for index in np.argsort(structures.earliest - structures.latest, kind="stable"):
         kept[index] = False

@@ -26,27 +26,35 @@ from bench_plugins.multi_trip.settings import Settings
 from bench_plugins.multi_trip.structures import Structures
 from bench_plugins.multi_trip.timed import TimedMaster, Trips, time_row
 
-_NEW_TRIPS = 150
-_MOST_TRIPS = 900
-_CUTS = 30
+_NEW_TRIPS = 150  # columns added by one pricing
+_MOST_TRIPS = 900  # columns in the master, beyond which those of greatest reduced cost are shed
+_CUTS = 30  # subset-row cuts in a round
 _STALL = 0.03  # a round that closes less of the gap has stalled
-_CANDIDATES = 8
-_OVERLAPS = 5
-_SETBACKS = 2
-_DIVING_SHARE = 0.15
+_CANDIDATES = 8  # for strong branching
+_OVERLAPS = 5  # new time intervals in a round
+_SETBACKS = 2  # failures after which a dive is given up
+_DIVING_SHARE = 0.15  # of all work
 
 
 @dataclass
 class Node:
+    """A node of the tree: its lower bound, and what it takes to rebuild its master problem."""
+
     bound: float
-    pool: Structures  # those that a better solution in this node can have
-    rows: list[Row]
-    trips: Trips
+    pool: Structures  # those that a better solution in this node can have; pricing scans them
+    rows: list[Row]  # all of the master's, including cuts and branching decisions
+    trips: Trips  # the columns to start from
     basis: Any = None  # the parent's, which lacks the last row
     depth: int = 0
 
 
 class Search:
+    """Branch-and-price, best bound first.
+
+    The incumbent holds only trips. Each better solution also goes to `on_schedule`, as each vehicle's visits with a 0
+    between two trips. `counts` has the cuts, refinements and other events that become metrics.
+    """
+
     def __init__(
         self,
         day: Day,
@@ -67,14 +75,14 @@ class Search:
         self.counts: Counter[str] = Counter()
 
     def run(self) -> None:
-        """Figure 3."""
+        """Bound and branch until no open node can hold a better solution, as in the paper's Figure 3."""
         for node in self.tree:
             master = self._master_of(node)
             if self._bound(node, master):
                 self.tree.add(self._branch(node, master))
 
     def _bound(self, node: Node, master: TimedMaster) -> bool:
-        """Generate columns and cuts for as long as that pays. Return whether the node stays open."""
+        """Generate columns and cuts until the bound tails off. Return whether the node stays open."""
         previous, stalls, incumbent = -math.inf, 0, self._incumbent
         while self._converge(node, master):
             incumbent.bound(self.tree.bound)
@@ -99,7 +107,11 @@ class Search:
         return False
 
     def _converge(self, node: Node, master: TimedMaster) -> bool:
-        """Solve the LP over all trips. Return whether its bound is still within the cutoff."""
+        """Run column generation to the end. Return False as soon as the lower bound passes the cutoff.
+
+        Each pricing gives a Lagrangian bound: the dual objective, plus any negative least reduced cost times the most
+        trips that a solution can have.
+        """
         while True:
             master.solve()
             with self._clock.timing("pricing"):
@@ -118,11 +130,21 @@ class Search:
                 return True
 
     def _eliminate(self, node: Node, master: TimedMaster) -> None:
+        """Apply reduced-cost fixing: drop the structures that no solution within the cutoff can use."""
         gap = self._incumbent.cutoff - master.rows.value(master.duals) + self._shortfall + LP_ERROR
         with self._clock.timing("pricing"):
             node.pool = node.pool.take(np.flatnonzero(master.price(node.pool, gap)[0] < gap))
 
     def _branch(self, node: Node, master: TimedMaster) -> list[Node]:
+        """Return the node's children.
+
+        The first case that applies decides:
+
+        - Some candidate is fractional. Branch on it.
+        - The repair step schedules the structures in use. That is a solution, so there are no children.
+        - The trips have integer values, but overlap. The one child has further time intervals where they do.
+        - Otherwise, the second rule branches on an arc of the structures in use.
+        """
         master.keep_rows(~master.slack_cuts())
         master.solve()
         master.shed_routes(_MOST_TRIPS // 2)
@@ -149,11 +171,14 @@ class Search:
         ]
 
     def _gap(self, node: Node) -> float:
-        """What the bound has yet to gain; a guess while there is no good solution."""
+        """Return what the lower bound must gain to prune the node, but at most 5% of that bound.
+
+        The cap stands in for the gap while there is no good solution.
+        """
         return min(self._incumbent.cutoff - node.bound, 0.05 * node.bound + LP_ERROR)
 
     def _repair(self, structures: Structures, steps: float = math.inf) -> bool:
-        """Try to time structures that serve everyone once, and offer the result."""
+        """Return whether structures that serve everyone once can be scheduled. If so, offer the solution."""
         if (plan := schedule(structures, self._day.vehicles, self._clock, steps)) is None:
             self.counts["failed_repairs"] += 1
             return False
@@ -163,7 +188,11 @@ class Search:
         return True
 
     def _dive(self, node: Node, master: TimedMaster) -> None:
-        """Fix the most used structure and price again, until all are whole. Where that fails, forbid it instead."""
+        """Look for a solution by diving: fix the most used fractional structure, price again, and repeat.
+
+        Where fixing a structure fails, it is forbidden instead. Once all values are integers, the repair step looks for
+        a schedule.
+        """
         before, shortfall, setbacks = self._clock.work, self._shortfall, 0
         diver = replace(node, rows=master.rows.rows, trips=master.trips, basis=None)
         lp, (structures, values) = self._master_of(diver), master.structures_in_use()
@@ -184,6 +213,7 @@ class Search:
         self._diving_work, self._shortfall = self._diving_work + self._clock.work - before + 1e-3, shortfall
 
     def _master_of(self, node: Node) -> TimedMaster:
+        """Return the node's master problem, warm-started from its parent's basis if it has that."""
         rows = node.rows if node.basis is None else node.rows[:-1]
         master = TimedMaster(self._day, rows, node.trips, self._clock, 2 * self._incumbent.cutoff + 1)
         if node.basis is not None:
@@ -193,7 +223,10 @@ class Search:
 
 
 def _varied(pool: Structures, negative: Ints, reduced: Floats) -> Ints:
-    """The best of these structures, as many as may be for each first customer."""
+    """Return which of the structures with negative reduced cost become columns.
+
+    For variety, the best for each first customer is taken, then the second best for each, and so on.
+    """
     first = pool.routes.nodes[pool.routes.first[negative]]
     order = np.lexsort((reduced, first))
     rank = np.arange(len(order)) - np.searchsorted(first[order], first[order])

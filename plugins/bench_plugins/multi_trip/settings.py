@@ -6,11 +6,13 @@ from typing import Literal
 
 @dataclass
 class Settings:
-    intervals: int = 60
-    subset_row_cuts: bool = True
-    eliminate_structures: bool = True
-    heuristics: bool = True
-    branching: Literal["strong", "arc"] = "strong"
+    """The time intervals of the master problem, and switches for what goes beyond the paper."""
+
+    intervals: int = 60  # equal parts of the horizon, each with a mutual exclusion constraint
+    subset_row_cuts: bool = True  # also adds an interval wherever the fractional trips overlap
+    eliminate_structures: bool = True  # reduced-cost fixing
+    heuristics: bool = True  # a greedy first solution, and diving
+    branching: Literal["strong", "arc"] = "strong"  # the paper's is "arc"
 
     def __post_init__(self) -> None:
         if self.intervals < 1:

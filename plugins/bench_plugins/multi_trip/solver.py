@@ -1,4 +1,4 @@
-"""The two phases, and what they report."""
+"""The outline of `branch_and_price`: enumerate the structures, then choose and schedule them."""
 
 from functools import partial
 
@@ -24,6 +24,10 @@ _REASON = "the LP over timed trips"
 
 
 def solve(problem: Problem, run: Run, settings: Settings) -> None:
+    """Run both phases, and report solutions, lower bounds and the search's statistics.
+
+    Raises `MemoryError` if the structures will not fit in memory. A greedy solution already reported stands.
+    """
     prepared = prepare(problem)
     day = day_of(prepared)
     clock = Clock(run)
@@ -59,7 +63,10 @@ def solve(problem: Problem, run: Run, settings: Settings) -> None:
 
 
 def compile_kernels() -> None:
-    """Three customers, of which a trip takes two: the LP is fractional, so the cuts have work to do."""
+    """Compile the kernels by solving a tiny problem.
+
+    It has three customers, of which a trip takes two. So the LP is fractional, and the cuts have work to do.
+    """
     points, run = [(0, 0), (9, 0), (9, 1), (10, 0)], Run(lambda _: None, seed=0, time_limit=1e6)
     instance = Instance(coordinates=points, demand=[0, 1, 1, 1], vehicle_types=[VehicleType(2, 1)])
     problem = Problem(instance, Rules("multi_trip", max_trip_duration=50))

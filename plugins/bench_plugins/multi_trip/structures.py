@@ -1,4 +1,8 @@
-"""Phase 1 (Section 3.1): every order of customers that can be one trip, and that no other order dominates."""
+"""Phase 1 (Section 3.1): enumerating the structures by a labelling algorithm.
+
+A structure is an order of customers that can be one trip. It is listed unless another order of the same customers
+dominates it.
+"""
 
 from typing import NamedTuple
 
@@ -11,15 +15,20 @@ from bench_plugins.engines.base.routes import Routes, routes_in, traced
 from bench_plugins.multi_trip.day import Day
 
 _SLICE = 20_000  # labels extended between two looks at the clock
-_FIRST_ROOM = 2**16
+_FIRST_ROOM = 2**16  # labels; if they run out, the enumeration starts again with more
 
 
 class TooManyStructures(Exception):
+    """The labels of the enumeration will not fit in memory."""
+
     pass
 
 
 class Structures(NamedTuple):
-    """A trip starts loading between `earliest` and `latest`, and is back `duration` later."""
+    """Many structures, each with its minimal duration and the time window of its start.
+
+    A trip starts loading between `earliest` and `latest`, and is back at the depot `duration` later.
+    """
 
     routes: Routes
     duration: Floats
@@ -28,36 +37,45 @@ class Structures(NamedTuple):
 
     @property
     def size(self) -> int:
+        """Return the number of structures."""
         return len(self.duration)
 
     def take(self, indices: Ints) -> "Structures":
+        """Return the structures at these indices, in that order."""
         return Structures(
             self.routes.take(indices), self.duration[indices], self.earliest[indices], self.latest[indices]
         )
 
     def followed_by(self, others: "Structures") -> "Structures":
+        """Return these structures and then the others, as one collection."""
         duration, earliest, latest = (np.concatenate(pair) for pair in zip(self[1:], others[1:], strict=True))
         return Structures(self.routes.followed_by(others.routes), duration, earliest, latest)
 
 
 class _Labels(NamedTuple):
-    """Definition 3.3. A path that leaves at t, no later than `leave`, is at its end at max(t + duration, time)."""
+    """The labels of Definition 3.3, each a path from the depot. Label 0 is the empty path.
 
-    node: Ints
-    parent: Ints
+    A path that leaves the depot at t, no later than `leave`, starts its last service at max(t + duration, time).
+    """
+
+    node: Ints  # where the path ends; back at the depot, it is a structure
+    parent: Ints  # the label that it extends
     cost: Floats
     duration: Floats
     time: Floats
     leave: Floats
     load: Floats
-    loading: Floats
+    loading: Floats  # the time to load for its customers, which comes before the departure
     visited: Bits
     is_dominated: Flags
-    table: Ints  # open addressing by node and customers; 0 is free
+    table: Ints  # a hash table of the labels, by node and set of customers, with open addressing; 0 is free
 
 
 def list_structures(day: Day, clock: Clock, memory: float) -> Structures:
-    """Raises `TooManyStructures` as soon as the labels' growth shows that they will not fit in so many bytes."""
+    """Return every feasible structure that is not dominated.
+
+    Raises `TooManyStructures` as soon as the labels' growth shows that they will not fit in `memory` bytes.
+    """
     words, room = -(-day.trips.size // 64), _FIRST_ROOM
     most = int(memory / (8 * (13 + words)))
     with clock.timing("enumeration"):
@@ -87,6 +105,7 @@ def _extend_all(day: Day, labels: _Labels, clock: Clock, most: int) -> int:
 
 
 def _new_labels(room: int, words: int, horizon: float) -> _Labels:
+    """Return room for so many labels, with the empty path in place."""
     (node, parent), (cost, duration, time, leave, load, loading) = (
         np.zeros((2, room), dtype=np.int64),
         np.zeros((6, room)),
@@ -98,6 +117,10 @@ def _new_labels(room: int, words: int, horizon: float) -> _Labels:
 
 @tight_kernel
 def _extend(day: Day, labels: _Labels, first: int, last: int, count: int) -> int:
+    """Extend the labels from `first` to before `last` to every node that they can reach.
+
+    `count` labels exist so far. Return their new number, or -1 if there is no room.
+    """
     trips = day.trips
     for own in range(first, last):
         tail = labels.node[own]
@@ -132,7 +155,7 @@ def _extend(day: Day, labels: _Labels, first: int, last: int, count: int) -> int
 
 @inner_kernel
 def _enter(labels: _Labels, own: int) -> bool:
-    """Add a label to the table unless it is dominated, and mark those that it dominates."""
+    """Add a label to the table unless it is dominated, and mark those that it dominates. Return True if added."""
     words, mask = labels.visited.shape[1], len(labels.table) - 1
     slot = hashed(labels.visited[own], words, labels.node[own]) & mask
     while labels.table[slot]:
@@ -150,7 +173,10 @@ def _enter(labels: _Labels, own: int) -> bool:
 
 @inner_kernel
 def _dominates(labels: _Labels, one: int, other: int) -> bool:
-    """Definition 3.4, for the same customers: no dearer, no longer, and able to run whenever the other can."""
+    """Return whether `one` dominates `other`, which has the same node and customers (Definition 3.4).
+
+    It must cost no more, last no longer, and be able to run whenever the other can.
+    """
     return bool(
         labels.cost[one] <= labels.cost[other] + 1e-10
         and labels.duration[one] <= labels.duration[other] + 1e-10

@@ -14,31 +14,45 @@ from bench_plugins.multi_trip.structures import Structures
 
 
 class Trips(NamedTuple):
+    """Columns of the master problem: structures, each with the time at which its loading starts."""
+
     structures: Structures
     start: Floats
 
     def take(self, indices: Ints) -> "Trips":
+        """Return the trips at these indices, in that order."""
         return Trips(self.structures.take(indices), self.start[indices])
 
 
 def time_row(day: Day, start: float, end: float) -> Row:
-    """On average over the interval, no more vehicles are busy than there are."""
+    """Return the mutual exclusion constraint of a time interval.
+
+    On average over the interval, no more vehicles are busy than there are. That is a relaxation, since trips may still
+    overlap within the interval.
+    """
     return Row("time", (start, end), upper=day.vehicles)
 
 
 def _intervals(rows: Rows) -> tuple[Ints, Floats, Floats]:
+    """Return the indices of the mutual exclusion constraints, and the starts and ends of their intervals."""
     places = np.flatnonzero([row.kind == "time" for row in rows.rows])
     start, end = np.array([rows.rows[place].key for place in places]).reshape(-1, 2).T
     return places, start, end
 
 
 class TimedMaster(Master):
+    """The restricted master problem, whose columns also occupy a vehicle for a stretch of time.
+
+    `trips` has the structure and the start of each of the base class's `routes`.
+    """
+
     def __init__(self, day: Day, rows: Sequence[Row], trips: Trips, clock: Clock, artificial_cost: float) -> None:
         self._day, self.trips = day, trips.take(np.arange(0))
         super().__init__(day.trips.cost, rows, self.trips.structures.routes, clock, artificial_cost)
         self.add_trips(trips)
 
     def add_trips(self, trips: Trips) -> None:
+        """Add the trips as columns, with their shares of each time interval."""
         routes = trips.structures.routes
         self.add_routes(routes, self.rows.coefficients(routes) + _occupation(self.rows, trips))
         self.trips = Trips(
@@ -46,16 +60,21 @@ class TimedMaster(Master):
         )
 
     def keep_routes(self, kept: Flags) -> None:
+        """Delete the columns that are not flagged, and their trips with them."""
         super().keep_routes(kept)
         self.trips = self.trips.take(np.flatnonzero(kept))
 
     def columns_of(self, rows: Rows) -> Floats:
+        """Return each column's coefficients in these rows, the artificial column's first."""
         columns = super().columns_of(rows)
         columns[1:] += _occupation(rows, self.trips)
         return columns
 
     def structures_in_use(self) -> tuple[Structures, Floats]:
-        """The most used first, each once however many starts it has."""
+        """Return the structures of the LP's solution and their values, the most used first.
+
+        A structure that is used with several starts appears once, with the sum of their values.
+        """
         first, totals = dict[tuple[int, ...], int](), dict[int, float]()
         for index in np.flatnonzero(self.values > ZERO).tolist():
             place = first.setdefault(tuple(self.routes.visits(index)), index)
@@ -64,7 +83,10 @@ class TimedMaster(Master):
         return self.trips.structures.take(np.array(order, dtype=np.int64)), np.array([totals[own] for own in order])
 
     def overlaps(self, most: int) -> list[Row]:
-        """Rows for the stretches of time in which the LP keeps more vehicles busy than there are."""
+        """Return constraints for the stretches of time in which the LP uses more vehicles than there are.
+
+        There are at most `most`, those with the most excess work first. Slight overlaps are let pass.
+        """
         used = np.flatnonzero(self.values > ZERO)
         start, end = self.trips.start[used], self.trips.start[used] + self.trips.structures.duration[used]
         times = np.unique(np.concatenate([start, end]))
@@ -78,7 +100,11 @@ class TimedMaster(Master):
         return [time_row(self._day, times[first], times[last]) for first, last in worst]
 
     def price(self, pool: Structures, below: float) -> tuple[Floats, Floats]:
-        """Each structure's least reduced cost, and the start that has it. Those not below the limit are not timed."""
+        """Return each structure's least reduced cost over all its starts, and the start that has it.
+
+        Time can only add to a reduced cost. So a structure that is not under `below` without it is not timed: it keeps
+        that lower value, and its earliest start.
+        """
         reduced, start = self.rows.reduced_costs(self.cost, self.duals, pool.routes), pool.earliest.copy()
         places, begin, end = _intervals(self.rows)
         if (active := self.duals[places] != 0).any():
@@ -90,7 +116,7 @@ class TimedMaster(Master):
 
 
 def _occupation(rows: Rows, trips: Trips) -> Floats:
-    """The share of each row's interval that each trip takes up."""
+    """Return by trip and row the share of the row's interval that the trip takes up; 0 for other rows."""
     places, begin, end = _intervals(rows)
     start, back = trips.start[:, None], (trips.start + trips.structures.duration)[:, None]
     shares = np.zeros((len(start), len(rows.rows)))
@@ -102,9 +128,11 @@ def _occupation(rows: Rows, trips: Trips) -> Floats:
 def time_structures(
     pool: Structures, times: Floats, paid: Floats, below: float, reduced: Floats, start: Floats
 ) -> None:
-    """Add the least price of a trip's time. `paid` is the price of all time up to each of `times`.
+    """Add to `reduced` the least that each structure pays for its time, and write that start to `start`.
 
-    That price is piecewise linear in the start, so it is least where the trip starts or ends at a breakpoint.
+    `paid` is the dual price of all time up to each of `times`. What a trip pays is piecewise linear in its start. So it
+    is least at an end of the start's window, or where the trip starts or ends at a breakpoint. Structures whose
+    `reduced` is not under `below` are skipped.
     """
     for own in range(len(reduced)):
         if reduced[own] >= below:
@@ -126,5 +154,6 @@ def time_structures(
 
 @inner_kernel
 def _paid_by(times: Floats, paid: Floats, piece: int, time: float) -> float:
+    """Return the price of all time up to `time`, which lies between the breakpoints `piece` and `piece + 1`."""
     share = (time - times[piece]) / (times[piece + 1] - times[piece])
     return float(paid[piece] + share * (paid[piece + 1] - paid[piece]))

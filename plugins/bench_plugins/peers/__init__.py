@@ -21,11 +21,12 @@ class _Library:
     Its version names the library's and the adapter's, so that a change of either runs tasks again.
     """
 
-    libraries: ClassVar[tuple[str, ...]]
-    adapter: ClassVar[str]
+    libraries: ClassVar[tuple[str, ...]]  # the names of the distributions that it needs
+    adapter: ClassVar[str]  # the module of this package that calls the library
 
     @property
     def version(self) -> str:
+        """Return the versions of the libraries and of our adapter, or "not installed"."""
         try:
             libraries = [f"{name} {importlib.metadata.version(name)}" for name in self.libraries]
         except importlib.metadata.PackageNotFoundError:
@@ -33,6 +34,7 @@ class _Library:
         return ", ".join([*libraries, f"adapter {_ADAPTER_REVISION}"])
 
     def warm_up(self) -> None:
+        """Import the adapter before the clock starts. Raise `Unsupported` if its library is missing."""
         try:
             importlib.import_module(f"{__name__}.{self.adapter}")
         except ModuleNotFoundError as error:
@@ -44,6 +46,8 @@ class _Library:
 
 @dataclass
 class _Search(_Library):
+    """A heuristic library, which stops at the time limit or after `iterations`."""
+
     problems: ClassVar[tuple[str, ...]] = _PROBLEMS
 
     iterations: int | None = None
@@ -62,6 +66,7 @@ class PyVrp(_Search):
     libraries, adapter = ("pyvrp",), "with_pyvrp"
 
     def solve(self, problem: Problem, run: Run) -> None:
+        """Run PyVRP, and report its improving solutions and the number of iterations."""
         from bench_plugins.peers.with_pyvrp import PyVrpSearch
 
         run.metric("iterations", PyVrpSearch(problem, run, self.iterations).solve())
@@ -75,6 +80,7 @@ class OrTools(_Search):
     libraries, adapter = ("ortools",), "with_ortools"
 
     def solve(self, problem: Problem, run: Run) -> None:
+        """Run guided local search, and report its improving solutions. An iteration is an accepted solution."""
         from bench_plugins.peers.with_ortools import solve
 
         solve(problem, run, self.iterations)
@@ -88,13 +94,14 @@ class VrpSolver(_Library):
     problems = ("distance",)
     libraries, adapter = ("VRPSolverEasy", "pyvrp"), "with_vrpsolver"
 
-    start_iterations: int = 2000
+    start_iterations: int = 2000  # of PyVRP, for the first upper bound; 0 skips it
 
     def __post_init__(self) -> None:
         if self.start_iterations < 0:
             raise ValueError(f"algorithm.start_iterations cannot be negative ({self.start_iterations})")
 
     def solve(self, problem: Problem, run: Run) -> None:
+        """Run PyVRP for an upper bound and then VRPSolverEasy, and report the solutions and the lower bound."""
         from bench_plugins.peers.with_vrpsolver import solve
 
         solve(problem, run, self.start_iterations)
@@ -102,7 +109,10 @@ class VrpSolver(_Library):
 
 @dataclass
 class External:
-    """Any program that reads an instance file and prints routes."""
+    """Any program that reads an instance file and prints routes.
+
+    docs/peers.md lists the placeholders that `command` may hold, and the file layouts that `format` chooses from.
+    """
 
     name = "external"
     problems = _PROBLEMS
@@ -118,12 +128,12 @@ class External:
             raise ValueError(f"algorithm.command: there is no executable program '{program}'{advice}")
 
     def arguments(self) -> list[str]:
-        """The command as words. One given as text is split at spaces, outside quotes; no shell sees it."""
+        """Return the command as a list of words. Text is split at spaces outside quotes, and no shell sees it."""
         return shlex.split(self.command) if isinstance(self.command, str) else list(self.command)
 
     @property
     def version(self) -> str:
-        """A hash of the program and of the files among its arguments, so that a rebuild runs tasks again."""
+        """Return a hash of the program and of the files among its arguments, so that a rebuild runs tasks again."""
         program, *others = self.arguments()
         digest = hashlib.sha256()
         for word in (shutil.which(program) or program, *others):
@@ -134,6 +144,7 @@ class External:
         return digest.hexdigest()[:16]
 
     def solve(self, problem: Problem, run: Run) -> None:
+        """Write the instance to a file, run the program on it, and report the solutions that it gives."""
         from bench_plugins.peers.external import run_program
 
         run_program(self.arguments(), self.format, problem, run)
@@ -141,4 +152,5 @@ class External:
 
 @hookimpl
 def bench_algorithms() -> list[type[Algorithm]]:
+    """Return the three libraries and the runner of executables, whether or not a library is installed."""
     return [PyVrp, OrTools, VrpSolver, External]

@@ -24,6 +24,12 @@ _LONGEST_LINE = 2**20
 
 
 def run_program(arguments: Sequence[str], layout: str, problem: Problem, run: Run) -> None:
+    """Run the command with its placeholders filled in, and report its solutions.
+
+    A printed solution is reported as soon as its `Cost` line appears. A solution file is read once the program has
+    ended. Raises `BenchError` if the program fails, or if it prints routes but never a solution that is closed by
+    `Cost`.
+    """
     text, suffix = _instance_text(problem, layout)
     with tempfile.TemporaryDirectory(prefix="vrptw-bench-") as folder:
         instance, solution = Path(folder, f"instance{suffix}"), Path(folder, "solution.sol")
@@ -54,6 +60,7 @@ def run_program(arguments: Sequence[str], layout: str, problem: Problem, run: Ru
 
 
 def _instance_text(problem: Problem, layout: str) -> tuple[str, str]:
+    """Return the text of the instance file and its suffix. Raise `Unsupported` if it cannot hold the problem."""
     if problem.allow_late:
         raise Unsupported("an instance file cannot tell the program that lateness is allowed")
     if problem.instance.distance is not None and np.isinf(problem.instance.distance).any():
@@ -67,7 +74,10 @@ def _instance_text(problem: Problem, layout: str) -> tuple[str, str]:
 
 
 class _Program:
-    """Its output goes to a terminal, because into a pipe most programs hold their lines back."""
+    """A running program, which is stopped at the time limit. `was_stopped` says whether that happened.
+
+    Its output goes to a pseudo-terminal, because most programs hold their lines back when they write to a pipe.
+    """
 
     def __init__(self, arguments: Sequence[str], run: Run) -> None:
         print("Running", arguments, flush=True)
@@ -83,10 +93,11 @@ class _Program:
 
     @property
     def ended_well(self) -> bool:
+        """Return whether the program has exited with status 0."""
         return self.process.returncode == 0
 
     def lines(self) -> Iterator[bytes]:
-        """Each line as it comes, copied to the log, until the program has ended or been stopped."""
+        """Yield each line of output as it comes, and copy it to the log, until the program ends or is stopped."""
         unread = b""
         while (data := self._read()) is not None:
             sys.stdout.buffer.write(data)
@@ -96,6 +107,10 @@ class _Program:
         yield unread
 
     def _read(self) -> bytes | None:
+        """Return the next output, which is empty if none came in a brief wait, or None at the end.
+
+        It also enforces the time limit, by SIGTERM and then SIGKILL.
+        """
         overtime = self._run.elapsed() - self._run.time_limit
         has_ended = self.process.poll() is not None
         if overtime > _LAST_WORDS:

@@ -1,7 +1,7 @@
 """A problem's costs, times and loads as the libraries want them: free of huge numbers, and counted in granules.
 
-A granule is the greatest number of which all values of a kind are multiples. Counted in granules, a problem is the
-same in whatever unit it was written.
+A granule, or granularity, is the greatest number of which all values of a kind are multiples. Counted in granules, a
+problem is the same in whatever unit it was written.
 """
 
 import math
@@ -22,7 +22,7 @@ _RATE_STEPS = 1000  # of the highest cost per distance, where the vehicle types'
 class LinearCosts(NamedTuple):
     """Costs in LP units, as all three libraries add them up: `fixed[k] + rates[k] * lengths` for vehicle type k."""
 
-    scale: CostScale
+    scale: CostScale  # converts between LP units and the user's
     lengths: Floats
     rates: Floats  # whole numbers, where their ratios allow
     fixed: Floats

@@ -10,7 +10,11 @@ from bench_plugins.peers.scaling import Ints, Times, WholeProblem
 
 
 class RoutingModel:
-    """The guide's model: a dimension for load and one for time. Matrices stand for its callbacks, which are slower."""
+    """The model of OR-Tools' routing guide, with a dimension for load and one for time.
+
+    Matrices replace the guide's callbacks, which are slower. `counts` is the number of vehicles of each type. With
+    `may_drop`, a customer may be left out at a penalty.
+    """
 
     def __init__(self, whole: WholeProblem, counts: Sequence[int], *, may_drop: bool = True) -> None:
         self._whole = whole
@@ -69,7 +73,10 @@ class RoutingModel:
         self.routing.AddDimensionWithVehicleCapacity(demand, 0, loads.capacity[self._types].tolist(), True, "load")
 
     def _allow_dropping(self) -> None:
-        """Where everyone must be served too, since with a tight fleet the search would otherwise never find a start."""
+        """Let each customer be left out at a penalty, which is far higher if all must be served.
+
+        Even then it is needed, since with a tight fleet the search would otherwise never find a first solution.
+        """
         problem = self._whole.problem
         penalty = self._whole.costs.customer_weight
         if problem.must_serve_all:

@@ -55,6 +55,7 @@ def _client(whole: WholeProblem, customer: int, prize: int) -> Any:
 
 
 def _vehicle_type(whole: WholeProblem, index: int, weight: int) -> Any:
+    """Return PyVRP's form of one vehicle type, with `weight` added to its fixed cost."""
     times = whole.times
     depot = whole.problem.vehicle_types[index].depot
     limits = _window(times, depot)

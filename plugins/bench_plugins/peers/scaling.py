@@ -41,15 +41,21 @@ class Costs(NamedTuple):
 
     @property
     def vehicle_weight(self) -> int:
+        """Return the fixed cost that stands for one vehicle where the objective ranks the fleet first.
+
+        It exceeds the cost of a long trip, so that saving a vehicle usually outweighs the detours. That is no
+        guarantee.
+        """
         return _LONG_TRIP * int(self.distance.max()) * max(self.rates) + 2 * max(self.fixed) + 1
 
     @property
     def customer_weight(self) -> int:
+        """Return the penalty for an unserved customer, which outweighs a few vehicles."""
         return _VEHICLES_PER_CUSTOMER * self.vehicle_weight
 
 
 class Times(NamedTuple):
-    """From the first opening on. A limit that cannot bind equals the horizon."""
+    """Times in whole units, counted from the earliest ready time. A limit that cannot bind equals the horizon."""
 
     travel: Ints
     service: Ints
@@ -60,13 +66,15 @@ class Times(NamedTuple):
 
 
 class Loads(NamedTuple):
+    """Demands and capacities in whole units, rounded so that a load that fits here fits the real vehicle."""
+
     demand: Ints
     capacity: Ints  # by vehicle type
 
 
 @dataclass(frozen=True)
 class WholeProblem:
-    """What PyVRP and OR-Tools are told of a problem."""
+    """A problem scaled to integers, as PyVRP and OR-Tools need it. `problem` is the original."""
 
     problem: Problem
     costs: Costs
@@ -76,7 +84,7 @@ class WholeProblem:
 
     @property
     def counts(self) -> list[int]:
-        """The vehicles of each type that could be of use."""
+        """Return how many vehicles of each type could be of use: at most one for each customer."""
         return [min(kind.count, len(self.problem.customers)) for kind in self.problem.vehicle_types]
 
     def report(self, run: Run, routes: Sequence[Route]) -> bool:
@@ -108,6 +116,7 @@ def whole_problem(problem: Problem) -> WholeProblem:
 
 
 def _whole_costs(problem: Problem) -> Costs:
+    """Return the lengths, fixed costs and prizes in one common unit, each rounded to the nearest integer."""
     costs = linear_costs(problem)
     lengths = costs.lengths * costs.scale.unit  # in the user's unit, so that distances round as travel times do
     fixed = costs.fixed * costs.scale.unit
@@ -123,7 +132,11 @@ def _whole_costs(problem: Problem) -> Costs:
 
 
 def _whole_times(problem: Problem, step: float | None) -> Times:
-    """Each limit and each opening gains a quarter of the checker's tolerance, lest noise cost it a whole unit."""
+    """Return the times in whole units, rounded against the vehicle. The unit is the granule `step` if it suits.
+
+    Each limit and each ready time is first eased by a quarter of the checker's tolerance, so that floating-point noise
+    does not cost it a whole unit.
+    """
     opening = problem.ready.min()
     largest = max(problem.travel.max(), problem.service.max(), np.ptp(problem.ready), longest_limit(problem))
     if step is None or largest > _LARGEST * step:
@@ -144,7 +157,10 @@ def _whole_times(problem: Problem, step: float | None) -> Times:
 
 
 def _whole_loads(problem: Problem) -> Loads:
-    """A demand that no vehicle can carry has no say in the unit, and becomes just too large."""
+    """Return the loads in whole units, with demands rounded up and capacities down.
+
+    A demand that no vehicle can carry has no say in the unit, and becomes one more than the largest capacity.
+    """
     capacities = np.array([kind.capacity for kind in problem.vehicle_types])
     if not problem.demand.any():  # PyVRP's search for a fleet would go on to try no vehicle at all
         visits = np.isin(np.arange(len(problem.demand)), problem.customers).astype(np.int64)
@@ -182,6 +198,7 @@ def _balanced(whole: WholeProblem) -> WholeProblem:
 
 
 def _factor(wanted: int, largest: float) -> int:
+    """Return the factor nearest to `wanted` that keeps `largest` within `_LARGEST`, but at least 1."""
     return max(min(wanted, int(_LARGEST / max(largest, 1))), 1)
 
 
@@ -193,7 +210,7 @@ def _decimal_unit(typical: float, largest: float) -> float:
 
 
 def _short_arc(arcs: Floats | Ints) -> float:
-    """Return the usual way to a node's nearest neighbour, on which forbidden arcs have no bearing."""
+    """Return the median length of a node's shortest positive arc, on which forbidden arcs have no bearing."""
     return _median(np.where(arcs > 0, arcs, math.inf).min(axis=1))
 
 
@@ -208,7 +225,7 @@ def _nearest(values: Floats) -> Ints:
 
 
 def _up(values: Floats) -> Ints:
-    """8.3 / 0.1 is 83.00000000000001 in binary, and must not become 84."""
+    """Return the values rounded up, ignoring noise: 8.3 / 0.1 is 83.00000000000001, and must not become 84."""
     return np.ceil(values * (1 - 2 * INPUT_ERROR)).astype(np.int64)
 
 

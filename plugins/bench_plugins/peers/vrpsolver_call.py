@@ -27,17 +27,17 @@ _LONG_ROUTE = 12  # customers; for longer routes the library gives its rank-1 cu
 class Setup(NamedTuple):
     """How a call departs from the library's defaults."""
 
-    gap: float = DEFAULT_GAP
-    has_fixed_buckets: bool = False
+    gap: float = DEFAULT_GAP  # the relative optimality gap
+    has_fixed_buckets: bool = False  # whether the steps of the bucket graph stay as they begin
     has_rank_one_cuts: bool = True
 
 
 class Answer(NamedTuple):
     """What the library returns. Costs are the model's."""
 
-    status: int
+    status: int  # one of the library's constants; negative for a failure
     message: str
-    routes: list[Route] | None = None
+    routes: list[Route] | None = None  # None unless it found a solution within the cutoff
     cost: float = 0.0
     bound: float = 0.0
     root_bound: float = 0.0
@@ -96,6 +96,7 @@ def config_text(setup: Setup, seconds: float, route_length: float) -> str:
 
 
 def _solve(model: Any, folder: str, sender: Connection) -> None:
+    """Solve the model in the child process, and send back the `Answer`."""
     os.chdir(folder)  # it writes its search tree where it runs
     model.solve()
     if model.status < 0:

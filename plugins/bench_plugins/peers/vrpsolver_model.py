@@ -18,7 +18,7 @@ _NEARLY_WHOLE = 8 * INPUT_ERROR  # as a share: a number of granules has been thr
 
 
 class _Times(NamedTuple):
-    """From the first opening on. A window closes at the end of service."""
+    """Times counted from the earliest ready time. In the library, a window limits the end of service."""
 
     travel: Floats
     service: Floats
@@ -87,6 +87,7 @@ def _loads(problem: Problem) -> tuple[list[int], list[int]]:
 
 
 def _times(problem: Problem) -> _Times:
+    """Return the times in granules if they have one, so that the library sees integer travel times."""
     service = problem.service.copy()
     travel = np.where(np.isinf(problem.travel), 0.0, problem.travel)  # such an arc gets no link
     for depot in problem.depots:  # the library would serve a depot on the way back too
@@ -116,6 +117,7 @@ def _used_depots(problem: Problem) -> list[int]:
 
 
 def _links(problem: Problem, is_directed: bool) -> Iterator[tuple[int, int]]:
+    """Yield the arcs, or each edge once if there is no direction. Skip infinite ones and those between depots."""
     depots = _used_depots(problem)
     nodes = [*depots, *problem.customers]
     for tail in nodes:

@@ -85,6 +85,7 @@ def _serves_enough(problem: Problem, routes: list[Route]) -> bool:
 
 
 def _parameters(run: Run, solutions: int | None) -> Any:
+    """Return the parameters of guided local search from the cheapest-arc start, for the time that is left."""
     parameters = pywrapcp.DefaultRoutingSearchParameters()
     parameters.first_solution_strategy = routing_enums_pb2.FirstSolutionStrategy.PATH_CHEAPEST_ARC
     parameters.local_search_metaheuristic = routing_enums_pb2.LocalSearchMetaheuristic.GUIDED_LOCAL_SEARCH

@@ -18,7 +18,11 @@ _CUSTOMERS_PER_REPORT = 100  # with 1,000 customers, reports are ten iterations 
 
 
 class PyVrpSearch(pyvrp.IteratedLocalSearchCallbacks):  # type: ignore[misc]
-    """Runs PyVRP within a budget, and reports its best solutions. `routes` is the last of them."""
+    """Runs PyVRP within a budget, and reports its best solutions. `routes` is the last of them.
+
+    The budget is `time_share` of the time limit, or `iterations` if those run out first. PyVRP calls the `on_` methods
+    as it searches.
+    """
 
     def __init__(self, problem: Problem, run: Run, iterations: int | None, time_share: float = 1.0) -> None:
         if problem.vehicles < min(sum(kind.count for kind in problem.vehicle_types), len(problem.customers)):
@@ -77,11 +81,13 @@ class PyVrpSearch(pyvrp.IteratedLocalSearchCallbacks):  # type: ignore[misc]
                 too_few = vehicles
 
     def _is_enough(self, data: Any, vehicles: int, iterations: float) -> bool:
+        """Search with this fleet until it is feasible, and return whether a solution that small is known."""
         stop = MultipleCriteria([FirstFeasible(), self._stop_at(_FLEET_SHARE, iterations)])
         self._search(with_fleet(data, vehicles), stop)
         return self.routes is not None and len(self.routes) <= vehicles
 
     def _fewest_by_load(self) -> int:
+        """Return the capacity lower bound on the fleet: total demand over capacity, rounded up."""
         loads = self._whole.loads
         return max(math.ceil(loads.demand.sum() / max(loads.capacity[0], 1)), 1)
 
@@ -97,19 +103,23 @@ class PyVrpSearch(pyvrp.IteratedLocalSearchCallbacks):  # type: ignore[misc]
         return self._iterations >= self._most_iterations * share or self._run.elapsed() >= self._seconds * share
 
     def on_start(self, ils: Any) -> None:
+        """Report a search's initial solution, if it is feasible."""
         self.on_best(ils.initial_solution)
         self._report()
 
     def on_best(self, best: Any) -> None:
+        """Keep a new best solution for the next report, if it is feasible."""
         if best.is_feasible():
             self._unreported = best
 
     def on_iteration(self, current: Any, candidate: Any, best: Any, cost_evaluator: Any) -> None:
+        """Count the iteration, and report a waiting solution unless the last report was too recent."""
         self._iterations += 1
         if self._iterations >= self._next_report:
             self._report()
 
     def on_end(self, result: Any) -> None:
+        """Report the solution that is still waiting when a search ends, if there is one."""
         self._report()
 
     def _report(self) -> None:

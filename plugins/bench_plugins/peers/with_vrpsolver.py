@@ -26,7 +26,11 @@ _FINISHED = (constants.OPTIMAL_SOL_FOUND, constants.BETTER_SOL_DOES_NOT_EXISTS)
 
 
 def solve(problem: Problem, run: Run, start_iterations: int) -> None:
-    """Start from PyVRP, run the library, and report what can be vouched for."""
+    """Get an upper bound from PyVRP, run the library with it as the cutoff, and report the results.
+
+    The library's lower bound first loses its possible numerical error. Raises `Unsupported` for too many customers or a
+    limit on duration.
+    """
     if len(problem.customers) > _MOST_CUSTOMERS:
         raise Unsupported(f"vrpsolver takes at most {_MOST_CUSTOMERS} customers")
     capped = with_capped_times(problem)
@@ -70,6 +74,7 @@ def solve(problem: Problem, run: Run, start_iterations: int) -> None:
 
 
 def _first_solution(problem: Problem, run: Run, iterations: int) -> list[Route] | None:
+    """Return the best solution of a short run of PyVRP, or None if it is off, unsuited or finds none."""
     if not iterations:
         return None
     try:
@@ -81,7 +86,10 @@ def _first_solution(problem: Problem, run: Run, iterations: int) -> list[Route] 
 
 
 def _above_any_solution(problem: Problem, costs: LinearCosts) -> float:
-    """In LP units. For each customer, a solution pays at most two arcs and one vehicle."""
+    """Return a cost above that of any solution, in LP units, as the cutoff when there is no incumbent.
+
+    For each customer, a solution pays for at most two arcs and one vehicle.
+    """
     dearest = costs.fixed.max() + 2 * costs.rates.max() * costs.lengths.max()
     return float(dearest * len(problem.customers) + max(costs.scale.granularity, 1.0))
 

@@ -24,6 +24,7 @@ class Pcvrptw:
     name = "pcvrptw"
 
     def instances(self) -> Iterator[Entry]:
+        """Yield an entry for each instance: where to download it, its checksum, and how to read it."""
         for row in _rows_by_fingerprint().values():
             file = f"{row['instance']}.vrp"
             origin = Download(f"pcvrptw/{file}", f"{_URL}/{file}", row["sha256"])
@@ -36,7 +37,11 @@ def has(instance: Instance) -> bool:
 
 
 def best_known(problem: Problem) -> BestKnown | None:
-    """Return the published cost, if the rules allow the published solution and nothing that its own did not."""
+    """Return the published cost of this instance, or None if it has none that holds under these rules.
+
+    It holds with the benchmark's rounding and capacities. The limit on the fleet must admit the published solution, and
+    be no larger than the benchmark's own.
+    """
     row = _rows_by_fingerprint().get(problem.instance.fingerprint)
     if row is None or problem.distances != DISTANCES or not problem.rules.capacitated:
         return None

@@ -1,4 +1,8 @@
-"""The fewest vehicles as a flow on a graph of (customer, time) vertices, and its rounding into routes."""
+"""The fewest vehicles as a flow on a graph of (customer, time) vertices, and its rounding into routes.
+
+It follows the paper "Uncapacitated Vehicle Routing with Time Windows", whose sections the modules cite. The graph is a
+time-expanded network, and a vehicle's route is a cycle through its depot.
+"""
 
 import math
 from dataclasses import dataclass
@@ -11,12 +15,14 @@ GridName = Literal["paper", "safe", "relaxed"]
 
 @dataclass
 class _OnGrid:
+    """The settings that all four methods share: how times and loads are discretised."""
+
     problems = ("fleet",)
     version = "2"
 
-    grid: GridName = "relaxed"
-    step: float = 2.0
-    load_step: float = 1.0
+    grid: GridName = "relaxed"  # "relaxed" gives lower bounds, "safe" gives routes, and "paper" gives neither
+    step: float = 2.0  # of time, in the instance's unit
+    load_step: float = 1.0  # of load, in the instance's unit
 
     def __post_init__(self) -> None:
         for name in ("step", "load_step"):
@@ -24,6 +30,7 @@ class _OnGrid:
                 raise ValueError(f"algorithm.{name} must be a positive number, not {value:g}")
 
     def warm_up(self) -> None:
+        """Compile the kernels before the clock starts."""
         from bench_plugins.time_indexed.methods import compile_kernels
 
         compile_kernels()
@@ -36,6 +43,7 @@ class Vtlp(_OnGrid):
     name = "vtlp"
 
     def solve(self, problem: Problem, run: Run) -> None:
+        """Report the value of VTLP, and on the relaxed grid the lower bounds that it gives on the fleet."""
         from bench_plugins.time_indexed.methods import Grid, solve_lp
 
         solve_lp(problem, run, Grid(self.grid, self.step, self.load_step), with_cuts=False)
@@ -48,6 +56,7 @@ class Slp(_OnGrid):
     name = "slp"
 
     def solve(self, problem: Problem, run: Run) -> None:
+        """Report the value of SLP, and on the relaxed grid the lower bounds that it gives on the fleet."""
         from bench_plugins.time_indexed.methods import Grid, solve_lp
 
         solve_lp(problem, run, Grid(self.grid, self.step, self.load_step), with_cuts=True)
@@ -60,11 +69,13 @@ class Vtip(_OnGrid):
     name = "vtip"
 
     def warm_up(self) -> None:
+        """Compile the kernels of set partitioning, which solves the integer program."""
         from bench_plugins.time_indexed.integer import compile_kernels
 
         compile_kernels()
 
     def solve(self, problem: Problem, run: Run) -> None:
+        """Report the value of VTIP, with lower bounds on the relaxed grid and routes on the safe one."""
         from bench_plugins.time_indexed.integer import Grid, solve_ip
 
         solve_ip(problem, run, Grid(self.grid, self.step, self.load_step))
@@ -77,8 +88,9 @@ class SlpRounding(_OnGrid):
     name = "slp_rounding"
 
     grid: GridName = "safe"
+    # The extra cycle has the most customers, the most flow, or the largest product of the two.
     cycle: Literal["longest", "fattest", "product"] = "longest"
-    cut_rounds: int = 3
+    cut_rounds: int = 3  # rounds of SLP's cuts for each LP; with 0, the LP that is rounded is VTLP
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -86,6 +98,7 @@ class SlpRounding(_OnGrid):
             raise ValueError(f"algorithm.cut_rounds cannot be negative ({self.cut_rounds})")
 
     def solve(self, problem: Problem, run: Run) -> None:
+        """Run iterative rounding, and report the number of routes. On the safe grid, report the routes too."""
         from bench_plugins.time_indexed.methods import Grid, solve_by_rounding
 
         solve_by_rounding(problem, run, Grid(self.grid, self.step, self.load_step), self.cycle, self.cut_rounds)
@@ -93,4 +106,5 @@ class SlpRounding(_OnGrid):
 
 @hookimpl
 def bench_algorithms() -> list[type[Algorithm]]:
+    """Return the two LPs, the integer program and the rounding heuristic."""
     return [Vtlp, Slp, Vtip, SlpRounding]

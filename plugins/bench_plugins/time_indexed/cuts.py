@@ -1,4 +1,7 @@
-"""The constraints of SLP (Section 3.5) as cuts: a whole unit of flow must enter every set around a customer."""
+"""The constraints of SLP (Section 3.5) as connectivity cuts, separated by minimum cuts.
+
+A whole unit of flow must enter every set of vertices that holds all those of one customer, and not the depot.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -14,21 +17,27 @@ _VIOLATION = 2e-6
 
 
 class Cut(NamedTuple):
-    """Its far side is all the vertices of one customer, and some others."""
+    """A set that a unit of flow must enter: all the vertices of one customer, and some others.
 
-    customer: int
-    others: Ints
+    The set is called the cut's far side, since the depot lies on the other.
+    """
+
+    customer: int  # counted from 0
+    others: Ints  # vertices
 
 
 class Support(NamedTuple):
-    """The edges in use. They name vertices by their place in `vertices`, where the depot comes first."""
+    """The support graph: the edges with flow, except those back to the depot.
+
+    `flow` is indexed by place in `vertices`, where the depot comes first.
+    """
 
     vertices: Ints
     flow: sparse.csr_array
 
 
 class Network(NamedTuple):
-    """Edge `e ^ 1` is the reverse of edge `e`."""
+    """The support graph as a residual network for maximum flow. Edge `e ^ 1` is the reverse of edge `e`."""
 
     tails: Ints
     order: Ints  # the edges by tail
@@ -36,6 +45,7 @@ class Network(NamedTuple):
 
 
 def support_of(paths: Sequence[Ints], values: Floats) -> Support:
+    """Return the support graph of the flow that sends each value along its path from the depot."""
     heads = np.concatenate(paths)
     vertices = np.unique(np.append(heads, SOURCE))
     tails = np.concatenate([np.append(SOURCE, path[:-1]) for path in paths])
@@ -44,9 +54,10 @@ def support_of(paths: Sequence[Ints], values: Floats) -> Support:
 
 
 def violated_cuts(graph: Graph, support: Support, suspects: Ints) -> list[Cut]:
-    """Cuts between the depot and each suspect's vertices that carry less than 1.
+    """Return cuts that carry less than 1 from the depot to the vertices of one of the `suspects`.
 
-    A minimum cut's far side falls into parts that no edge in use joins. Each gives a cut of its own.
+    The suspects are customers. Without the customer's own vertices, a minimum cut's far side falls into connected
+    components of the support graph. Each is tried as a cut of its own.
     """
     edges, owner = support.flow.tocoo(), np.append(-1, graph.customers_at(support.vertices[1:]))
     tails = np.column_stack([edges.row, edges.col]).ravel().astype(np.int64)  # each edge, then its reverse
@@ -68,11 +79,14 @@ def violated_cuts(graph: Graph, support: Support, suspects: Ints) -> list[Cut]:
 
 @kernel
 def minimum_cut(network: Network, room: Floats, is_far: Flags) -> float:
-    """The maximum flow, up to 1, from vertex 0 to the far vertices. If it is less, they grow to a minimum cut's side.
+    """Return the maximum flow from vertex 0 to the vertices in `is_far`, stopping once it reaches 1.
 
-    It is written out because scipy's takes a hundred times as long to set up as these small graphs take to solve.
+    If it is less, `is_far` grows to the far side of a minimum cut. `room` holds the edges' residual capacities, and is
+    used up. The method is that of shortest augmenting paths. It is written out because scipy's takes a hundred times as
+    long to set up as these small graphs take to solve.
     """
     total, count = 0.0, len(is_far)
+    # `onward` is a vertex's next edge toward the far side: -1 if it lies there, and -2 if the search has not met it.
     onward, queue = np.empty(count, dtype=np.int64), np.empty(count, dtype=np.int64)
     while total < 1:
         size, place = 0, 0

@@ -1,4 +1,7 @@
-"""VTLP and SLP. A flow on an acyclic graph is a sum of paths, and these are priced in as they are needed."""
+"""VTLP and SLP, solved by column generation.
+
+A flow on an acyclic graph is a sum of paths, so the LP has a column for each path, and prices them in as needed.
+"""
 
 import math
 from collections.abc import Callable, Sequence
@@ -13,17 +16,23 @@ from bench_plugins.engines.base.lp import Lp
 from bench_plugins.time_indexed.cuts import Cut, Support, support_of, violated_cuts
 from bench_plugins.time_indexed.graph import Prices, Rule, best_paths, entered, graph_of, new_labels, path_to
 
-_NEGATIVE = -5e-7
-_SMOOTHING = 0.6
-_MOST_PATHS = 1500
+_NEGATIVE = -5e-7  # a path enters the LP if its reduced cost is below this
+_SMOOTHING = 0.6  # the weight of the stability centre in dual smoothing
+_MOST_PATHS = 1500  # columns, beyond which those of greatest reduced cost are shed
 
 
 class Flow:
-    """The rows are the customers (3.2), the vehicle types, then the cuts. The first column is artificial.
+    """The path formulation of the time-indexed LP. With no rounds of cuts it is VTLP, and with enough it is SLP.
 
-    With no rounds of cuts it is VTLP, and with enough it is SLP. The cuts of a customer and one other's vertices
-    say just that the flow splits into paths that never turn straight back, so for SLP only those are priced.
-    Loads stay out of the graph until a path in use is too heavy.
+    The rows are the customers (3.2), the vehicle types, and then the cuts. The first column is artificial. A path is an
+    array of vertices, each offset by the graph's size times the vehicle type.
+
+    The cuts on the vertices of two customers say just that the flow splits into paths without 2-cycles, which never
+    turn straight back. So for SLP only such paths are priced. Loads stay out of the graph until a path in use is too
+    heavy.
+
+    `waiting` flags the customers still to be served, and `spare` counts the vehicles left of each type. `on_bound`
+    hears lower bounds on the LP's value as pricing proves them.
     """
 
     def __init__(
@@ -38,10 +47,14 @@ class Flow:
 
     @property
     def value(self) -> float:
+        """Return the objective of the LP as last solved: the number of vehicles, which may be fractional."""
         return self._lp.objective
 
     def solve(self, *, in_haste: bool = False) -> bool:
-        """Return whether there is a flow."""
+        """Alternate column generation and separation, and return whether the LP is feasible.
+
+        If it is, `support` holds its solution. With `in_haste`, no cuts are separated.
+        """
         cut_rounds = 0 if in_haste else self._cut_rounds
         while self._generate():
             used = np.flatnonzero(self._lp.values[1:] > 1e-9)
@@ -62,7 +75,10 @@ class Flow:
         return False
 
     def remove(self, customers: Sequence[int], vehicle_type: int) -> None:
-        """Take out the customers of one route, counted from 0, and its vehicle."""
+        """Take the customers of one route, counted from 0, and its vehicle out of the LP.
+
+        The paths that avoid those customers stay, as do the other customers' cuts.
+        """
         self.waiting[list(customers)], self.spare[vehicle_type] = False, self.spare[vehicle_type] - 1
         paths, cuts = self._paths, [cut for cut in self._cuts if self.waiting[cut.customer]]
         self._start(with_load=self.graph.loads > 1)
@@ -71,6 +87,7 @@ class Flow:
         self._add_cuts(cuts)
 
     def _start(self, *, with_load: bool) -> None:
+        """Build the graph, with or without loads, and an LP that has neither paths nor cuts."""
         self.graph, self._depots = graph_of(self._gridded, self._ticks, with_load=with_load)
         self._labels = new_labels(self.graph)
         self._owner = self.graph.customers_at(np.arange(self.graph.size))
@@ -83,7 +100,11 @@ class Flow:
         self._lp.add_columns(np.array([self._penalty]), needed[None])
 
     def _generate(self) -> bool:
-        """Add paths until none pays, at duals smoothed toward those of the best bound."""
+        """Add paths until none has negative reduced cost, and return whether the LP is feasible.
+
+        Pricing first uses duals smoothed toward those of the best bound, and the LP's own if that finds nothing. A
+        bound above one vehicle for each customer shows that there is no flow.
+        """
         centre, best, has_only_grown = None, 0.0, False
         while True:
             if not self._lp.solve(primal=has_only_grown):
@@ -108,6 +129,7 @@ class Flow:
                 self._lp.set_cost(0, self._penalty)
 
     def _clipped(self, duals: Floats) -> Floats:
+        """Return the duals without the wrong signs that the solver's tolerance lets through."""
         customers, types, cuts = np.split(duals, [self._count, self._count + len(self.spare)])
         return np.concatenate([customers, np.minimum(types, 0), np.where(cuts > 1e-12, cuts, 0)])
 
@@ -115,7 +137,10 @@ class Flow:
         return float(duals @ np.concatenate([self.waiting, self.spare, np.ones(len(self._cuts))]))
 
     def _price(self, duals: Floats) -> tuple[list[Ints], float]:
-        """For each type and last customer, the path that earns most if that is over 1; and the most of all."""
+        """Return paths of negative reduced cost, and the most that any path earns from the duals.
+
+        A path costs 1, so it must earn more than that. The best is taken for each vehicle type and last customer.
+        """
         graph, paths, most = self.graph, [], 0.0
         visit, of_types, of_cuts = np.split(duals, [self._count, self._count + len(self.spare)])
         visit, active = np.where(self.waiting, visit, -np.inf), np.flatnonzero(of_cuts)
@@ -138,6 +163,7 @@ class Flow:
         return paths, most
 
     def _prices(self, visit: Floats, cuts: list[Cut], duals: Floats, vehicle_type: int) -> Prices:
+        """Return the duals of the customers and of these cuts, laid out for one vehicle type's graph."""
         if not cuts:
             return Prices(visit, np.zeros((1, 0), dtype=np.uint64), np.zeros(1), duals)
         by_customer = np.arange(self._count)[:, None] == [cut.customer for cut in cuts]
@@ -149,10 +175,12 @@ class Flow:
         return Prices(visit, inside, most, duals)
 
     def _visits(self, paths: Sequence[Ints]) -> Floats:
+        """Return how often each path enters each customer's vertices."""
         vertices, first = _in_a_row(paths)
         return entered(self._owner[vertices % self.graph.size, None] == np.arange(self._count), first)
 
     def _crossings(self, paths: Sequence[Ints], cuts: Sequence[Cut]) -> Floats:
+        """Return how often each path enters each cut's far side."""
         if not (paths and cuts):
             return np.zeros((len(paths), len(cuts)))
         vertices, first = _in_a_row(paths)
@@ -165,6 +193,7 @@ class Flow:
         return entered(inside[places], first)
 
     def _coefficients(self, paths: Sequence[Ints]) -> Floats:
+        """Return each path's column of the LP, as one line of a matrix."""
         types = np.eye(len(self.spare))[[path[0] // self.graph.size for path in paths]]
         return np.hstack([self._visits(paths), types, self._crossings(paths, self._cuts)])
 
@@ -173,6 +202,7 @@ class Flow:
         self._paths = self._paths + paths
 
     def _shed_paths(self) -> None:
+        """Once there are too many paths, drop up to half: those of greatest reduced cost."""
         if len(self._paths) > _MOST_PATHS:
             reduced = self._lp.reduced_costs[1:]
             is_kept = reduced <= max(float(np.median(reduced)), 1e-7)
@@ -180,6 +210,7 @@ class Flow:
             self._paths = [path for path, kept in zip(self._paths, is_kept, strict=True) if kept]
 
     def _add_cuts(self, cuts: list[Cut]) -> None:
+        """Add the cuts as rows. If the LP's value has risen since slack cuts were last dropped, drop them first."""
         if self._cuts and self.value > self._purged_at + 1e-7:  # on a plateau, dropping cuts could go round in circles
             self._purged_at = self.value
             first = self._count + len(self.spare)
@@ -192,4 +223,5 @@ class Flow:
 
 
 def _in_a_row(paths: Sequence[Ints]) -> tuple[Ints, Ints]:
+    """Return the vertices of all the paths in one array, and where each path begins in it."""
     return np.concatenate(paths), np.cumsum([0, *map(len, paths[:-1])])

@@ -1,4 +1,4 @@
-"""The three ways to count a problem's times and loads in whole steps."""
+"""Discretisation: the three ways to round a problem's times and loads to whole steps."""
 
 import math
 from dataclasses import replace
@@ -16,15 +16,22 @@ _NOISE = 1e-9  # 0.3 / 0.1 is 2.9999999999999996 in binary
 
 
 class Grid(NamedTuple):
+    """A discretisation: the steps of time and of load, in the instance's units, and the way to round to them.
+
+    `relaxed` rounds in the vehicle's favour, so its values are lower bounds. `safe` rounds against the vehicle, so its
+    routes are feasible. `paper` reproduces the paper's tables, and is neither a relaxation nor a restriction.
+    """
+
     name: Literal["paper", "safe", "relaxed"]
     step: float
     load_step: float
 
 
 def on_grid(problem: Problem, grid: Grid) -> Problem:
-    """The problem with whole travel times, which include service, and whole windows, demands and capacities.
+    """Return the problem with its times and loads in whole steps. Its travel times include service.
 
-    A window that closes before it opens cannot be in an instance, so its customer becomes unreachable instead.
+    Rounding may close a window before it opens. An instance cannot hold such a window, so the customer becomes
+    unreachable instead. Raises `Unsupported` for a limit on duration.
     """
     problem = with_capped_times(problem)
     is_closed = np.isinf(problem.travel)
@@ -55,6 +62,7 @@ def on_grid(problem: Problem, grid: Grid) -> Problem:
 
 
 def _times(problem: Problem, step: float) -> tuple[Floats, Floats, Floats]:
+    """Return the legs (service plus travel), ready times and due dates in steps, not yet rounded."""
     origin = min(problem.ready.min(), 0)
     return (
         (problem.service[:, None] + problem.travel) / step,
@@ -64,14 +72,14 @@ def _times(problem: Problem, step: float) -> tuple[Floats, Floats, Floats]:
 
 
 def _paper(problem: Problem, step: float) -> tuple[Floats, Floats, Floats]:
-    """Everything rounds up, due dates too, and the depot never closes."""
+    """Return the legs, ready times and due dates all rounded up, with a depot that never closes."""
     steps, ready, due = map(_up, _times(problem, step))
     due[list(problem.depots)] = np.inf
     return steps, ready, due
 
 
 def _relaxed(problem: Problem, step: float) -> tuple[Floats, Floats, Floats]:
-    """Everything rounds down, so each real schedule has its image on the grid."""
+    """Return the legs, ready times and due dates all rounded down, so that every real route stays feasible."""
     legs, ready, due = _times(problem, step)
     # What the checker allows, and what `_down` may add up to.
     late = tolerance_at(problem.due) / step + _NOISE * len(due)
@@ -79,7 +87,10 @@ def _relaxed(problem: Problem, step: float) -> tuple[Floats, Floats, Floats]:
 
 
 def _safe(problem: Problem, step: float) -> tuple[Floats, Floats, Floats]:
-    """Each customer's grid is shifted to pass through its earliest start, so no window falls between two points."""
+    """Return the legs and ready times rounded up, and the due dates down, so that routes are really feasible.
+
+    Each customer's grid is shifted to pass through its earliest start, so no window falls between two points.
+    """
     legs, ready, due = _times(problem, step)
     depots = sorted({kind.depot for kind in problem.vehicle_types})
     earliest = np.maximum(ready, np.minimum((ready[depots, None] + legs[depots]).min(axis=0), due))
@@ -93,6 +104,10 @@ def _safe(problem: Problem, step: float) -> tuple[Floats, Floats, Floats]:
 
 
 def _loads(problem: Problem, grid: Grid) -> tuple[Floats, list[float]]:
+    """Return the demands and capacities in whole steps, divided by the demands' greatest common divisor.
+
+    Demands round down on the relaxed grid, and up on the others.
+    """
     capacities = np.array([kind.capacity for kind in problem.vehicle_types])
     if grid.name == "relaxed":
         demand, room = (

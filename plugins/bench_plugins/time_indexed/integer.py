@@ -1,6 +1,7 @@
-"""VTIP. A whole flow is a solution of the problem on the grid, and the other way round (Lemma 3.1).
+"""VTIP, the time-indexed integer program.
 
-So it is solved as that problem: by set partitioning over the graph's paths, or with several types by the compact model.
+An integer flow is a solution of the routing problem on the grid, and the other way round (Lemma 3.1). So that problem
+is solved instead: by set partitioning, or with several vehicle types by the compact model.
 """
 
 from collections.abc import Iterable, Mapping
@@ -20,11 +21,11 @@ _REASON = "no fewer vehicles serve every customer, even on the relaxed grid"
 
 
 class _Proven(Exception):
-    """The fleet is settled, and its distance is of no interest."""
+    """Ends the search once the fleet on the grid is proven, since its distance is of no interest."""
 
 
 class _OnGrid(Run):
-    """Hears what holds on the grid, and passes on what also holds of the real problem."""
+    """A `Run` for the solver of the problem on the grid. It passes on what also holds for the real problem."""
 
     def __init__(self, problem: Problem, run: Run, grid: Grid) -> None:
         super().__init__(lambda _: None, run.seed, run.time_left(), run.memory_limit)
@@ -32,6 +33,7 @@ class _OnGrid(Run):
         self._least, self._most = 0.0, float("inf")
 
     def solution(self, routes: Iterable[Route | Iterable[int]]) -> None:
+        """Note an upper bound on the grid's fleet. Pass the routes on if the grid is the safe one."""
         listed = [route if isinstance(route, Route) else Route(tuple(route)) for route in routes]
         self._most = min(self._most, sum(bool(route.visits) for route in listed))
         if self._grid.name == "safe":
@@ -48,12 +50,14 @@ class _OnGrid(Run):
         certificate: Mapping[str, Any] | None = None,
         **extra: float | None,
     ) -> None:
+        """Note a lower bound on the grid's fleet, and pass it on if the grid is the relaxed one."""
         self._least = max(self._least, vehicles or 0)
         if self._grid.name == "relaxed":
             self._run.bound(vehicles=self._least, reason=_REASON)
         self._stop_if_proven()
 
     def infeasible(self, reason: str) -> None:
+        """Pass on that there is no solution, if the grid is the relaxed one."""
         if self._grid.name == "relaxed":
             self._run.infeasible("there is no solution even on the relaxed grid")
 
@@ -64,6 +68,7 @@ class _OnGrid(Run):
 
 
 def solve_ip(problem: Problem, run: Run, grid: Grid) -> None:
+    """Find the fewest vehicles on the grid, and report that number as the metric `value` once it is proven."""
     gridded, listener = on_grid(problem, grid), _OnGrid(problem, run, grid)
     try:
         if unservable(gridded):

@@ -1,4 +1,4 @@
-"""What the LPs and the rounding report on each grid."""
+"""The entries to VTLP, SLP and iterative rounding, and what each may report on each grid."""
 
 import math
 from collections.abc import Callable
@@ -18,6 +18,10 @@ _REASON = "no smaller flow over the times of the relaxed grid reaches every cust
 
 
 def solve_lp(problem: Problem, run: Run, grid: Grid, *, with_cuts: bool) -> None:
+    """Solve VTLP, or SLP if `with_cuts`, and report its optimum as the metric `value`.
+
+    Only the relaxed grid is a relaxation, so only there are lower bounds and infeasibility reported.
+    """
     reported = 0
 
     def report(bound: float) -> None:
@@ -34,6 +38,11 @@ def solve_lp(problem: Problem, run: Run, grid: Grid, *, with_cuts: bool) -> None
 
 
 def solve_by_rounding(problem: Problem, run: Run, grid: Grid, choice: Choice, cut_rounds: int) -> None:
+    """Run iterative rounding, and report the metrics `value` and `iterations` if it serves everyone.
+
+    The routes must also keep to the limit on the fleet. Only the safe grid's routes are reported as a solution, and
+    only there are customers whom the rounding leaves over appended greedily.
+    """
     clock, routes, iterations = Clock(run), list[Route](), 0
     flow, gridded = _flow(problem, run, grid, cut_rounds, clock, lambda _: None)
     with suppress(OutOfTime):
@@ -49,7 +58,10 @@ def solve_by_rounding(problem: Problem, run: Run, grid: Grid, choice: Choice, cu
 
 
 def _completed(problem: Problem, routes: list[Route]) -> list[Route]:
-    """Out of time, or of flow: append each customer that is left to the first route that it fits."""
+    """Return the routes with each unserved customer, by due date, appended to the first route that it fits.
+
+    An idle vehicle is the last resort. This is for when rounding runs out of time, or its LP becomes infeasible.
+    """
     served = {visit for route in routes for visit in route.visits}
     for customer in sorted(set(problem.customers) - served, key=lambda own: (problem.due[own], own)):
         used = [route.vehicle_type for route in routes]
@@ -64,7 +76,10 @@ def _completed(problem: Problem, routes: list[Route]) -> list[Route]:
 def _flow(
     problem: Problem, run: Run, grid: Grid, cut_rounds: float, clock: Clock, on_bound: Callable[[float], None]
 ) -> tuple[Flow, Problem]:
-    """Refuse a graph that would not fit before any of it is built."""
+    """Return the LP, not yet solved, and the problem on the grid.
+
+    If the graph would not fit in memory, it raises `Unsupported` before building it, and suggests steps that would.
+    """
     most, gridded = run.memory_limit * 2**30 / _VERTEX_BYTES, on_grid(problem, grid)
     if (size := _vertices(problem, gridded, grid)) > most:
         coarser = [
@@ -81,11 +96,13 @@ def _flow(
 
 
 def _vertices(problem: Problem, gridded: Problem, grid: Grid) -> int:
+    """Return how many vertices the graph may come to have, counting loads only if a capacity can bind."""
     can_bind = gridded.demand.sum() > min(kind.capacity for kind in gridded.vehicle_types)
     graph, _ = graph_of(gridded, ticks_needed(problem, gridded, grid.step), with_load=bool(can_bind))
     return int((graph.closes - graph.opens + 1).sum()) * graph.loads
 
 
 def compile_kernels() -> None:
+    """Compile the kernels by solving SLP for two customers."""
     problem = Problem(Instance(coordinates=[(0, 0), (1, 0), (0, 1)]), Rules())
     solve_lp(problem, Run(lambda _: None, seed=0, time_limit=1e6), Grid("relaxed", 1, 1), with_cuts=True)

@@ -1,4 +1,7 @@
-"""Iterative rounding (Section 4): take the whole cycles and one more, remove their customers, and solve again."""
+"""Iterative rounding (Section 4): take the whole cycles and one more, remove their customers, and solve again.
+
+A cycle is a route through the depot in the LP's support graph. It is whole if each of its edges has a flow of 1.
+"""
 
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
@@ -18,13 +21,19 @@ _THRESHOLDS = 30  # the most values of fatness that `product` tries
 
 
 class Cycle(NamedTuple):
-    visits: tuple[int, ...]  # without repeats, counted from 0
+    """A route in the support graph, from the depot and back."""
+
+    visits: tuple[int, ...]  # customers without repeats, counted from 0
     vehicle_type: int
-    fatness: float
+    fatness: float  # the least flow on any of its edges
 
 
 def rounded(flow: Flow, problem: Problem, choice: Choice, clock: Clock) -> Iterator[list[Route]]:
-    """Yield each iteration's routes, which are feasible for `problem`. It ends early if the rest has no flow."""
+    """Yield the routes that each iteration fixes, and remove their customers from `flow`.
+
+    The routes are feasible for `problem`. It ends early if the LP of the remaining customers is infeasible, or if an
+    iteration gives no route.
+    """
     patience = clock.left() / 2  # after that there is no time for cuts
     while flow.waiting.any() and flow.solve(in_haste=clock.left() < patience):
         graph, support, routes = flow.graph, flow.support, []
@@ -40,7 +49,10 @@ def rounded(flow: Flow, problem: Problem, choice: Choice, clock: Clock) -> Itera
 
 
 def mended(problem: Problem, route: Route) -> Route:
-    """Leave customers for later until the route fits: on a non-metric matrix, dropping a repeat can make it late."""
+    """Return the route less any customers that must go for it to be feasible. They wait for a later iteration.
+
+    This is needed because, without the triangle inequality, dropping a repeated visit can make a route late.
+    """
     visits = list(route.visits)
     while not problem.fits(Route(visits, route.vehicle_type)):
         shorter = (visits[:place] + visits[place + 1 :] for place in reversed(range(len(visits))))
@@ -49,6 +61,10 @@ def mended(problem: Problem, route: Route) -> Route:
 
 
 def _one_more(graph: Graph, support: Support, choice: Choice, taken: set[int]) -> list[Cycle]:
+    """Return the best cycle by `choice` that has a customer outside `taken`, as a list of at most one.
+
+    The longest has most distinct customers, and the fattest has the largest least flow.
+    """
     values = np.unique(np.round(support.flow.data, 7))
     thresholds = (
         values[:1] if choice == "longest" else values[:: -(-len(values) // _THRESHOLDS) if choice == "product" else 1]
@@ -68,7 +84,10 @@ def _one_more(graph: Graph, support: Support, choice: Choice, taken: set[int]) -
 
 
 def _cycles(graph: Graph, support: Support, least: float) -> list[Cycle]:
-    """For each vertex from which flow returns to the depot, a path to it with many customers and no thinner edge."""
+    """Return cycles whose edges all carry at least `least`: one for each vertex from which such an edge leads home.
+
+    Each vertex keeps only the path to it with most distinct customers, so the longest cycle may be missed.
+    """
     vertices, flow = support
     owners = graph.customers_at(vertices)
     ticks = graph.opens[owners] + (vertices % graph.size - graph.first[owners]) // graph.loads
