@@ -1,4 +1,4 @@
-"""Sets of small numbers as rows of 64-bit words."""
+"""Bit sets: sets of small numbers as rows of 64-bit words. Number n is bit `n & 63` of word `n >> 6`."""
 
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
@@ -8,10 +8,11 @@ from bench_plugins.engines.base.jit import Flags, inner_kernel
 
 Bits = NDArray[np.uint64]
 ONE = np.uint64(1)
-_MIX = np.uint64(0x9E3779B97F4A7C15)
+_MIX = np.uint64(0x9E3779B97F4A7C15)  # 2**64 over the golden ratio, the usual multiplier for hashing
 
 
 def packed(sets: Flags) -> Bits:
+    """Return a bit set for each row of a boolean matrix, padded with zeros to whole words."""
     padded = np.zeros((len(sets), -(-sets.shape[1] // 64) * 64), dtype=bool)
     padded[:, : sets.shape[1]] = sets
     return np.packbits(padded, axis=1, bitorder="little").view(np.uint64)
@@ -19,17 +20,19 @@ def packed(sets: Flags) -> Bits:
 
 @inner_kernel
 def bit(number: int) -> np.uint64:
-    """The number's bit within the word `number >> 6`."""
+    """Return the mask of a number's bit within its word, which is the word `number >> 6`."""
     return ONE << np.uint64(number & 63)
 
 
 @inner_kernel
 def lowest(word: np.uint64) -> int:
+    """Return the position of the lowest set bit of a word that is not 0."""
     return int(np.int64(trailing_zeros(word)))
 
 
 @inner_kernel
 def hashed(bits: Bits, words: int, salt: int) -> int:
+    """Return a 31-bit hash of `salt` and the first `words` words of a bit set."""
     code = np.uint64(salt)
     for word in range(words):
         code = (code ^ (code >> np.uint64(29)) ^ bits[word]) * _MIX

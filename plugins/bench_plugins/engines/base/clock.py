@@ -1,4 +1,4 @@
-"""The time limit, for kernels too."""
+"""The time limit, on a clock that compiled kernels can read too."""
 
 import time
 from collections.abc import Iterator
@@ -14,15 +14,17 @@ from bench_core import Run
 
 
 class OutOfTime(Exception):
-    """Unwinds a search. What it has reported stands."""
+    """The time limit has passed. This unwinds a search; the solutions and bounds that it reported stand."""
 
 
 def now() -> float:
-    """Seconds on a steady clock. Kernels can call this too."""
+    """Return the seconds on a monotonic clock. Kernels can call this too."""
     return time.clock_gettime(time.CLOCK_MONOTONIC)
 
 
 def _read_clock(_typing: Any) -> Any:
+    """Return the signature and the code generator of `now` in kernels, where it calls C's `clock_gettime`."""
+
     def generate(_context: Any, builder: Any, _signature: Any, _arguments: Any) -> Any:
         whole, real = ir.IntType(64), ir.DoubleType()
         timespec = cgutils.alloca_once(builder, ir.LiteralStructType([whole, whole]))
@@ -40,7 +42,11 @@ overload(now)(lambda: lambda: _compiled_now())
 
 
 class Clock:
-    """A task's deadline, and where its time and effort went."""
+    """A task's deadline, the seconds that each part of it took, and a count of its work.
+
+    `work` is roughly in seconds, but it is added up from pivots, label comparisons and iterations. A search shares out
+    its effort by `work` and not by time, so that a seed fixes the result.
+    """
 
     def __init__(self, run: Run) -> None:
         self.deadline = now() + run.time_left()
@@ -48,18 +54,22 @@ class Clock:
         self.work = 0.0  # roughly seconds, but counted and not timed, so that a seed fixes what depends on it
 
     def left(self) -> float:
+        """Return the seconds until the deadline, or 0 once it has passed."""
         return max(self.deadline - now(), 0.0)
 
     def check(self) -> None:
+        """Raise `OutOfTime` if the deadline has passed."""
         if not self.left():
             raise OutOfTime
 
     def report(self, run: Run) -> None:
+        """Report the time of each part as the metric `PART_seconds`."""
         for part, seconds in self.seconds.items():
             run.metric(f"{part}_seconds", round(seconds, 3))
 
     @contextmanager
     def timing(self, part: str) -> Iterator[None]:
+        """Add the time that the block takes to `seconds[part]`. Raise `OutOfTime` at once if no time is left."""
         self.check()
         start = now()
         try:

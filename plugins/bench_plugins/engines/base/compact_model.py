@@ -20,7 +20,10 @@ Arc = tuple[int, int, int]  # vehicle type, tail, head
 
 
 def solve_compact(problem: Problem, run: Run) -> None:
-    """Minimise each level of the objective in turn, with the earlier ones fixed."""
+    """Solve the problem with the compact model: first for the fewest vehicles if they count, then for distance.
+
+    The second level keeps the fleet that the first proved, and is skipped if the first proved none.
+    """
     model = CompactModel(problem, run)
     fleet_size = None
     if "vehicles" in problem.levels:
@@ -31,7 +34,14 @@ def solve_compact(problem: Problem, run: Run) -> None:
 
 
 class CompactModel:
-    """Its limits are eased, so it is a relaxation. A route that gains by that is cut off when it appears."""
+    """A MIP with a binary variable for each arc and vehicle type, and big-M rows for times and loads.
+
+    Its limits are eased a little, so it is a relaxation. If a solution has a route that is feasible only for that
+    reason, the route is cut off and the model is solved again.
+
+    `used` holds the arc variables, and `departures` those that leave a depot. `between` holds their sum over the
+    vehicle types for each ordered pair of customers. `routes` is the last feasible solution.
+    """
 
     def __init__(self, problem: Problem, run: Run) -> None:
         self._real_problem = problem
@@ -50,7 +60,10 @@ class CompactModel:
         self._add_ranks(np.maximum(self._add_loads(), self._add_times()))
 
     def minimise(self, level: str, fleet_size: int | None) -> bool:
-        """Solve for one level, report what is found, and return whether it is proven."""
+        """Solve for one level, report solutions and bounds, and return whether an optimum is proven.
+
+        `level` is "vehicles" or "distance". A `fleet_size` fixes the number of routes, for later calls too.
+        """
         if fleet_size is not None:
             self.model += pulp.lpSum(self.departures) == fleet_size
         costs = self._costs()
@@ -90,7 +103,10 @@ class CompactModel:
         return [arc for arc, x in self.used.items() if values[x.name] > 0.5]
 
     def _offer(self, values: mip.Values) -> list[list[Arc]]:
-        """Report the solver's routes, unless its tolerances let a fault through: then return the arcs at fault."""
+        """Report the solver's routes if they are feasible, and return the arcs of each fault otherwise.
+
+        A fault is an infeasible route, or the subtours that no depot reaches. Only tolerances let one through.
+        """
         chosen = self._chosen(values)
         onward = {arc[1]: arc for arc in chosen if arc[1] not in self.problem.depots}
         routes, faults = [], []
@@ -109,6 +125,7 @@ class CompactModel:
         return faults
 
     def _arcs(self) -> list[Arc]:
+        """Return the arcs that neither the windows nor the capacity of their two ends rule out."""
         problem, arcs = self.problem, list[Arc]()
         on_time = (problem.ready + problem.service)[:, None] + problem.travel <= with_tolerance(problem.due)
         on_time &= np.isfinite(problem.travel)
@@ -123,7 +140,7 @@ class CompactModel:
         return arcs
 
     def _costs(self) -> dict[Arc, float]:
-        """Each arc's cost in LP units. A vehicle's fixed cost lies on the arcs that leave its depot."""
+        """Return each arc's cost in LP units. A vehicle's fixed cost lies on the arcs that leave its depot."""
         fleet = self.problem.vehicle_types
         driving = [fleet[kind].distance_cost * self.problem.distance[tail, head] for kind, tail, head in self.used]
         fixed = [fleet[kind].fixed_cost if tail == fleet[kind].depot else 0.0 for kind, tail, _ in self.used]
@@ -131,6 +148,7 @@ class CompactModel:
         return dict(zip(self.used, costs.tolist(), strict=True))
 
     def _add_flow(self) -> None:
+        """Add the degree and flow conservation constraints, and the limits on the number of vehicles."""
         problem, types = self.problem, range(len(self.problem.vehicle_types))
         leaving, entering = defaultdict(list), defaultdict(list)
         for (kind, tail, head), x in self.used.items():
@@ -147,7 +165,11 @@ class CompactModel:
         self.model += pulp.lpSum(self.departures) >= max(math.ceil(problem.demand.sum() / largest - 1e-9), 1)
 
     def _add_loads(self) -> Floats:
-        """Eqs. (6) and (7); returns the scaled demands. The paper's big-M, `Q - q_j`, cuts off feasible loads."""
+        """Add the load constraints, eqs. (6) and (7), and return the scaled demands.
+
+        The paper's big-M, `Q - q_j`, cuts off feasible loads, so the capacity takes its place. If every vehicle can
+        carry the whole demand, nothing is added and the result is zeros.
+        """
         problem, total = self.problem, self.problem.demand.sum()
         limits = np.minimum([with_tolerance(kind.capacity) for kind in problem.vehicle_types], total)
         if limits.min() == total:
@@ -167,7 +189,11 @@ class CompactModel:
         return problem.demand * float(scale)
 
     def _add_times(self) -> Floats:
-        """Eqs. (4) and (5); returns each arc's scaled time. A limit on duration needs each vehicle's departure too."""
+        """Add the time constraints, eqs. (4) and (5), and return each arc's scaled time.
+
+        A limit on duration needs a further variable at each customer, `left`: when its vehicle left the depot. Without
+        any time limit, nothing is added and the result is zeros.
+        """
         problem = self.problem
         legs = problem.service[:, None] + np.where(np.isinf(problem.travel), 0.0, problem.travel)
         is_limited = any(math.isfinite(kind.max_duration) for kind in problem.vehicle_types)
@@ -199,7 +225,11 @@ class CompactModel:
         return legs * scale
 
     def _add_ranks(self, step: Floats) -> None:
-        """Eqs. (4) and (6) allow a cycle along which neither time nor load grows. Ranks on such arcs forbid it."""
+        """Forbid the subtours along which neither time nor load grows, which eqs. (4) and (6) allow.
+
+        `step` is the growth along each arc. Where it is next to nothing, the head must have a higher rank than the
+        tail.
+        """
         count = len(self.problem.customers)
         idle = [pair for pair in self.between if step[pair] < 10 * MIP_EASE]
         rank = {c: self.model.add_variable(f"rank_{c}", 1, count) for c in sorted({c for pair in idle for c in pair})}
@@ -207,6 +237,9 @@ class CompactModel:
             self._require(self.between[tail, head], rank[head], rank[tail], 1, count - 1)
 
     def _require(self, x: Any, later: Any, earlier: Any, step: float, worst: float) -> None:
-        """If the arc is used, later >= earlier + step. `worst` is the most that earlier - later can be."""
+        """Add the big-M row which says that `later >= earlier + step` if the arc `x` is used.
+
+        `worst` is the most that `earlier - later` can be. A row that could hardly ever bind is left out.
+        """
         if worst + step > 10 * MIP_EASE:
             self.model += later >= earlier + step - (worst + step) * (1 - x)

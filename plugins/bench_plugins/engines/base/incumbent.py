@@ -1,4 +1,4 @@
-"""The best solution so far, and what a better one would have to cost."""
+"""The incumbent, which is the best solution so far, and the cutoff, which is the most that a better one can cost."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -11,7 +11,12 @@ from bench_plugins.engines.base.routing import Routing, Solution, fits
 
 
 class Incumbent:
-    """Its costs are in LP units. `on_bound` gets each better bound in the user's, less its numerical error."""
+    """The upper bound of a search, through which it also reports its lower bounds.
+
+    `cost` and `cutoff` are in LP units. Until there is a solution, the cutoff is `ceiling`, which is more than any
+    solution costs. `on_solution` gets each better solution. `on_bound` gets each better lower bound, less its numerical
+    error and in the user's units.
+    """
 
     def __init__(
         self,
@@ -32,7 +37,7 @@ class Incumbent:
         self.cutoff = self.ceiling  # no better solution costs more than this
 
     def offer(self, routes: Sequence[Sequence[int]] | None) -> bool:
-        """Keep the routes if they are a better solution. Return whether they are a solution at all."""
+        """Keep the routes if they are a better solution. Return whether they are a feasible solution at all."""
         routing = self._routing
         if routes is None or len(routes) > routing.vehicles:
             return False
@@ -50,15 +55,18 @@ class Incumbent:
         return True
 
     def concede(self, bound: float) -> None:
-        """Note a part of the search that is closed although only this is proven of it. No later bound passes it.
+        """Record that a node was closed although only `bound` is proven of it. No later report passes that bound.
 
-        That happens where an LP's solution is whole, so that there is nothing to branch on. Its duals then prove
-        its cost only as far as the solver's tolerances allow.
+        That happens where an LP's solution is integer, so that there is nothing to branch on. Its duals then prove its
+        cost only as far as the solver's tolerances allow.
         """
         self._least_conceded = min(self._least_conceded, bound)
 
     def bound(self, value: float) -> None:
-        """Report a lower bound on what is still open, if it is news."""
+        """Report a lower bound on the open part of the search, if it beats the last one reported.
+
+        A bound above the cutoff leaves no room for a better solution, so it stands for the incumbent's cost.
+        """
         value = min(value, self._least_conceded)
         if value > self.cutoff:
             value = self.cost

@@ -23,21 +23,27 @@ _IMPORT = re.compile(r"^from bench_plugins\.([\w.]+) import (\([^)]*\)|.*)", re.
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function on first use, and keep the result on disk.
+    """Return the function as a kernel, which numba compiles on first use and keeps on disk.
 
-    numba notices an edit only in the function's own file, not in a kernel that it calls. So the cache
-    folder is named by a hash of that file and of all of ours that it imports, directly or not.
+    numba notices an edit only in the function's own file, not in a kernel that it calls. So the cache folder is named
+    by a hash of that file and of all of ours that it imports, directly or not.
     """
     return _compile(function)
 
 
 def tight_kernel(function: Function) -> Function:
-    """A kernel that allocates nothing. It skips reference counting, which costs more than a small call does."""
+    """Return the function as a kernel that may not allocate.
+
+    Such a kernel skips reference counting, which costs more than a small call does.
+    """
     return _compile(function, _nrt=False)
 
 
 def inner_kernel(function: Function) -> Function:
-    """A tight kernel that only other kernels may call. Without a way in from Python, it compiles much faster."""
+    """Return the function as an inlined kernel that may not allocate, and that only other kernels may call.
+
+    Without a way in from Python, it compiles much faster.
+    """
     options = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
     return cast(Function, numba.njit(error_model="numpy", **options)(function))
 
@@ -53,6 +59,7 @@ def _compile(function: Function, **options: bool) -> Function:
 
 @functools.cache
 def _cache_for(file: Path) -> Path:
+    """Return the cache folder for a file's kernels, named by a hash of all that their machine code depends on."""
     digest = hashlib.sha256(repr((numba.__version__, numba.config.BOUNDSCHECK, TOLERANCE)).encode())
     sources, package = [file], Path(__file__).parents[2]
     for source in sources:

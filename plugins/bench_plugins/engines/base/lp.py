@@ -13,13 +13,17 @@ from bench_plugins.engines.base.jit import Flags, Floats
 from bench_plugins.engines.base.preparation.tolerances import SUM_ERROR
 
 _Status = highspy.HighsModelStatus
-_DUAL, _PRIMAL = 1, 4
+_DUAL, _PRIMAL = 1, 4  # HiGHS's codes for the two simplex methods
 _NO_LIMIT = 2**31 - 1
-_WORK = 3e-9  # for one pivot and one entry of the matrix
+_WORK = 3e-9  # the `Clock.work` of one pivot, for each nonzero of the matrix
 
 
 class Lp:
-    """Minimises. A matrix is dense or sparse, with one line for each new row or column."""
+    """A minimisation LP that is warm-started from its last basis, and that keeps to the clock's deadline.
+
+    A feasible `solve` sets `objective`, the columns' `values` and `reduced_costs`, and the rows' `duals` and
+    `activities`. A matrix passed in may be dense or sparse, and has one line for each new row or column.
+    """
 
     def __init__(self, clock: Clock) -> None:
         self._clock, self._highs = clock, highspy.Highs()
@@ -27,31 +31,39 @@ class Lp:
         self.objective, self.values, self.duals = math.inf, np.zeros(0), np.zeros(0)
 
     def add_rows(self, lower: ArrayLike, upper: ArrayLike, matrix: Any) -> None:
+        """Append the constraints `lower <= matrix @ x <= upper`."""
         self._highs.addRows(matrix.shape[0], _floats(lower), _floats(upper), *_entries(matrix))
 
     def add_columns(self, cost: Floats, matrix: Any, upper: ArrayLike = math.inf) -> None:
+        """Append variables that range from 0 to `upper`. Each line of `matrix` has one variable's coefficients."""
         bounds = np.zeros(len(cost)), _floats(np.broadcast_to(upper, len(cost)))
         self._highs.addCols(len(cost), _floats(cost), *bounds, *_entries(matrix))
 
     def delete_rows(self, indices: ArrayLike) -> None:
+        """Delete these rows. The later ones move up, so their indices change."""
         self._highs.deleteRows(np.size(indices), np.asarray(indices, dtype=np.int32))
 
     def delete_columns(self, indices: ArrayLike) -> None:
+        """Delete these columns. The later ones move up, so their indices change."""
         self._highs.deleteCols(np.size(indices), np.asarray(indices, dtype=np.int32))
 
     def set_cost(self, column: int, cost: float) -> None:
+        """Change one variable's coefficient in the objective."""
         self._highs.changeColCost(column, cost)
 
     def bound_row(self, row: int, lower: float, upper: float) -> None:
+        """Replace the limits of one row. With both infinite the row is free, and constrains nothing."""
         self._highs.changeRowBounds(row, lower, upper)
 
     def bound_columns(self, indices: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> None:
+        """Replace the bounds of these variables. Each side is one number for all, or a number for each."""
         count = np.size(indices)
         bounds = (_floats(np.broadcast_to(side, count)) for side in (lower, upper))
         self._highs.changeColsBounds(count, np.asarray(indices, dtype=np.int32), *bounds)
 
     @property
     def basis(self) -> Any:
+        """The current simplex basis. Assign a saved one to warm-start the next solve from it."""
         return self._highs.getBasis()
 
     @basis.setter
@@ -59,7 +71,10 @@ class Lp:
         self._highs.setBasis(basis)
 
     def solve(self, *, primal: bool = False) -> bool:
-        """Return whether it is feasible. The primal simplex method suits an LP that has only gained columns."""
+        """Solve the LP and return whether it is feasible. Raise `OutOfTime` at the deadline.
+
+        The dual simplex method is the default. The `primal` one suits an LP that has only gained columns.
+        """
         status = self._run(primal, _NO_LIMIT)
         for retry in (False, True):  # numerical trouble: start afresh, by either method
             if status not in (_Status.kOptimal, _Status.kInfeasible):
@@ -77,19 +92,26 @@ class Lp:
         return True
 
     def proven_bound(self, widest_range: float) -> float:
-        """The solved LP's objective, less what duals of the wrong sign may hide.
+        """Return the solved LP's objective, less what dual infeasibilities and rounding may have added.
 
-        HiGHS lets such duals pass within its tolerance. No variable, and no row's sum, may vary by more than the range.
+        HiGHS lets duals of the wrong sign pass within its tolerance. The correction holds if no variable, and no row's
+        sum, can vary by more than `widest_range`.
         """
         wrong = self._highs.getInfoValue("sum_dual_infeasibilities")[1]
         return float(self.objective - wrong * widest_range - SUM_ERROR * abs(self.objective))
 
     def probe(self, pivots: int) -> float:
-        """The objective after so many dual pivots: an estimate, and no bound."""
+        """Return the objective after at most so many dual simplex pivots, or infinity if the LP proves infeasible.
+
+        This is an estimate for strong branching, and must not be used as a bound.
+        """
         return math.inf if self._run(False, pivots) == _Status.kInfeasible else self._highs.getObjectiveValue()
 
     def gain(self, row: int, lower: float, upper: float, basis: Any, pivots: int) -> float:
-        """How far such limits on a free row seem to raise the solved LP, which is then put back on its basis."""
+        """Return an estimate of how far the solved LP's objective would rise if a free row had these limits.
+
+        This is one probe of strong branching. Afterwards the row is free again, and the LP is back on `basis`.
+        """
         self.bound_row(row, lower, upper)
         value = self.probe(pivots)
         self.bound_row(row, -math.inf, math.inf)
@@ -97,15 +119,22 @@ class Lp:
         return value - self.objective
 
     def multipliers(self, columns: Flags) -> Floats:
-        """For each basic column among the first that are marked, how the simplex tableau combines the rows."""
+        """Return the rows of the basis inverse that belong to the basic variables marked in `columns`.
+
+        Each says how the simplex tableau combines the LP's rows, which is where a Gomory cut starts. `columns` may
+        cover only the first variables.
+        """
         basic = self._highs.getBasicVariables()[1]
         places = np.flatnonzero(np.isin(basic, np.flatnonzero(columns)))
         return np.reshape([self._highs.getBasisInverseRow(place)[1] for place in places], (len(places), len(basic)))
 
     def solve_in_integers(self, cutoff: float, nodes: int = _NO_LIMIT) -> tuple[Floats | None, bool]:
-        """The best solution found, and whether none other is better than both it and the cutoff. It ends the LP.
+        """Solve as a MIP, and return the best solution found, or None, and whether the search was complete.
 
-        `objective` is then that solution's, in which a variable may be a little off its whole value.
+        Every variable becomes integer, so the LP cannot be used afterwards. The search stops after `nodes` nodes or at
+        the deadline. If it is complete, no solution is better than both the one returned and `cutoff`.
+
+        `objective` becomes the cost of the solution, in which a variable may be a little off its integer value.
         """
         highs, count = self._highs, self._highs.getNumCol()
         highs.changeColsIntegrality(count, np.arange(count, dtype=np.int32), np.ones(count, dtype=np.uint8))
@@ -123,6 +152,7 @@ class Lp:
         return np.array(highs.getSolution().col_value) if found else None, is_complete
 
     def _run(self, primal: bool, pivots: int) -> Any:
+        """Run the simplex method for at most so many pivots, charge its work to the clock, and return the status."""
         highs = self._highs
         with self._clock.timing("lp"):
             limit = highs.getRunTime() + max(self._clock.left(), 1e-3)  # its clock adds up all runs
@@ -143,5 +173,6 @@ def _floats(values: ArrayLike) -> Floats:
 
 
 def _entries(matrix: Any) -> tuple[int, Any, Any, Floats]:
+    """Return a matrix as HiGHS takes it: the number of nonzeros, each line's start, the indices and the values."""
     lines = sparse.csr_array(matrix)
     return lines.nnz, lines.indptr[:-1].astype(np.int32), lines.indices.astype(np.int32), _floats(lines.data)

@@ -21,13 +21,15 @@ _Callback = highspy.cb.HighsCallbackType
 
 @dataclass(frozen=True)
 class Outcome:
+    """What HiGHS found and proved about a MIP, by the time that it stopped."""
+
     bound: float  # no solution has a smaller objective: inf if there is none, -inf if nothing is known
     values: Values | None  # the best solution found, by variable name
     optimal: bool
 
 
 def new_model(name: str) -> Any:
-    """A model to minimise. Give its objective no constant term: the two pulps treat one differently."""
+    """Return an empty model to minimise. Give its objective no constant term: pulp 3 and 4 differ on that."""
     return pulp.LpProblem(name, pulp.LpMinimize)
 
 
@@ -38,7 +40,11 @@ def solve(
     on_solution: Callable[[Values], object] = lambda values: None,
     on_bound: Callable[[float], None] = lambda bound: None,
 ) -> Outcome:
-    """Solve until done or out of time. The callbacks hear of progress, in case HiGHS overruns and is killed."""
+    """Solve the model until it is done or the time is up, and return the outcome.
+
+    `on_solution` gets each better solution and `on_bound` each better dual bound as HiGHS finds them. So nothing is
+    lost if HiGHS overruns its time and the task is killed.
+    """
     names: list[str] = []
     errors: list[Exception] = []
     best_bound = -math.inf
@@ -94,5 +100,5 @@ def solve(
 
 
 def safely_below(bound: float) -> float:
-    """A solver's bound, less what its own tolerances may have added."""
+    """Return the bound of an unfinished MIP, less what the solver's tolerances may have added."""
     return bound - STOPPED_MIP_ERROR * max(1.0, abs(bound))

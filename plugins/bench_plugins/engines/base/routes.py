@@ -10,58 +10,67 @@ from bench_plugins.engines.base.routing import Routing, fits
 
 
 class Routes(NamedTuple):
+    """A list of routes in the flat form that kernels take, such as the columns of a master problem."""
+
     nodes: Ints  # each route's customers, and then the depot
     first: Ints  # where each route begins, and where the last one ends
 
     @property
     def size(self) -> int:
+        """The number of routes."""
         return len(self.first) - 1
 
     def visits(self, index: int) -> list[int]:
+        """Return the customers of one route in order, without the depot."""
         return list(self.nodes[self.first[index] : self.first[index + 1] - 1].tolist())
 
     def take(self, indices: Ints) -> "Routes":
+        """Return the routes at these indices, in that order."""
         lengths = np.diff(self.first)[indices]
         first = np.concatenate([[0], np.cumsum(lengths)])
         return Routes(self.nodes[np.repeat(self.first[indices] - first[:-1], lengths) + np.arange(first[-1])], first)
 
     def followed_by(self, others: "Routes") -> "Routes":
+        """Return these routes and then the others, as one list."""
         first = np.concatenate([self.first, others.first[1:] + self.first[-1]])
         return Routes(np.concatenate([self.nodes, others.nodes]), first)
 
     def arcs(self, size: int) -> Ints:
-        """For each entry of `nodes`, the arc into it, as a place in a flattened matrix."""
+        """Return the arc into each entry of `nodes`, as `tail * size + head`, where `size` is the number of nodes."""
         return np.roll(self.nodes, 1) * size + self.nodes
 
     def sums(self, values: Floats) -> Floats:
-        """Add up a value for each entry of `nodes`, by route."""
+        """Return each route's total, given a value for each entry of `nodes`."""
         return np.add.reduceat(values, self.first[:-1]) if self.size else np.zeros(0)
 
     def costs(self, cost: Floats) -> Floats:
+        """Return each route's cost under a matrix of arc costs."""
         return self.sums(cost.ravel()[self.arcs(len(cost))])
 
     def counts(self, size: int) -> Ints:
-        """How often each route visits each node."""
+        """Return how often each route visits each of the `size` nodes, with a row for each route."""
         places = np.repeat(np.arange(self.size) * size, np.diff(self.first)) + self.nodes
         return np.bincount(places, minlength=self.size * size).reshape(self.size, size)
 
     def flow(self, values: Floats, size: int) -> Floats:
-        """The use of each arc, when each route is used to its value."""
+        """Return the matrix of arc flows that results when each route is used to the extent of its value."""
         used = np.bincount(self.arcs(size), np.repeat(values, np.diff(self.first)), minlength=size * size)
         return np.asarray(used.reshape(size, size), dtype=np.float64)
 
 
 def routes_from(lists: Sequence[Sequence[int]]) -> Routes:
+    """Return the flat form of routes that are given as lists of customers."""
     return routes_in(np.array([node for route in lists for node in (*route, 0)], dtype=np.int64))
 
 
 def routes_in(nodes: Ints) -> Routes:
+    """Return the routes in an array of nodes, in which each route ends with a 0."""
     return Routes(nodes, np.concatenate([[0], np.flatnonzero(nodes == 0) + 1]))
 
 
 @kernel
 def feasible(routing: Routing, routes: Routes) -> Flags:
-    """Which routes keep to the capacity and the windows."""
+    """Return for each route whether it keeps to the capacity and the windows. It may still have a cycle."""
     answers = np.zeros(len(routes.first) - 1, dtype=np.bool_)
     for route in range(len(answers)):
         answers[route] = fits(routing, routes.nodes[routes.first[route] : routes.first[route + 1] - 1])
@@ -70,7 +79,11 @@ def feasible(routing: Routing, routes: Routes) -> Flags:
 
 @kernel
 def traced(node: Ints, parent: Ints, ends: Ints) -> Ints:
-    """The nodes of the routes that end at these places, in a tree of paths whose root is at 0."""
+    """Return the nodes of the paths that end at `ends`, one path after another.
+
+    The paths form a tree: entry i stands at `node[i]` and extends entry `parent[i]`. Entry 0 is the root, and is left
+    out.
+    """
     count = 0
     for end in ends:
         while end:

@@ -12,45 +12,53 @@ Solution = list[list[int]]
 
 
 class Routing(NamedTuple):
-    """In prepared units. Its limits lie just beyond the checker's, so a proof covers every route that that accepts."""
+    """The data of a CVRP or VRPTW with identical vehicles, in the units that `prepare` chose.
 
-    cost: Floats  # a vehicle's fixed cost lies on the depot's arcs, half each way
-    leg: Floats  # from the start of service at one node to the arrival at the next
+    The due dates and the capacity lie just beyond the checker's limits, so a proof covers every route that the checker
+    accepts.
+    """
+
+    cost: Floats  # by arc; a vehicle's fixed cost lies on the depot's arcs, half each way
+    leg: Floats  # by arc: the time from the start of service at its tail to the arrival at its head
     demand: Floats
-    ready: Floats  # the depot opens at 0
-    due: Floats
+    ready: Floats  # the earliest start of service; the depot opens at 0
+    due: Floats  # the latest start of service; for the depot, the latest return
     capacity: float
-    vehicles: int
-    fewest: int = 1  # vehicles, as far as that is known
+    vehicles: int  # the most routes that a solution may have
+    fewest: int = 1  # a known lower bound on the number of routes
 
     @property
     def size(self) -> int:
+        """The number of nodes, including the depot."""
         return len(self.demand)
 
     @property
     def is_timed(self) -> bool:
+        """Whether any node has a finite due date, so that time can rule out a route."""
         return bool(np.isfinite(self.due).any())
 
     @property
     def counts_vehicles(self) -> bool:
-        """Whether only the depot's arcs cost anything."""
+        """Whether only the depot's arcs cost anything, as when the objective is the number of vehicles."""
         return not self.cost[1:, 1:].any()
 
     @property
     def least_vehicles(self) -> int:
+        """A lower bound on the fleet: what the total demand needs, or `fewest` if that is more."""
         return max(math.ceil(self.demand.sum() / self.capacity), self.fewest)
 
     def cost_of(self, routes: Sequence[Sequence[int]]) -> float:
+        """Return the total cost of routes that are given as lists of customers."""
         return math.fsum(self.cost[[0, *route], [*route, 0]].sum() for route in routes)
 
     def among(self, nodes: Ints) -> "Routing":
-        """With only these nodes, of which the depot is the first."""
+        """Return the subproblem on these nodes, renumbered in their order. The depot must be the first."""
         arcs = np.ix_(nodes, nodes)
         own = self.demand[nodes], self.ready[nodes], self.due[nodes]
         return Routing(self.cost[arcs], self.leg[arcs], *own, self.capacity, self.vehicles)
 
     def counting_vehicles(self) -> "Routing":
-        """The same routes, at a cost of 1 each."""
+        """Return the same problem with a cost of 1 for each route, so that it minimises the fleet."""
         cost = np.zeros_like(self.cost)
         cost[0, 1:] = cost[1:, 0] = 0.5
         return self._replace(cost=cost)
@@ -58,7 +66,7 @@ class Routing(NamedTuple):
 
 @tight_kernel
 def fits(routing: Routing, visits: Ints) -> bool:
-    """Whether one vehicle can serve these customers in this order."""
+    """Return whether one vehicle can serve these customers in this order, within its capacity and the windows."""
     here, time, load = 0, 0.0, 0.0
     for there in visits:
         time, load = max(time + routing.leg[here, there], routing.ready[there]), load + routing.demand[there]

@@ -5,7 +5,7 @@ from bench_plugins.engines.base.jit import Floats, Ints, inner_kernel
 
 @inner_kernel
 def sort_places(keys: Floats, order: Ints, count: int) -> None:
-    """Fill the start of `order` with the places of the first `count` keys, least key first. It is Shell's sort."""
+    """Fill `order[:count]` with the indices of the first `count` keys, least key first, by Shell's sort."""
     gap = 1
     for place in range(count):
         order[place] = place

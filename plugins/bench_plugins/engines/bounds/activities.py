@@ -12,29 +12,36 @@ from bench_plugins.engines.base.jit import Flags, Floats
 from bench_plugins.engines.bounds.network import Network
 
 Order = Literal["successors", "predecessors"]
+# Whether the matrix of gaps is reduced by rows or by columns first.
 ORDERS: tuple[Order, ...] = ("successors", "predecessors")
 
 
 class Activities(NamedTuple):
-    """The customers, then the departures, then the arrivals."""
+    """The jobs of the scheduling relaxation: the customers, then the departures, then the arrivals."""
 
     earliest: Floats  # start
     latest: Floats  # start
     length: Floats
 
     def reversed(self) -> "Activities":
+        """Return the same activities with time running backwards, so that t becomes -t."""
         return Activities(-(self.latest + self.length), -(self.earliest + self.length), self.length)
 
     def work(self, start: float, end: float) -> Floats:
-        """The part of each activity that lies in the interval, wherever it is placed: eqs. (10) to (12)."""
+        """Return each activity's mandatory part of the interval, by eqs. (10) to (12).
+
+        That is the least time that it spends in the interval, whether it is shifted to the left or to the right.
+        """
         placed_left, placed_right = self.earliest + self.length - start, end - self.latest
         return np.clip(np.minimum(placed_left, placed_right), 0, np.minimum(self.length, end - start))
 
 
 def activities_of(network: Network, vehicles: int, order: Order) -> Activities:
-    """Activities that `vehicles` machines can do if that many vehicles, or fewer, can serve the customers.
+    """Return activities that `vehicles` machines can schedule if so many vehicles, or fewer, suffice.
 
-    `order` says which side of a customer takes its share of an arc first.
+    The gaps between customers are moved onto the activities by reducing the rows and columns of their matrix. With the
+    `order` "successors", each customer first takes its least gap to a successor, and then what is left of the gaps from
+    its predecessors. With "predecessors" it is the other way round.
     """
     if order == "predecessors":
         mirrored = activities_of(network.reversed(), vehicles, "successors").reversed()
@@ -59,7 +66,7 @@ def activities_of(network: Network, vehicles: int, order: Order) -> Activities:
 
 
 def account_of(network: Network, activities: Activities) -> dict[str, Any]:
-    """The time that each activity claims, as a certificate states it."""
+    """Return the fields of a certificate that state the day and the time that each activity claims."""
     count, before = len(network), network.ready - activities.earliest[: len(network)]
     departures, arrivals = np.split(activities.length[count:], 2)
     after = activities.length[:count] - before - network.service
@@ -69,7 +76,7 @@ def account_of(network: Network, activities: Activities) -> dict[str, Any]:
 
 
 def conflicts_of(network: Network, vehicles: int) -> Flags:
-    """The conflicts between activities: the customers', and that no vehicle departs or arrives twice."""
+    """Return the conflicts between activities: the customers' own, and that no vehicle departs or arrives twice."""
     count = len(network)
     conflicts = np.zeros((count + 2 * vehicles, count + 2 * vehicles), dtype=bool)
     conflicts[:count, :count] = network.conflicts

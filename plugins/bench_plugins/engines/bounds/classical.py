@@ -1,4 +1,4 @@
-"""The three classical bounds of Section 3."""
+"""The three classical bounds of Section 3: a clique of incompatible customers, and packing of demands and times."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -14,14 +14,15 @@ from bench_plugins.engines.bounds.network import Network
 from bench_plugins.engines.bounds.packing import best_shares, bins_needed
 from bench_plugins.engines.bounds.witness import ONE_VEHICLE, Witness, customers_at, figure, fleet, listing, strongest
 
-_NODES = 2000  # between two looks at the clock
+_NODES = 2000  # of the clique search, between two looks at the clock
 _START_SLICES = 50  # where the clique is only a starting point
 
 
 def clique_bounds(network: Network) -> Iterator[Witness]:
-    """Section 3.1. Yields the largest clique so far after each slice of work; the last is a maximum one.
+    """Yield the clique bound of Section 3.1 after each slice of work. The last one is from a maximum clique.
 
-    Two searches take turns and share their best, since each order of the vertices is slow on some graphs.
+    Customers that conflict pairwise each need a vehicle. Two searches take turns and share their best, since each order
+    of the vertices is slow on some graphs.
     """
     conflicts, best = network.conflicts, ONE_VEHICLE
     searches = [
@@ -42,7 +43,10 @@ def clique_bounds(network: Network) -> Iterator[Witness]:
 
 
 def capacity_bound(problem: Problem) -> Witness:
-    """Section 3.2: pack the demands into vehicles."""
+    """Return the bound of Section 3.2, from packing the demands into vehicles of the largest capacity.
+
+    A mixed fleet also needs as many of its largest vehicles as it takes to carry the total demand.
+    """
     demand = problem.demand[1 : len(problem.customers) + 1]
     largest = max(kind.capacity for kind in problem.vehicle_types)
     packing = _packing_witness("capacity", demand, largest, "the demands", f"a vehicle carries {figure(largest)}")
@@ -59,12 +63,18 @@ def capacity_bound(problem: Problem) -> Witness:
 
 
 def time_bound(network: Network, at_least: int) -> Witness:
-    """Section 3.3: pack the time that each customer takes, and `at_least` departures, into working days."""
+    """Return the bound of Section 3.3, from packing the least time that each customer takes into working days.
+
+    `at_least` is a known lower bound on the fleet. So many departures and arrivals are packed too.
+    """
     return strongest(*(_day_witness(network, activities_of(network, at_least, order), at_least) for order in ORDERS))
 
 
 def duration_bound(problem: Problem, network: Network) -> Witness:
-    """The same for a limit on the duration of a route, which the paper's problem does not have."""
+    """Return the bound from packing each customer's least time into the limit on a route's duration.
+
+    The paper's problem has no such limit. Without one, the bound is one vehicle.
+    """
     limit = max(kind.max_duration for kind in problem.vehicle_types)
     if np.isinf(limit) or (network.caps is not None and limit > network.caps.longest_limit):
         return ONE_VEHICLE
@@ -75,7 +85,10 @@ def duration_bound(problem: Problem, network: Network) -> Witness:
 
 
 def starting_bound(problem: Problem, network: Network, run: Run) -> Witness:
-    """The larger of the clique and capacity bounds, from which the paper's other bounds set out."""
+    """Return the larger of the clique and capacity bounds, from which the paper's other bounds set out.
+
+    The clique search is cut short here, so its clique need not be a maximum one.
+    """
     for slices, clique in enumerate(clique_bounds(network)):  # noqa: B007
         if slices >= _START_SLICES or not run.time_left():
             break
@@ -83,6 +96,7 @@ def starting_bound(problem: Problem, network: Network, run: Run) -> Witness:
 
 
 def _day_witness(network: Network, activities: Activities, departures: int) -> Witness:
+    """Return the bound from packing the activities into whole days, with a certificate if it stands by itself."""
     day, what = network.closes - network.opens + network.rounding, "the least times for driving, waiting and service"
     witness = _packing_witness("packing", activities.length, day, what, f"a vehicle's day lasts {figure(day)}")
     if (idle := witness.vehicles - 1 - departures) < 0:  # then it rests on the bound that gave the departures
@@ -95,6 +109,7 @@ def _day_witness(network: Network, activities: Activities, departures: int) -> W
 
 
 def _packing_witness(kind: str, sizes: Floats, room: float, what: str, limit: str) -> Witness:
+    """Return the bin-packing bound for these sizes in bins of `room`. `what` and `limit` word its reason."""
     shares = best_shares(sizes, room)
     if (needed := bins_needed(shares)) <= 1:
         return ONE_VEHICLE
@@ -105,6 +120,7 @@ def _packing_witness(kind: str, sizes: Floats, room: float, what: str, limit: st
 
 
 def _smallest_last(adjacent: Flags) -> Ints:
+    """Return the vertices in smallest-last order: one of least degree is removed and put last, again and again."""
     degree, removed = adjacent.sum(axis=1).astype(float), []
     for _ in range(len(adjacent)):
         removed.append(vertex := degree.argmin())

@@ -14,30 +14,39 @@ from bench_plugins.engines.base.jit import Flags, Floats, Ints, kernel
 
 
 class _Graph(NamedTuple):
+    """A graph whose vertices have a weight to maximise and a size that takes up room."""
+
     neighbours: Bits
     weight: Floats
     size: Floats
-    by_density: Ints  # weight per size, falling
+    by_density: Ints  # the vertices by falling weight per size
 
 
 class _Stack(NamedTuple):
-    """One row for each depth."""
+    """The state of the depth-first search, with one row for each depth."""
 
-    candidates: Bits
+    candidates: Bits  # the vertices that can still join the clique
     branches: Ints  # candidates in order of colour, tried from the last
     ceilings: Floats  # the most that a branch and those before it can add
     left: Ints  # branches not yet tried
-    weight: Floats
-    room: Floats
+    weight: Floats  # of the clique so far
+    room: Floats  # that the clique leaves
 
 
 class CliqueSearch:
-    """A search that runs in slices, so that its caller can watch the clock. Vertices are coloured in order."""
+    """A search for a maximum-weight clique. It runs in slices, so that its caller can watch the clock.
+
+    `weight` is the weight to beat, and a caller may raise it between slices. Vertices are coloured in the order of
+    their indices, which affects the speed.
+    """
 
     def __init__(
         self, adjacent: Flags, weight: Floats, *, above: float, size: Floats | None = None, room: float = np.inf
     ) -> None:
-        """Only cliques heavier than `above` are sought. Weights are positive, and every size fits the room."""
+        """Prepare to seek cliques heavier than `above` whose sizes add up to at most `room`.
+
+        Weights must be positive, and each size must fit the room by itself.
+        """
         count = len(weight)
         size = np.zeros(count) if size is None else size
         by_density = np.argsort(size / weight, kind="stable")
@@ -58,19 +67,25 @@ class CliqueSearch:
 
     @property
     def finished(self) -> bool:
+        """Whether the search is complete, so that no clique that fits the room is heavier than `weight`."""
         return self._depth < 0
 
     @property
     def clique(self) -> Ints:
-        """The heaviest clique so far; empty until one is above the threshold."""
+        """The vertices of the heaviest clique found; empty until one is above the threshold."""
         return np.flatnonzero(self._members)
 
     def advance(self, nodes: int) -> None:
+        """Go on with the search for at most so many branch-and-bound nodes."""
         self._depth, self.weight = _search(self._graph, self._stack, self._depth, self.weight, self._members, nodes)
 
 
 @kernel
 def _search(graph: _Graph, stack: _Stack, depth: int, best: float, members: Flags, nodes: int) -> tuple[int, float]:
+    """Search up to `nodes` nodes from `depth` on, and return the new depth and the best weight.
+
+    The depth is -1 once the search is complete. Each heavier clique is written to `members`.
+    """
     while depth >= 0 and nodes > 0:
         last = stack.left[depth] - 1
         needed = best - stack.weight[depth]
@@ -97,7 +112,7 @@ def _search(graph: _Graph, stack: _Stack, depth: int, best: float, members: Flag
 
 @kernel
 def _colour(graph: _Graph, stack: _Stack, depth: int) -> None:
-    """List the candidates that still fit, colour by colour, each with the bound on all up to it."""
+    """Colour the candidates that still fit, and list them by colour, each with the colouring bound on all up to it."""
     uncoloured = stack.candidates[depth].copy()
     count, ceiling = 0, 0.0
     for first_word in range(len(uncoloured)):
@@ -123,7 +138,7 @@ def _colour(graph: _Graph, stack: _Stack, depth: int) -> None:
 
 @kernel
 def _knapsack_bound(graph: _Graph, stack: _Stack, depth: int) -> float:
-    """The most that the candidates can add if they may be cut to fit."""
+    """Return the fractional knapsack bound: the most that the candidates can add if they may be cut to fit."""
     room, total = stack.room[depth], 0.0
     if room == np.inf:
         return np.inf

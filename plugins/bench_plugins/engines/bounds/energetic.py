@@ -16,16 +16,18 @@ from bench_plugins.engines.bounds.packing_lp import overfull_shares
 from bench_plugins.engines.bounds.scan import fullest_intervals
 from bench_plugins.engines.bounds.witness import Witness, customers_at, figure, fleet, listing, strongest
 
-_BANDS = 12
-_LP_ITEMS = 200
-_TYPICAL_ITEMS, _TYPICAL_LP_ITEMS = 300, 40
+_BANDS = 12  # ranges of interval length, in each of which the fullest intervals are tried as bin packing
+_LP_ITEMS = 200  # the most items for which the LP bound is tried
+_TYPICAL_ITEMS, _TYPICAL_LP_ITEMS = 300, 40  # an interval with more items counts as several; see `_expense`
 
 
 @dataclass(frozen=True)
 class Effort:
-    orders: Sequence[Order]
+    """Which tests are tried on each size of fleet. With the defaults, it is energetic reasoning alone."""
+
+    orders: Sequence[Order]  # the ways of moving travel onto the activities
     intervals: int = 0  # tried as bin packing, for each fleet size and order
-    conflicts: bool = False
+    conflicts: bool = False  # whether the packing keeps incompatible activities apart
     lp_intervals: int = 0  # of those, given to the LP
 
 
@@ -35,13 +37,18 @@ class Packing(NamedTuple):
     order: Order
     start: float
     end: float
-    items: Ints
-    sizes: Floats
-    room: float
+    items: Ints  # the activities that have work in the interval
+    sizes: Floats  # the work of each
+    room: float  # of one bin: the interval's length, plus the tolerance
 
 
 def fleet_witnesses(problem: Problem, run: Run, effort: Effort) -> Iterator[Witness]:
-    """Section 4.2: start from the classical bounds, and add a vehicle for as long as the fleet is refuted."""
+    """Yield ever higher lower bounds on the fleet, as in Section 4.2.
+
+    The first is the best of the clique, capacity and duration bounds. Each later one refutes a fleet of the size
+    before, and so adds one vehicle. It ends when a fleet cannot be refuted or the time is up, or once the bound reaches
+    the number of customers or passes the vehicles available.
+    """
     network = network_of(problem)
     witness: Witness | None = strongest(starting_bound(problem, network, run), duration_bound(problem, network))
     while witness is not None:
@@ -60,10 +67,14 @@ class _Trial:
         self.margin = network.slack * (len(network) + 2 * vehicles) + network.rounding  # in a total of work
 
     def refute(self) -> Witness | None:
+        """Return a witness that one more vehicle is needed, or None if no test shows it."""
         return self._by_energy() or (self._by_packing() if self.effort.intervals else None)
 
     def _by_energy(self) -> Witness | None:
-        """Proposition 1. The scan proposes the interval, and eq. (12) itself decides."""
+        """Return a witness if some interval holds more work than the fleet can do (Proposition 1), or None.
+
+        The scan proposes the interval, and eq. (12) itself decides.
+        """
         for order, activities in self.activities.items():
             found = fullest_intervals(activities, self.margin)
             if not len(found.work):
@@ -79,7 +90,11 @@ class _Trial:
         return None
 
     def _by_packing(self) -> Witness | None:
-        """Property 1, on the fullest intervals that a greedy rule cannot pack."""
+        """Return a witness if some interval's mandatory parts do not pack into the fleet (Property 1), or None.
+
+        Only the fullest intervals that a greedy rule cannot pack are tested. Dual feasible functions come first. With
+        conflicts, the LP bound follows, first where the greedy rule left most items over, and then the colouring bound.
+        """
         conflicts = conflicts_of(self.network, self.vehicles) & self.effort.conflicts
         unpacked: list[tuple[int, int, Packing]] = []
         for packing in self._candidates():
@@ -103,7 +118,11 @@ class _Trial:
         return self._by_colouring()
 
     def _by_colouring(self) -> Witness | None:
-        """The conflicts alone, among all customers: those with no work in an interval are items too."""
+        """Return a witness if the fractional colouring of the conflict graph needs more vehicles, or None.
+
+        This uses the conflicts alone, among all customers. So it also counts those that have no work in a given
+        interval.
+        """
         conflicts, sizes = self.network.conflicts, np.zeros(len(self.network))
         if len(sizes) > _LP_ITEMS or not left_over(sizes, conflicts, 1.0, self.vehicles):
             return None
@@ -117,6 +136,7 @@ class _Trial:
         return Witness(self.vehicles + 1, reason, {"kind": "colouring", "shares": shares})
 
     def _candidates(self) -> Iterator[Packing]:
+        """Yield the intervals to try as bin packing: the whole day, then the fullest, while the budget lasts."""
         for order, activities in self.activities.items():
             found = fullest_intervals(activities, self.margin, _BANDS)
             intervals = np.vstack([(self.network.opens, self.network.closes), np.column_stack(found[:2])])
@@ -139,6 +159,7 @@ class _Trial:
         return Packing(order, float(start), float(end), items, work[items], room)
 
     def _packing_witness(self, kind: str, packing: Packing, shares: Floats) -> Witness:
+        """Return the witness for items whose shares total more than the fleet."""
         involved = customers_at(packing.items[(shares > 0) & (packing.items < len(self.network))])
         whose = f"for {listing(involved, self.network.labels)}" if involved else "at the depot"
         obstacle = "is out of time" if kind == "packing" else "is out of time or gets two that exclude one another"
@@ -156,7 +177,7 @@ class _Trial:
 
 
 def _expense(packing: Packing, typical: int) -> float:
-    """What an interval takes from a budget. Budgets count work, not time, so that results repeat."""
+    """Return what an interval takes from a budget. Budgets count work, not time, so that results repeat."""
     return max(1.0, (len(packing.items) / typical) ** 2)
 
 

@@ -19,17 +19,20 @@ from bench_plugins.engines.base.preparation.tolerances import slack_at
 
 @dataclass(frozen=True)
 class Network:
-    opens: float
+    """The relaxed problem from which the fleet bounds are computed. Its arrays are by customer, without the depot."""
+
+    opens: float  # when the first depot opens
     closes: float  # always finite: where the depot never closes, a time by which every route can be back
-    ready: Floats
-    due: Floats
+    ready: Floats  # the earliest start of service, tightened by the way from the depot
+    due: Floats  # the latest start of service, tightened by the way back
     service: Floats
     gap: Floats  # the least time from the end of one service to the start of the next; inf if it cannot follow
-    conflicts: Flags  # pairs that no route can hold
+    conflicts: Flags  # the incompatibility graph: pairs that no route can hold, in either order
     labels: Sequence[str] = ()  # for messages
     caps: TimeCaps | None = None  # on the problem's huge times, if it has any
 
     def __len__(self) -> int:
+        """Return the number of customers."""
         return len(self.ready)
 
     @property
@@ -43,7 +46,7 @@ class Network:
         return 200 * len(self) * float(np.spacing(max(abs(self.opens), abs(self.closes))))
 
     def reversed(self) -> Self:
-        """The same network with time running backwards, so that t becomes -t."""
+        """Return the same network with time running backwards, so that t becomes -t."""
         return replace(
             self,
             opens=-self.closes,
@@ -55,7 +58,11 @@ class Network:
 
 
 def network_of(problem: Problem) -> Network:
-    """Relax a problem in which every customer can be served by some vehicle."""
+    """Return the network of a problem, in which every customer must be servable by some vehicle.
+
+    Windows are tightened, impossible arcs are dropped by eq. (14), and unavoidable waiting is folded into travel by eq.
+    (13). Windows and conflicts rest on the quickest paths, so they hold without the triangle inequality.
+    """
     caps = time_caps(problem)
     problem = with_capped_times(problem)
     count = len(problem.customers)
@@ -63,6 +70,7 @@ def network_of(problem: Problem) -> Network:
     direct, quickest = direct_legs(problem), quickest_legs(problem)
     demand, service = problem.demand[own], problem.service[own]
     ready, due, home = np.full(count, np.inf), np.full(count, -np.inf), np.full(count, np.inf)
+    # Whether j can come at some time after i on a route, and whether it can come directly after i.
     can_precede, can_follow = np.zeros((count, count), dtype=bool), np.zeros((count, count), dtype=bool)
 
     for depot, capacity, duration in {(v.depot, v.capacity, v.max_duration) for v in problem.vehicle_types}:

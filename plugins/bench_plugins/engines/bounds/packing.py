@@ -11,19 +11,21 @@ import numpy as np
 from bench_plugins.engines.base.jit import Flags, Floats, kernel
 from bench_plugins.engines.base.preparation.tolerances import slack_at
 
-_STEPS = np.arange(1, 21)[:, None]
+_STEPS = np.arange(1, 21)[:, None]  # the values of k for which sizes are rounded down to steps of 1 / k
 _NOISE = 1e-9  # in a sum of shares
 
 
 def bins_needed(shares: Floats) -> int:
+    """Return the lower bound that these shares prove: their total, less its rounding error, rounded up."""
     return math.ceil(float(shares.sum()) - _NOISE * max(len(shares), 1))
 
 
 def best_shares(sizes: Floats, capacity: float) -> Floats:
-    """The strongest shares among Fekete and Schepers' functions, which include Martello and Toth's L2.
+    """Return the strongest shares among Fekete and Schepers' dual feasible functions.
 
-    Items below a threshold count nothing, those that leave less room than it count a whole bin, and the rest
-    count their size, plain or rounded down to one of k steps. Plain sizes are returned if they do as well.
+    These include Martello and Toth's bound L2. Items below a threshold count nothing, and those that leave less room
+    than the threshold count a whole bin. The rest count their size, plain or rounded down to one of k steps. Plain
+    sizes over the capacity are returned if they prove as many bins.
     """
     slack = float(slack_at(capacity))
     if not len(sizes) or not 1e3 * slack < capacity < math.inf:
@@ -53,7 +55,7 @@ def best_shares(sizes: Floats, capacity: float) -> Floats:
 
 
 def left_over(sizes: Floats, conflicts: Flags, capacity: float, bins: int) -> int:
-    """How many items a greedy rule fails to pack. If none, no bound can exceed `bins`."""
+    """Return how many items the better of two greedy rules fails to pack. If none, no bound can exceed `bins`."""
     priority = sizes / capacity + conflicts.sum(axis=1) / len(sizes)
     tightly = pack_greedily(sizes, conflicts, priority, capacity, bins, True)
     return tightly and min(tightly, pack_greedily(sizes, conflicts, priority, capacity, bins, False))
@@ -61,7 +63,11 @@ def left_over(sizes: Floats, conflicts: Flags, capacity: float, bins: int) -> in
 
 @kernel
 def pack_greedily(sizes: Floats, conflicts: Flags, priority: Floats, capacity: float, bins: int, tight: bool) -> int:
-    """Place the item with the fewest bins left to it, in the fullest of them if `tight`, else the emptiest."""
+    """Pack the items with conflicts greedily, and return how many find no bin.
+
+    The next item is the one with the fewest bins left to it, and `priority` breaks ties. It goes into the fullest of
+    those bins if `tight`, which is best fit, and otherwise into the emptiest.
+    """
     count, failures = len(sizes), 0
     room, barred = np.full(bins, capacity), np.zeros((bins, count), dtype=np.bool_)
     urgency = priority / (2 * priority.max() + 1)  # below 1: each barred bin adds 1

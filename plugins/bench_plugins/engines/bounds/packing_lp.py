@@ -9,17 +9,19 @@ from bench_plugins.engines.base.jit import Flags, Floats, Ints, kernel
 from bench_plugins.engines.bounds.cliques import CliqueSearch
 
 _MARGIN = 1e-5  # by which a proof must pass, far above the rounding errors in checking it
-_ROUNDS = 200
-_SLICES, _NODES = 50, 2000
-_COLUMNS = 15
+_ROUNDS = 200  # of column generation, before it gives up
+_SLICES, _NODES = 50, 2000  # the limit on exact pricing: so many slices of so many nodes
+_COLUMNS = 15  # the most that one round of greedy pricing adds
 
 
 def overfull_shares(
     sizes: Floats, conflicts: Flags, capacity: float, bins: int, time_left: Callable[[], float]
 ) -> Floats | None:
-    """Shares that total more than `bins` while no bin can hold more than 1; None if none were found.
+    """Return shares which prove that the items need more than `bins` bins, or None if none are found.
 
-    The shares are the LP's duals. The proof rests on the exact search for the best bin, not on the LP solver.
+    The shares total more than `bins`, while no feasible bin holds more than 1. They are the scaled duals of the
+    set-covering LP. Pricing is greedy first, and then exact, as a maximum-weight clique of compatible items. The proof
+    rests on that exact search, not on the LP solver.
     """
     count = len(sizes)
     master = highspy.Highs()
@@ -63,13 +65,17 @@ def _add_columns(master: highspy.Highs, columns: Flags) -> None:
 
 
 def greedy_bins(worth: Floats, sizes: Floats, conflicts: Flags, capacity: float) -> Flags:
-    """Bins that start from each item in turn, and are filled by worth and by worth per size."""
+    """Return feasible bins of high worth, as rows that mark their items. This is the heuristic pricing.
+
+    Each item starts two bins. One is filled in order of worth, and the other in order of worth per size.
+    """
     orders = (np.argsort(-worth, kind="stable"), np.argsort(-worth / (sizes + 1e-3 * capacity), kind="stable"))
     return np.concatenate([_fill(order, sizes, conflicts, capacity) for order in orders])
 
 
 @kernel
 def _fill(order: Ints, sizes: Floats, conflicts: Flags, capacity: float) -> Flags:
+    """Return a bin for each item, which starts with that item and takes each further one in `order` that fits."""
     count = len(sizes)
     chosen = np.zeros((count, count), dtype=np.bool_)
     for first in range(count):

@@ -14,17 +14,19 @@ from bench_plugins.engines.bounds.activities import Activities
 
 
 class Intervals(NamedTuple):
+    """Intervals of time as parallel arrays, each with the total mandatory work of the activities in it."""
+
     start: Floats
     end: Floats
     work: Floats
 
 
 def fullest_intervals(activities: Activities, margin: float, bands: int = 1) -> Intervals:
-    """The fullest interval from every start and to every end that can matter, in each band of lengths.
+    """Return the fullest interval from every start and to every end that can matter, in each band of lengths.
 
-    Fullness is (work - margin) / length. The fullest of each band come first, then the second fullest, and so
-    on; the very first is the fullest of all. Scanning in both directions of time finds that maximum over
-    all intervals, of which the paper's sets T1 and T2 hold only a part.
+    Fullness is (work - margin) / length. The fullest of each band come first, then the second fullest, and so on; the
+    very first is the fullest of all. Scanning in both directions of time finds that maximum over all intervals, of
+    which the paper's sets T1 and T2 hold only a part.
     """
     horizon = (activities.latest + activities.length).max() - activities.earliest.min()
     edges = np.append(horizon * 0.5 ** (np.arange(bands - 1, 0, -1) / 2), np.inf)
@@ -39,6 +41,7 @@ def fullest_intervals(activities: Activities, margin: float, bands: int = 1) -> 
 
 
 def _scan(activities: Activities, edges: Floats, margin: float) -> Floats:
+    """Return (start, end, work) of the fullest interval for each start and band. The bands end at `edges`."""
     by_latest = np.argsort(activities.latest, kind="stable")
     ordered = Activities(*(values[by_latest] for values in activities))
     starts = np.unique(np.concatenate([ordered.earliest, ordered.latest, ordered.earliest + ordered.length]))

@@ -11,6 +11,7 @@ from bench_plugins.engines.bounds.scan import fullest_intervals
 
 
 def compile_kernels() -> None:
+    """Call each kernel once on tiny data, so that numba compiles it or loads it from the cache."""
     sizes, conflicts = np.ones(3), ~np.eye(3, dtype=bool)
     floyd_warshall(np.zeros((2, 2)), 1)
     fullest_intervals(Activities(np.zeros(3), np.zeros(3), sizes), margin=0.0)

@@ -1,6 +1,7 @@
-"""Sets of customers that a fractional solution enters too seldom: the separation of rounded capacity cuts.
+"""Separation of rounded capacity cuts: a set of customers is entered at least as often as its demand needs vehicles.
 
-`flow` is symmetric and has a degree of 2 at each customer, so half the flow across a set's border enters it.
+`flow` is the LP's solution on the edges. It is symmetric and has a degree of 2 at each customer, so a set is entered
+half as often as the flow across its cut set. Sets are the rows of a boolean matrix, with a column for each node.
 """
 
 import numpy as np
@@ -9,22 +10,28 @@ from scipy.sparse import csgraph
 
 from bench_plugins.engines.base.jit import Flags, Floats, kernel
 
-VIOLATION = 0.02
+VIOLATION = 0.02  # a cut must be violated by more than this many entries
 _SEARCHED = 150_000  # over the square of the nodes: how many levels get a tabu search
 _RESOLUTION = 10**5  # scipy's maximum flow takes whole numbers
 
 
 def entries(flow: Floats, sets: Flags) -> Floats:
-    """How often each set is entered."""
+    """Return how often each set is entered, which is half the flow across its cut set."""
     return np.asarray(((sets @ flow) * ~sets).sum(axis=1) / 2)
 
 
 def needs(demand: Floats, capacity: float, sets: Flags) -> Floats:
+    """Return the vehicles that each set needs: its demand over the capacity, rounded up, and at least 1."""
     return np.asarray(np.maximum(np.ceil(sets @ demand / capacity), 1))
 
 
 def violated_sets(flow: Floats, demand: Floats, capacity: float, most: int, *, by_minimum_cut: bool = True) -> Flags:
-    """The most violated sets that four heuristics find, one a row. On a whole solution they miss no violation."""
+    """Return up to `most` sets whose capacity cuts are violated, the most violated first.
+
+    They come from connected components, and from greedy growth and tabu search on the shrunk graph. If those find none
+    and `by_minimum_cut` is set, minimum cuts are tried. On an integer solution, some set is found whenever one is
+    violated.
+    """
     groups = shrunk(flow)
     between, weights = groups @ flow @ groups.T, groups @ demand
     np.fill_diagonal(between, 0)
@@ -38,12 +45,13 @@ def violated_sets(flow: Floats, demand: Floats, capacity: float, most: int, *, b
 
 
 def distinct(sets: Flags) -> Flags:
+    """Return the sets without duplicates and without the empty set."""
     places = {row.tobytes(): place for place, row in enumerate(sets) if row.any()}
     return sets[list(places.values())]
 
 
 def components(flow: Floats) -> Flags:
-    """The connected parts of the support without the depot, and their complements."""
+    """Return the connected components of the support graph without the depot, and then their complements."""
     parts = _parts(flow > 1e-6)[1:]
     others = ~parts
     others[:, 0] = False
@@ -51,7 +59,11 @@ def components(flow: Floats) -> Flags:
 
 
 def shrunk(flow: Floats) -> Flags:
-    """Groups of nodes, the depot's first. A set that splits a group is no more violated than one that holds it."""
+    """Return the supernodes of the shrunk graph. The first is the depot alone.
+
+    Groups of customers are merged for as long as a flow of 1 or more joins two of them. That is safe: a set that splits
+    a group is no more violated than one that holds it.
+    """
     groups = np.eye(len(flow), dtype=bool)
     while True:
         between = groups @ flow @ groups.T
@@ -63,6 +75,7 @@ def shrunk(flow: Floats) -> Flags:
 
 
 def _parts(linked: Flags) -> Flags:
+    """Return the connected components once the depot's edges are removed. The first is the depot alone."""
     linked = linked.copy()
     linked[0] = linked[:, 0] = False
     count, labels = csgraph.connected_components(sparse.csr_array(linked), directed=False)
@@ -71,9 +84,13 @@ def _parts(linked: Flags) -> Flags:
 
 @kernel
 def grown_sets(flow: Floats, demand: Floats, capacity: float, violation: float) -> Flags:
-    """From each node, add the best linked neighbour again and again, then walk on by tabu search.
+    """Return sets whose capacity cuts are violated by more than `violation`, by greedy growth and tabu search.
 
-    For each seed and each number of vehicles needed, the set that is entered least is kept, if it is so violated.
+    From each seed node, the best linked neighbour is added again and again. Further runs aim at the load of 1, 2 or
+    more vehicles, and go on from there by a tabu search that also removes nodes.
+
+    The result has a row for each seed and each number of vehicles needed. It holds the set that is entered least, or is
+    empty. A negative `violation` also admits sets that are nearly tight.
     """
     count, levels = len(demand), int(demand.sum() / capacity) + 2
     found, degree = np.zeros((count * levels, count), dtype=np.bool_), flow.sum(axis=1)
@@ -82,6 +99,7 @@ def grown_sets(flow: Floats, demand: Floats, capacity: float, violation: float) 
         for level in range(
             min(levels - 1, max(_SEARCHED // count**2, 2))
         ):  # 0 grows to the end; any other level stops there and searches
+            # `link` is each node's flow to the set, and `border` is the flow across the cut set.
             inside, link, free_at = np.zeros(count, dtype=np.bool_), np.zeros(count), np.zeros(count)
             node, load, border, size, wanted = seed, 0.0, 0.0, 0, level * capacity
             for step in range(count + 20 if level else count - 1):
@@ -110,7 +128,11 @@ def grown_sets(flow: Floats, demand: Floats, capacity: float, violation: float) 
 
 
 def _by_minimum_cut(flow: Floats, demand: Floats, capacity: float) -> Flags:
-    """For each node, the set around it that is entered least often for its share of a vehicle's load."""
+    """Return for each seed node the set around it that is worst for the fractional capacity cut.
+
+    That set has the fewest entries less demand over capacity, and a minimum cut finds it. A seed that lies in an
+    earlier set is skipped.
+    """
     count = len(demand)
     room = np.zeros((count + 1, count + 1))
     room[:count, :count], room[count, :count] = flow, 2 * demand / capacity
@@ -126,7 +148,7 @@ def _by_minimum_cut(flow: Floats, demand: Floats, capacity: float) -> Flags:
 
 
 def _diverse(sets: Flags, most: int) -> Flags:
-    """The first sets, passing over those that nearly repeat an earlier one."""
+    """Return the first `most` sets, passing over those that nearly repeat an earlier one."""
     chosen: list[int] = []
     for place in range(min(len(sets), 10 * most)):
         if len(chosen) < most and ((sets[chosen] ^ sets[place]).sum(axis=1) > 0.15 * sets[place].sum()).all():

@@ -1,6 +1,7 @@
-"""Clique cuts (15): of routes that overlap pairwise, at most one is used.
+"""Clique cuts, (15) in the survey: of routes that share a customer pairwise, at most one is used.
 
-A clique is kept as sets of customers that overlap pairwise, and holds every route that serves all of one set.
+A clique is kept as a family of sets of customers that overlap pairwise. It holds every route that serves all of one
+set.
 """
 
 import numpy as np
@@ -13,7 +14,10 @@ _VIOLATION = 0.1
 
 
 def violated(routes: Routes, values: Floats, size: int, most: int) -> list[Row]:
-    """Grow a clique greedily from each fractional route."""
+    """Return up to `most` violated clique cuts, given the routes in use and their values.
+
+    A clique is grown greedily from each of the first fractional routes, in the conflict graph of routes that overlap.
+    """
     serves = routes.counts(size) > 0
     serves[:, 0] = False
     overlap = serves.astype(float) @ serves.T > 0
@@ -32,7 +36,7 @@ def violated(routes: Routes, values: Floats, size: int, most: int) -> list[Row]:
 
 
 def _least_sets(sets: Flags) -> Flags:
-    """Shrink each set as far as all still overlap, so that many more routes join the clique."""
+    """Return the sets, shrunk as far as all still overlap pairwise. That lifts the cut to many more routes."""
     shared = sets.astype(int) @ sets.T.astype(int)
     for customer in np.argsort(sets.sum(axis=0), kind="stable"):
         holders = np.flatnonzero(sets[:, customer]).tolist()

@@ -1,4 +1,4 @@
-"""Subset-row cuts (16): at most one route serves two of any three customers."""
+"""Subset-row cuts, (16) in the survey: at most one route serves two or more of any three customers."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -13,16 +13,20 @@ from bench_plugins.engines.pricing.rows import Row
 Memory = Literal["limited", "weak", "total"]
 
 _VIOLATION = 0.03
-_LISTED = 20_000
+_LISTED = 20_000  # the most violated triples that are collected before any is chosen
 
 
 def violated(
     routes: Routes, values: Floats, size: int, rows: Sequence[Row], memory: Memory, symmetric: bool, most: int
 ) -> list[Row]:
-    """The most violated cuts, spread over the customers. One with the key of a present row is to replace it.
+    """Return up to `most` violated subset-row cuts, the most violated first, spread over the customers.
 
-    A limited memory holds only the arcs that the routes in use need (Pecin, Contardo, Desaulniers and Uchoa,
-    2017). A weak cut remembers only along arcs among its three customers.
+    `routes` and `values` are the LP's solution, and `rows` its present rows. A cut with the key of a present row is
+    meant to replace it, and includes its memory.
+
+    A limited memory holds only the arcs that the routes in use need (Pecin, Contardo, Desaulniers and Uchoa, 2017), in
+    both directions if `symmetric`. A weak cut remembers only along arcs among its three customers. A total memory never
+    forgets.
     """
     counts, flow = routes.counts(size), routes.flow(values, size)
     present = (counts > 0).astype(float)
@@ -54,7 +58,10 @@ def violated(
 
 
 def _stretches(visits: list[int], members: Sequence[object], direct: bool) -> list[list[int]]:
-    """The parts of a route between the visits that it counts in pairs."""
+    """Return the parts of a route that a cut must remember: those between the visits that it counts in pairs.
+
+    If `direct`, a pair counts only where one visit follows the other at once.
+    """
     places, found = [place for place, customer in enumerate(visits) if customer in members], []
     if len(places) == 3 and places[2] - places[1] < places[1] - places[0]:
         del places[0]
@@ -67,7 +74,11 @@ def _stretches(visits: list[int], members: Sequence[object], direct: bool) -> li
 
 @kernel
 def _triples(counts: Ints, values: Floats, together: Floats) -> tuple[Ints, Floats]:
-    """Triples whose cut, with a total memory, is violated; and its left-hand side. `together` rules most out."""
+    """Return the triples whose cut is violated with a total memory, and each one's left-hand side.
+
+    `counts` has the visits by node and route. `together` is the flow that each pair of customers shares, and rules out
+    most triples before their left-hand side is computed.
+    """
     size, count = len(counts), 0
     triples, sides = np.empty((_LISTED, 3), dtype=np.int64), np.empty(_LISTED)
     for one in range(1, size):

@@ -1,4 +1,4 @@
-"""Sets for 2-path cuts (17): entered less than twice, although no vehicle can serve them in time."""
+"""Separation of 2-path cuts, (17) in the survey: a set that no vehicle can serve in time is entered at least twice."""
 
 import numpy as np
 
@@ -6,17 +6,18 @@ from bench_plugins.engines.base.jit import Flags, Floats, Ints, kernel
 from bench_plugins.engines.base.routing import Routing
 from bench_plugins.engines.cuts.capacity_sets import distinct, entries
 
-QUICK, THOROUGH = 2000, 200_000
+QUICK, THOROUGH = 2000, 200_000  # steps of the search that decides whether one vehicle can serve a set
 
-_LARGEST = 15
+_LARGEST = 15  # customers in a set
 _REMEMBERED = 11  # up to this size, a thorough search notes the earliest time of each state
 _MOST_ENTRIES = 1.9
 
 
 def violated_sets(routing: Routing, quickest: Floats, flow: Floats, most: int, steps: int) -> Flags:
-    """`quickest` are the legs by way of any customers, so that the cut holds on any matrix, and when lifted.
+    """Return up to `most` sets that need two vehicles but are entered less than twice, the least entered first.
 
-    A set that so many steps of search leave undecided gives no cut.
+    `quickest` are the legs by way of any customers, so that the cut holds on any matrix, and also when it is lifted. A
+    set that `steps` steps of search leave undecided gives no cut.
     """
     found = distinct(_grown_sets(routing, quickest, flow, steps))
     return found[np.argsort(entries(flow, found), kind="stable")[:most]]
@@ -24,7 +25,10 @@ def violated_sets(routing: Routing, quickest: Floats, flow: Floats, most: int, s
 
 @kernel
 def _grown_sets(routing: Routing, quickest: Floats, flow: Floats, steps: int) -> Flags:
-    """From each customer, add the best linked neighbour until the set needs two vehicles."""
+    """Return a row for each seed customer, with a violated set grown from it, or empty if none was found.
+
+    The best linked neighbour is added until the set needs two vehicles and is entered less than twice.
+    """
     size = len(flow)
     found, members = np.zeros((size, size), dtype=np.bool_), np.zeros(_LARGEST, dtype=np.int64)
     for seed in range(1, size):
@@ -46,7 +50,10 @@ def _grown_sets(routing: Routing, quickest: Floats, flow: Floats, steps: int) ->
 
 @kernel
 def _needs_two(routing: Routing, quickest: Floats, members: Ints, steps: int) -> bool:
-    """Depth-first search for an order that is on time."""
+    """Return whether it is proven that no order of these customers keeps to their windows.
+
+    This is the feasibility of a TSP with time windows, by depth-first search. The answer is False if the steps run out.
+    """
     count, depth, visited = len(members), 0, 0
     chosen, time = np.full(count + 1, -1), np.zeros(count + 1)
     earliest = np.full(count << count if count <= _REMEMBERED and steps > QUICK else 0, np.inf)

@@ -1,4 +1,7 @@
-"""Making room for a customer by ejecting a few others: those that have been easiest to place."""
+"""Insertion with ejection: making room for a customer by sending a few others to the ejection pool.
+
+Those ejected are the ones that have been easiest to place, by their penalty counters, which are called `failures` here.
+"""
 
 from typing import NamedTuple
 
@@ -12,18 +15,19 @@ _MOST_STEPS = 200_000  # of one search, once it has found something
 
 
 class Ejections(NamedTuple):
-    """Scratch space: a route with the new customer in it, and a stack with a level for each ejection."""
+    """Scratch space for the search: a route with the new customer in it, and a stack with a level for each ejection."""
 
-    stops: Ints
+    stops: Ints  # the route's customers and the new one, then its end
     place: Ints  # in `stops`, of the next to keep or eject
     last: Ints  # the last node kept
-    time: Floats
-    excess: Floats  # of the load
-    price: Ints
+    time: Floats  # the start of service at that node
+    excess: Floats  # the load above the capacity, after the ejections so far
+    price: Ints  # the sum of the failures of those ejected so far
     ejected: Ints  # the best choice so far, ended by NOBODY
 
 
 def new_ejections(nodes: int, most: int) -> Ejections:
+    """Return scratch space for ejecting up to `most` customers, in a problem with so many nodes."""
     place, last, price, ejected = np.zeros((4, most + 1), dtype=np.int64)
     time, excess = np.zeros((2, most + 1))
     return Ejections(np.zeros(nodes + 2, dtype=np.int64), place, last, time, excess, price, ejected)
@@ -31,7 +35,12 @@ def new_ejections(nodes: int, most: int) -> Ejections:
 
 @tight_kernel
 def eject(routing: Routing, plan: Plan, customer: int, failures: Ints, work: Ejections) -> bool:
-    """Insert the customer in place of others, whose failures have the least sum. They are left in `work.ejected`."""
+    """Insert the customer and eject others from that route to make it feasible. Return whether a way was found.
+
+    The search is over all routes and places, for the ejections whose `failures` have the least sum. It allows one
+    ejection at first, then two, and so on, and settles for its best after `_MOST_STEPS`. Those ejected are left in
+    `work.ejected`.
+    """
     price, chosen, steps, offset = 2**62, NOBODY, 0, below(len(plan.starts))
     for most in range(1, len(work.place)):
         for turn in range(len(plan.starts)):
@@ -79,7 +88,11 @@ def _search(
     best: int,
     work: Ejections,
 ) -> tuple[int, int]:
-    """Go through the sets of up to `most` ejections in lexicographic order. Return the best price and the steps."""
+    """Search the sets of up to `most` ejections from `work.stops` in lexicographic order, for one cheaper than `best`.
+
+    `new` is the place of the new customer, who may not be ejected, and `count` is the number of customers with it.
+    Return the least price so far and the steps taken. A cheaper set is written to `work.ejected`.
+    """
     stops, leg, depth, steps = work.stops, routing.leg, 0, 0
     work.place[0], work.last[0], work.time[0], work.price[0] = 0, 0, 0.0, 0
     work.excess[0] = plan.load_from[first] + routing.demand[stops[new]] - routing.capacity
@@ -93,6 +106,7 @@ def _search(
         # This level goes on by keeping the stop, and the next by ejecting it.
         work.place[depth], work.last[depth], work.time[depth] = place + 1, stop, kept
         if kept > routing.due[stop]:
+            # The stop is late if kept, so this level must end. The value still tells which place it ejects.
             work.place[depth] = count + 1 + place
         price, excess = work.price[depth] + failures[stop], work.excess[depth] - routing.demand[stop]
         if place == new or price >= best:
@@ -114,7 +128,7 @@ def _search(
 
 @inner_kernel
 def _ends_well(routing: Routing, plan: Plan, stops: Ints, place: int, new: int, last: int, time: float) -> bool:
-    """Whether all from `place` on are on time."""
+    """Return whether the stops from `place` on are all on time, after service starts at `last` at `time`."""
     while place <= new:
         stop, place = stops[place], place + 1
         time, last = max(time + routing.leg[last, stop], routing.ready[stop]), stop

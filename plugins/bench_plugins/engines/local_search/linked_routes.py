@@ -1,6 +1,10 @@
-"""Routes as linked lists that may be late or overloaded, and the cost of joining their pieces.
+"""Routes as linked lists that may be late or overloaded, and the time warp and excess load of joining their segments.
 
-A vehicle that arrives late is charged for it and set back to the due date, so a join is priced in constant time.
+A vehicle that arrives after a due date is set back to that date, and the time so gained is its time warp. With that
+measure of lateness, the concatenation of two segments is evaluated in constant time.
+
+A join is written `head, middle, tail`: one route up to and with the stop `head`, then the customer `middle` unless that
+is 0, then a route from the stop `tail` on.
 """
 
 from typing import NamedTuple
@@ -10,28 +14,32 @@ import numpy as np
 from bench_plugins.engines.base.jit import Floats, Ints, inner_kernel
 from bench_plugins.engines.base.routing import Routing, Solution
 
-NOBODY = -1
+NOBODY = -1  # no stop; as a customer's route, it means that the customer is on none
 
 
 class Plan(NamedTuple):
-    """Arrays by stop. The customers keep their numbers; after them come the routes' starts, then their ends."""
+    """A solution as doubly linked lists, with the time warp and load of each route's prefixes and suffixes.
 
-    site: Ints  # its node
-    before: Ints
-    after: Ints
+    The arrays are by stop. The customers keep their numbers as stops. After them come a copy of the depot for each
+    route's start, and then one for each route's end.
+    """
+
+    site: Ints  # its node, which is 0 for a copy of the depot
+    before: Ints  # the previous stop
+    after: Ints  # the next stop
     route: Ints  # the stop at which its route starts
-    place: Ints
+    place: Ints  # its position in the route, where the start has 0
     start: Floats  # of service, at the earliest
-    latest: Floats
-    late_to: Floats  # of the route up to and with this stop
-    late_from: Floats
-    load_to: Floats
-    load_from: Floats
-    starts: Ints  # by route
+    latest: Floats  # the latest start of service that adds no time warp to the rest of the route
+    late_to: Floats  # the time warp of the route up to and with this stop
+    late_from: Floats  # the time warp of the route from this stop on
+    load_to: Floats  # the demand up to and with this stop
+    load_from: Floats  # the demand from this stop on
+    starts: Ints  # by route: its first stop
 
 
 def plan_of(routes: Solution, nodes: int) -> Plan:
-    """Only the links are set. `refresh` fills in the rest."""
+    """Return the routes as a plan in which only the forward links are set. `refresh` fills in the rest."""
     stops, starts = np.arange(nodes + 2 * len(routes)), nodes + np.arange(len(routes))
     before, after, route, place = np.full((4, len(stops)), NOBODY)
     for first, visits in zip(starts, routes, strict=True):
@@ -42,6 +50,7 @@ def plan_of(routes: Solution, nodes: int) -> Plan:
 
 
 def routes_of(plan: Plan) -> Solution:
+    """Return the plan's routes as lists of customers, without the empty ones."""
     after, site, routes = plan.after.tolist(), plan.site.tolist(), []
     for stop in plan.starts.tolist():
         visits = []
@@ -53,7 +62,7 @@ def routes_of(plan: Plan) -> Solution:
 
 @inner_kernel
 def refresh(routing: Routing, plan: Plan, first: int) -> None:
-    """Recompute the route that starts at `first`, from its forward links."""
+    """Recompute the backward links, times, time warps and loads of the route that starts at the stop `first`."""
     here, site, time, late, load = first, 0, 0.0, 0.0, 0.0
     plan.route[first], plan.place[first] = first, 0
     while here == first or site:
@@ -75,7 +84,7 @@ def refresh(routing: Routing, plan: Plan, first: int) -> None:
 
 @inner_kernel
 def lateness(routing: Routing, plan: Plan, head: int, middle: int, tail: int) -> float:
-    """Of the route made of one up to `head`, the customer `middle` unless that is 0, and one from `tail` on."""
+    """Return the time warp of the route that the join `head, middle, tail` would make, in constant time."""
     site, time, late = plan.site[head], plan.start[head], plan.late_to[head] + plan.late_from[tail]
     if middle:
         time, site = max(time + routing.leg[site, middle], routing.ready[middle]), middle
@@ -85,11 +94,13 @@ def lateness(routing: Routing, plan: Plan, head: int, middle: int, tail: int) ->
 
 @inner_kernel
 def overload(routing: Routing, plan: Plan, head: int, middle: int, tail: int) -> float:
+    """Return by how much the route that the join `head, middle, tail` would make exceeds the capacity, or 0."""
     return float(max(plan.load_to[head] + routing.demand[middle] + plan.load_from[tail] - routing.capacity, 0.0))
 
 
 @inner_kernel
 def link(plan: Plan, head: int, middle: int, tail: int) -> None:
+    """Make the join `head, middle, tail` in the forward links. The route then needs a `refresh`."""
     plan.after[head] = middle or tail
     if middle:
         plan.after[middle] = tail
@@ -97,5 +108,5 @@ def link(plan: Plan, head: int, middle: int, tail: int) -> None:
 
 @inner_kernel
 def below(count: int) -> int:
-    """A random number from 0 to `count` - 1."""
+    """Return a random integer from 0 to `count` - 1."""
     return int(np.random.random() * count)

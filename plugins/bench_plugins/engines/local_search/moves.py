@@ -1,4 +1,4 @@
-"""Local moves, for squeezing a customer in and for shaking the routes up."""
+"""The moves 2-opt*, relocate and swap, and the two steps of route elimination that use them: squeeze and perturb."""
 
 import numpy as np
 
@@ -6,16 +6,23 @@ from bench_plugins.engines.base.jit import Floats, Ints, inner_kernel, tight_ker
 from bench_plugins.engines.base.routing import Routing
 from bench_plugins.engines.local_search.linked_routes import NOBODY, Plan, below, lateness, link, overload, refresh
 
-_KINDS = 8
+_KINDS = 8  # of move between two routes; see `_move`
 _NOISE = 1e-10  # a smaller penalty comes from rounding
-_DRIFT = 0.99
+_DRIFT = 0.99  # the factor by which a failed squeeze changes the weight of time warp
 
-Move = tuple[int, int, int, int, int, int]  # the head, middle and tail of two new routes
+Move = tuple[int, int, int, int, int, int]  # two joins, each a head, a middle and a tail, as in `linked_routes`
 
 
 @inner_kernel
 def _move(plan: Plan, kind: int, own: int, other: int) -> Move:
-    """Two customers of different routes exchange their tails, or one moves next to the other, or they swap."""
+    """Return the two joins that make a move between `own` and `other`, which are customers of different routes.
+
+    - Kinds 0, 1 and 7 are 2-opt*, in which the routes exchange their tails. In 0 `other` comes to follow `own`, in 1
+      `own` comes to follow `other`, and in 7 both routes are cut after these customers.
+    - Kinds 2 and 3 relocate `own` to just before or just after `other`.
+    - Kinds 4 and 5 relocate `other` to just before or just after `own`.
+    - Kind 6 swaps them.
+    """
     before, after, left, right = plan.before[own], plan.after[own], plan.before[other], plan.after[other]
     if kind == 0:
         return own, 0, other, left, 0, after
@@ -36,17 +43,23 @@ def _move(plan: Plan, kind: int, own: int, other: int) -> Move:
 
 @inner_kernel
 def _penalty(routing: Routing, plan: Plan, head: int, middle: int, tail: int, weight: float) -> float:
+    """Return the excess load plus `weight` times the time warp of the route that a join would make."""
     return overload(routing, plan, head, middle, tail) + weight * lateness(routing, plan, head, middle, tail)
 
 
 @inner_kernel
 def _route_penalty(routing: Routing, plan: Plan, first: int, weight: float) -> float:
+    """Return the excess load plus `weight` times the time warp of the route that starts at `first`."""
     return float(max(plan.load_from[first] - routing.capacity, 0.0) + weight * plan.late_from[first])
 
 
 @inner_kernel
 def _shifted(routing: Routing, plan: Plan, own: int, target: int, limit: float) -> float:
-    """The lateness once `own` follows `target` in their route; infinite as soon as it passes `limit`."""
+    """Return a route's time warp if `own` were relocated to follow `target` in that same route.
+
+    This walks the stops between the two. The result is infinite if the time warp passes `limit` on the way, or if the
+    move would change nothing.
+    """
     if target == own or target == plan.before[own]:
         return np.inf
     is_later = plan.place[target] > plan.place[own]
@@ -64,17 +77,19 @@ def _shifted(routing: Routing, plan: Plan, own: int, target: int, limit: float) 
 
 @inner_kernel
 def _shift(plan: Plan, own: int, target: int) -> Move:
+    """Return the move that relocates `own` to follow `target` in the same route."""
     return plan.before[own], 0, plan.after[own], target, own, plan.after[target]
 
 
 @inner_kernel
 def _detour(routing: Routing, plan: Plan, move: Move) -> float:
-    """By how much a move lengthens the routes."""
+    """Return by how much a move lengthens the routes, measured in legs."""
     return _relinked(routing, plan, move[0], move[1], move[2]) + _relinked(routing, plan, move[3], move[4], move[5])
 
 
 @inner_kernel
 def _relinked(routing: Routing, plan: Plan, head: int, middle: int, tail: int) -> float:
+    """Return the legs that one join adds, less the present legs out of its `head` and `middle`."""
     leg, site = routing.leg, plan.site
     change = leg[site[head], middle or site[tail]] - leg[site[head], site[plan.after[head]]]
     return float(change + leg[middle, site[tail]] - leg[middle, site[plan.after[middle]]] if middle else change)
@@ -82,6 +97,7 @@ def _relinked(routing: Routing, plan: Plan, head: int, middle: int, tail: int) -
 
 @tight_kernel
 def _apply(routing: Routing, plan: Plan, move: Move) -> None:
+    """Make a move, and refresh the one or two routes that it changes."""
     first, second = plan.route[move[0]], plan.route[move[3]]
     link(plan, move[0], move[1], move[2])
     link(plan, move[3], move[4], move[5])
@@ -91,7 +107,11 @@ def _apply(routing: Routing, plan: Plan, move: Move) -> None:
 
 @tight_kernel
 def perturb(routing: Routing, plan: Plan, nearest: Ints, tries: int, heat: float) -> None:
-    """Make those of so many random moves that keep the routes feasible, unless they add much more than `heat`."""
+    """Try so many random moves between near customers, to shake up the routes while keeping them feasible.
+
+    A feasible move is accepted as in simulated annealing at the temperature `heat`. So one that lengthens the routes by
+    much more than `heat` is seldom made.
+    """
     for _ in range(tries):
         draw = below(nearest.size * _KINDS)
         own, kind = draw // _KINDS // nearest.shape[1], draw % _KINDS
@@ -113,9 +133,11 @@ def perturb(routing: Routing, plan: Plan, nearest: Ints, tries: int, heat: float
 
 @tight_kernel
 def squeeze(routing: Routing, plan: Plan, nearest: Ints, customer: int, weight: Floats, saved: Ints) -> bool:
-    """Insert where it hurts least and mend the routes, or else leave all as it was.
+    """Insert a customer at the place of least penalty, repair the routes, and return whether that succeeded.
 
-    `weight` holds the price of lateness against overload, which drifts towards whichever is in the way.
+    The penalty is the excess load plus `weight[0]` times the time warp. Each repair step makes the best move on a
+    random infeasible route. If such a route has no improving move, the plan is restored from `saved`, which is scratch
+    space. The weight then shifts toward whichever of the two violations was larger.
     """
     for stop in range(len(saved)):
         saved[stop] = plan.after[stop]
@@ -144,6 +166,7 @@ def squeeze(routing: Routing, plan: Plan, nearest: Ints, customer: int, weight: 
     weight[0] = min(max(weight[0] * (_DRIFT if load > late else 1 / _DRIFT), 1e-2), 1e2)
     for stop in range(len(saved)):
         if plan.after[stop] != saved[stop] and stop != customer:
+            # A place of NOBODY at a route's start marks that route for a refresh.
             plan.after[stop], plan.place[plan.route[stop]] = saved[stop], NOBODY
     for first in plan.starts:
         if plan.place[first] == NOBODY:
@@ -154,7 +177,10 @@ def squeeze(routing: Routing, plan: Plan, nearest: Ints, customer: int, weight: 
 
 @inner_kernel
 def _mend(routing: Routing, plan: Plan, nearest: Ints, first: int, weight: float) -> bool:
-    """Make the move of one of this route's customers that lowers the penalty most, if any does."""
+    """Make the move that lowers the penalty most, and return whether any move lowers it.
+
+    The moves tried pair a customer of the route that starts at `first` with one of its nearest neighbours.
+    """
     present = _route_penalty(routing, plan, first, weight)
     gain, best, own = 1e-6 * present + _NOISE, (NOBODY, 0, 0, 0, 0, 0), plan.after[first]
     while plan.site[own]:

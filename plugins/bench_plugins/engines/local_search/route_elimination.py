@@ -1,4 +1,8 @@
-"""Route elimination (Nagata and Bräysy, 2009): empty one route into a pool, and find room for all in it."""
+"""Route elimination (Nagata and Bräysy, 2009): empty one route into an ejection pool, and find room for all in it.
+
+A customer from the pool is inserted where it fits, or else squeezed in, or else inserted by ejecting others into the
+pool. In the last case, random moves then perturb the routes.
+"""
 
 from typing import NamedTuple
 
@@ -21,24 +25,29 @@ from bench_plugins.engines.local_search.linked_routes import (
 )
 from bench_plugins.engines.local_search.moves import perturb, squeeze
 
-_NEIGHBOURS = 40
+_NEIGHBOURS = 40  # a customer's moves are with so many of the nearest others
 _MOST_EJECTED = 5
 _SHAKES_PER_STEP, _SHAKES_PER_NODE, _MOST_SHAKES = 20, 50, 10_000  # the longer a route resists, the more are tried
 _HEATS = (0.3, 30)  # in distances between near customers: some shakes keep the routes short, and some do not
 _FIRST_PATIENCE = 2000  # steps, before another route is tried
-_STEPS = 256  # between two draws of the heat
+_STEPS = 256  # between two draws of the temperature
 
 
 class _Pool(NamedTuple):
+    """The ejection pool, and the rest of the state of one attempt to eliminate a route."""
+
     customers: Ints  # a stack
-    counts: Ints  # of those customers, and of the steps so far
-    failures: Ints  # by customer: how often it has found no room, and 1
-    weight: Floats
-    saved: Ints
+    counts: Ints  # two numbers: the customers on the stack, and the steps so far
+    failures: Ints  # by customer, its penalty counter: 1 plus how often it could be neither inserted nor squeezed in
+    weight: Floats  # one number: the weight of time warp against excess load in `squeeze`
+    saved: Ints  # scratch space for `squeeze`
 
 
 class Elimination:
-    """Holds the solution with the fewest routes so far. It can be interrupted, and goes on where it was."""
+    """A search for a solution with fewer routes. It runs in slices, and goes on where it stopped.
+
+    `routes` is the complete solution with the fewest routes so far. `steps` counts the customers taken from the pool.
+    """
 
     def __init__(self, routing: Routing, routes: Solution, seed: int) -> None:
         self._routing, self._random = routing, np.random.default_rng(seed)
@@ -51,11 +60,15 @@ class Elimination:
         self.adopt(routes)
 
     def adopt(self, routes: Solution) -> None:
+        """Take these routes as the best solution, and begin to eliminate one of them."""
         self.routes, self._patience = routes, _FIRST_PATIENCE
         self._begin()
 
     def advance(self, deadline: float) -> bool:
-        """Take some steps. Return whether `routes` has just lost one."""
+        """Take a slice of steps, and return whether `routes` has just become a solution with fewer routes.
+
+        An attempt that takes too many steps is given up. The next starts from `routes` again, and may take 50% more.
+        """
         pool, seed = self._pool, int(self._random.integers(2**31))
         before, heat = int(pool.counts[1]), self._near * float(np.exp(self._random.uniform(*np.log(_HEATS))))
         _place(self._routing, self._plan, self._nearest, pool, self._ejections, heat, seed, deadline)
@@ -69,6 +82,7 @@ class Elimination:
         return False
 
     def _begin(self) -> None:
+        """Start an attempt: move a random route's customers into the ejection pool, in random order."""
         size, chosen = self._routing.size, self._random.integers(len(self.routes))
         self._plan = plan = plan_of([*self.routes[:chosen], *self.routes[chosen + 1 :]], size)
         customers = np.resize(self._random.permutation(self.routes[chosen]), size)
@@ -87,6 +101,10 @@ def _place(
     seed: int,
     deadline: float,
 ) -> None:
+    """Take up to `_STEPS` customers from the pool, and place each by insertion, squeeze or ejection.
+
+    It stops early if the pool is empty or the deadline has passed. `heat` is the temperature for `perturb`.
+    """
     np.random.seed(seed)
     for first in plan.starts:
         refresh(routing, plan, first)
@@ -114,7 +132,7 @@ def _place(
 
 @inner_kernel
 def _insert(routing: Routing, plan: Plan, customer: int) -> bool:
-    """At a random one of the feasible places."""
+    """Insert the customer at a random one of its feasible places, and return whether it has any."""
     count, chosen = 0, NOBODY
     for head in range(1, len(plan.site) - len(plan.starts)):
         tail = plan.after[head]

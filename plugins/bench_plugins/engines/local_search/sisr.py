@@ -1,4 +1,9 @@
-"""Ruin and recreate by string removals (Christiaens and Vanden Berghe, 2020): a quick source of good solutions."""
+"""SISR, slack induction by string removals (Christiaens and Vanden Berghe, 2020): a quick source of good solutions.
+
+It is ruin and recreate under simulated annealing. The ruin step removes strings of consecutive customers from
+neighbouring routes. The recreate step inserts them again greedily, with blinks. A customer that fits nowhere stays
+absent until a later step.
+"""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -9,27 +14,29 @@ from bench_plugins.engines.base.clock import Clock, now
 from bench_plugins.engines.base.jit import Flags, Floats, Ints, inner_kernel, kernel
 from bench_plugins.engines.base.routing import Routing, Solution
 
-_ABSENT = -1
-_MEAN_REMOVED = 10
+_ABSENT = -1  # the route of a customer that is on none
+_MEAN_REMOVED = 10  # about how many customers one ruin step removes
 _LONGEST_STRING = 10
-_BLINK = 0.01  # the chance of overlooking a place
+_BLINK = 0.01  # the blink rate: the chance of overlooking a place for an insertion
 _COOLING = 100.0  # the first temperature over the last
-_WORK = 1e-7  # for one iteration and customer
+_WORK = 1e-7  # the `Clock.work` of one iteration, for each node
 
 
 class _Plan(NamedTuple):
-    """A row for each route, with the depot at both ends."""
+    """A solution that may leave customers out. Its matrices have a row for each route, with the depot at both ends."""
 
     visits: Ints
     start: Floats  # of service, at the earliest
-    latest: Floats
-    size: Ints
+    latest: Floats  # the latest start of service that keeps the rest of the route on time
+    size: Ints  # by route: its number of customers
     load: Floats
     cost: Floats
-    route_of: Ints
+    route_of: Ints  # by customer; _ABSENT if it is left out
 
 
 class _Effort(NamedTuple):
+    """The parameters of one run of the search."""
+
     iterations: int
     heat: float  # the first temperature; at 0 the aim is only to serve everyone
     deadline: float
@@ -37,6 +44,12 @@ class _Effort(NamedTuple):
 
 
 class RuinAndRecreate:
+    """SISR for one problem, to shorten routes or to fit the customers into fewer of them.
+
+    `effort` is a number of iterations that gives a decent solution. Temperatures are multiples of the mean cost of an
+    arc to a near neighbour, so they suit any unit.
+    """
+
     def __init__(self, routing: Routing, clock: Clock, seed: int) -> None:
         self._routing, self._clock, self._random = routing, clock, np.random.default_rng(seed)
         both_ways = routing.cost + routing.cost.T
@@ -46,7 +59,10 @@ class RuinAndRecreate:
         self.effort = min(routing.size, 100) * routing.size  # iterations that give a decent solution
 
     def first_solution(self, report: Callable[[Solution], object]) -> Solution | None:
-        """Report one at once, if it can, and then a better one."""
+        """Return a solution built from nothing, or None if none is found.
+
+        The first one found is reported at once, and then again after annealing has shortened it.
+        """
         routes = self.shorten([], 1) or self.complete([], self._routing.vehicles, 10 * self.effort)
         if routes is not None:
             report(routes)
@@ -54,7 +70,10 @@ class RuinAndRecreate:
         return routes
 
     def fewer_vehicles(self, routes: Solution, report: Callable[[Solution], object]) -> Solution:
-        """Take away one route after another, for as long as a short search can place its customers."""
+        """Return the solution with the fewest routes found, and report each one on the way.
+
+        One route after another is taken away, for as long as a short search can place its customers.
+        """
         while len(routes) > self._routing.least_vehicles:
             if (fewer := self.complete(routes, len(routes) - 1, 3 * self.effort)) is None:
                 break
@@ -62,14 +81,21 @@ class RuinAndRecreate:
         return routes
 
     def shorten(self, routes: Sequence[Sequence[int]], iterations: int, heat: float = 1.0) -> Solution | None:
-        """Anneal from routes that may leave customers out. Return the best complete solution met, if any."""
+        """Return the cheapest complete solution that simulated annealing meets, or None if it meets none.
+
+        The starting routes may leave customers out. `heat` scales the first temperature.
+        """
         return self._search(routes, self._routing.vehicles, iterations, heat * self._scale)
 
     def complete(self, routes: Sequence[Sequence[int]], vehicles: int, iterations: int) -> Solution | None:
-        """Look for any solution with so few vehicles, starting from the longest of the routes."""
+        """Return the first solution found with at most `vehicles` routes, whatever it costs, or None.
+
+        The search starts from those of the routes that have the most customers.
+        """
         return self._search(routes, vehicles, iterations, 0.0)
 
     def _search(self, routes: Sequence[Sequence[int]], vehicles: int, iterations: int, heat: float) -> Solution | None:
+        """Run `_anneal` from the routes at a first temperature of `heat`, and return its best solution."""
         routing, count = self._routing, self._routing.size
         plans = [_empty_plan(vehicles, count) for _ in range(3)]
         for index, route in enumerate(sorted(routes, key=len, reverse=True)[:vehicles]):
@@ -92,7 +118,16 @@ def _empty_plan(vehicles: int, nodes: int) -> _Plan:
 def _anneal(
     routing: Routing, nearest: Ints, plan: _Plan, kept: _Plan, best: _Plan, price: Floats, effort: _Effort
 ) -> tuple[bool, int]:
-    """Leaving a customer out has a price. It adapts, so that the search crosses between complete solutions."""
+    """Run SISR, and return whether `best` holds a complete solution, and the number of iterations to charge.
+
+    `plan` is the working solution, and `kept` the last one accepted. `price` is what leaving out each customer costs.
+
+    With a temperature, acceptance is by simulated annealing on the cost plus `rate` times those prices. The rate rises
+    while customers are absent and falls while none is, so that the search can cross between complete solutions.
+
+    At a temperature of 0 this is fleet minimisation, which ends at the first complete solution. The prices are then
+    absence counters. A plan is accepted if fewer customers are absent, or if their counters have no greater sum.
+    """
     np.random.seed(effort.seed)
     count, fleet = len(routing.demand), len(plan.size)
     touched, absent, keys = np.ones(fleet, dtype=np.bool_), np.zeros(count, dtype=np.int64), np.zeros(count)
@@ -134,11 +169,13 @@ def _anneal(
 
 @inner_kernel
 def _between(low: int, high: int) -> int:
+    """Return a random integer from `low` to `high`, both included."""
     return int(low + np.random.random() * (high - low + 1))
 
 
 @inner_kernel
 def _absence(plan: _Plan, kept: _Plan, price: Floats) -> tuple[float, float, int, int]:
+    """Return the total price of the absent customers in `plan` and in `kept`, and then their number in each."""
     new, old, missing, was_missing = 0.0, 0.0, 0, 0
     for customer in range(1, len(price)):
         if plan.route_of[customer] == _ABSENT:
@@ -150,7 +187,11 @@ def _absence(plan: _Plan, kept: _Plan, price: Floats) -> tuple[float, float, int
 
 @inner_kernel
 def _ruin(routing: Routing, nearest: Ints, plan: _Plan, touched: Flags) -> bool:
-    """Cut strings out of neighbouring routes. On a non-metric matrix that can make one late; then return False."""
+    """Remove a string from each of a few routes near a random customer, and mark those routes as touched.
+
+    A string may be split: it then keeps `spared` consecutive customers in its middle. On a non-metric matrix a removal
+    can make a route late. Return False in that case, and True otherwise.
+    """
     customers, used = len(routing.demand) - 1, 0
     for size in plan.size:
         used += size > 0
@@ -184,7 +225,11 @@ def _ruin(routing: Routing, nearest: Ints, plan: _Plan, touched: Flags) -> bool:
 
 @inner_kernel
 def _recreate(routing: Routing, plan: _Plan, touched: Flags, absent: Ints, keys: Floats) -> None:
-    """Insert the absent customers, in one of several orders, each at its cheapest place."""
+    """Insert each absent customer at its cheapest feasible place, if it has one.
+
+    The order is drawn from five: at random, by largest demand, farthest from the depot, nearest to it, or by narrowest
+    window. `absent` and `keys` are scratch space for sorting.
+    """
     rule, count = _between(0, 12), 0
     for customer in range(1, len(routing.demand)):
         if plan.route_of[customer] == _ABSENT:
@@ -210,6 +255,10 @@ def _recreate(routing: Routing, plan: _Plan, touched: Flags, absent: Ints, keys:
 
 @inner_kernel
 def _cheapest_place(routing: Routing, plan: _Plan, customer: int) -> tuple[int, int]:
+    """Return the route and the place after which the customer is cheapest to insert, but for blinks.
+
+    The route is `_ABSENT` if no feasible place is found.
+    """
     cost, leg, ready, due = routing.cost, routing.leg, routing.ready[customer], routing.due[customer]
     least, best, has_tried_empty = np.inf, (_ABSENT, 0), False
     for route in range(len(plan.size)):
@@ -251,6 +300,7 @@ def _refresh(routing: Routing, plan: _Plan, route: int) -> bool:
 
 @inner_kernel
 def _locate(plan: _Plan) -> None:
+    """Set `route_of` for the customers that are on the plan's routes."""
     for route in range(len(plan.size)):
         for place in range(1, plan.size[route] + 1):
             plan.route_of[plan.visits[route, place]] = route
@@ -258,6 +308,7 @@ def _locate(plan: _Plan) -> None:
 
 @inner_kernel
 def _copy(source: _Plan, target: _Plan, routes: Flags) -> None:
+    """Copy the marked routes, and all of `route_of`, from one plan to another."""
     for route in range(len(routes)):
         if routes[route]:
             target.size[route], target.load[route] = source.size[route], source.load[route]

@@ -1,4 +1,7 @@
-"""Listing every elementary route whose reduced cost is within the gap."""
+"""Route enumeration: listing the elementary routes whose reduced cost is within the gap between the bounds.
+
+Only these can be part of a better solution. Paths grow from the depot, and backward labels serve as completion bounds.
+"""
 
 from typing import NamedTuple
 
@@ -14,26 +17,29 @@ from bench_plugins.engines.pricing.rows import Duals
 
 
 class Paths(NamedTuple):
-    """Paths from the depot, shortest first. One that has returned is a route."""
+    """A tree of elementary paths from the depot, those with fewer arcs first. One that has returned is a route."""
 
-    node: Ints
-    parent: Ints
-    reduced: Floats
-    cost: Floats
+    node: Ints  # where the path ends
+    parent: Ints  # the path that it extends by one arc
+    reduced: Floats  # its reduced cost
+    cost: Floats  # its real cost, by which paths dominate one another
     time: Floats
     load: Floats
     bits: Bits  # the customers visited, then the state of each row with members
-    is_beaten: Flags
-    table: Ints  # open addressing by node and customers; 0 is free
+    is_beaten: Flags  # whether a path found later dominates it
+    table: Ints  # a hash table of paths by last node and set of customers, with open addressing; 0 is free
 
 
 class Listing(NamedTuple):
-    gap: float
-    lead: float  # how much cheaper one path must be, to stand in for another through the same customers
+    """The parameters of one enumeration."""
+
+    gap: float  # what a route's reduced cost must be below
+    lead: float  # how much cheaper one path must be, to dominate another through the same customers
     deadline: float
 
 
 def new_paths(most: int, words: int) -> Paths:
+    """Return room for `most` paths with `words` words of bits each. Entry 0 is the empty path at the depot."""
     node, parent = np.zeros((2, most), dtype=np.int64)
     reduced, cost, time, load = np.zeros((4, most))
     bits, table = np.zeros((most, words), dtype=np.uint64), np.zeros(2 << most.bit_length(), dtype=np.int64)
@@ -44,7 +50,10 @@ def new_paths(most: int, words: int) -> Paths:
 def list_paths(
     routing: Routing, outward: Side, walks: Walks, duals: Duals, behind: Labels, task: Listing, paths: Paths
 ) -> int:
-    """Extend only where a backward label completes the path within the gap. Return how many, or -1 for too many."""
+    """Fill `paths` breadth first, and return their number, or -1 if the room or the time runs out.
+
+    A path is extended along an arc only if one of the backward labels `behind` completes it within the gap.
+    """
     words, own, count = walks.neighbours.shape[1], -1, 1
     while (own := own + 1) < count:
         tail = paths.node[own]
@@ -75,7 +84,11 @@ def list_paths(
 
 @inner_kernel
 def _enter(paths: Paths, own: int, words: int, lead: float) -> bool:
-    """Add a path to the table, unless one through the same customers beats it. Mark those that it beats."""
+    """Add a path to the hash table unless it is dominated, and return whether it was added.
+
+    A path dominates another with the same last node and the same customers if it is no later, and cheaper by `lead`.
+    The paths that the new one dominates are marked as beaten.
+    """
     slot = hashed(paths.bits[own], words, paths.node[own]) & (len(paths.table) - 1)
     while paths.table[slot]:
         other = paths.table[slot]

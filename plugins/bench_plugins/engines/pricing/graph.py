@@ -1,6 +1,8 @@
-"""The graph that labels travel on, in both directions.
+"""The pricing graph, on which labels are extended forward and backward.
 
-Labels are ordered by one resource, called time here even where it is load. Backward, it runs from the horizon.
+Labels are ordered by one resource. It is called time here, although without windows it is the load, and without a
+capacity either it is the number of customers. Backward labels count it from the horizon, so it grows in both directions
+and one labelling algorithm serves for both.
 """
 
 from dataclasses import dataclass, replace
@@ -15,45 +17,56 @@ from bench_plugins.engines.base.routing import Routing
 
 
 class Side(NamedTuple):
-    """The arcs of one direction, grouped by their head."""
+    """The arcs of one direction of labelling, grouped by their head. Tail and head are those of that direction."""
 
-    first: Ints
+    first: Ints  # the arcs into node i are those from first[i] up to first[i + 1]
     tail: Ints
-    arc: Ints  # its place in a flattened matrix, the forward way
-    step: Floats
+    arc: Ints  # its index in a flattened matrix of the forward arcs
+    step: Floats  # the time that it takes
     limit: Floats  # the latest arrival by this arc
-    opens: Floats  # by node
+    opens: Floats  # by node: the earliest time, until which a label waits
 
 
 @dataclass(frozen=True, eq=False)
 class Graph:
+    """The arcs that routes may still use, and the latest time at which each may be used.
+
+    Reduced-cost fixing and branching make narrower copies of it.
+    """
+
     routing: Routing  # with only the constraints that labels keep to
-    step: Floats
-    horizon: float
-    opens: tuple[Floats, Floats]  # forward and backward
-    limits: tuple[Floats, Floats]  # by tail and head in that direction; negative for an arc that is gone
-    is_symmetric: bool
+    step: Floats  # by forward arc: the time that it takes
+    horizon: float  # the most time that a route may take
+    opens: tuple[Floats, Floats]  # the earliest time at each node, forward and backward
+    limits: tuple[Floats, Floats]  # the latest arrival, by tail and head in each direction; negative if removed
+    is_symmetric: bool  # whether forward labels can serve as the backward ones too
 
     @cached_property
     def forward(self) -> Side:
+        """The arcs for extending labels from the depot onward."""
         return _side(self.step, self.limits[0], self.opens[0], self.places)
 
     @cached_property
     def backward(self) -> Side:
+        """The reversed arcs, for extending labels back from the return to the depot."""
         return _side(self.step.T, self.limits[1], self.opens[1], self.places.T)
 
     @cached_property
     def outward(self) -> Side:
-        """The forward arcs grouped by their tail, so that the field `tail` holds heads."""
+        """The forward arcs grouped by their tail, for route enumeration. The field `tail` then holds heads."""
         return _side(self.step.T, self.limits[0].T, self.opens[0], self.places.T)
 
     @property
     def arcs(self) -> Flags:
+        """Whether each forward arc is still in the graph, by tail and head."""
         return self.limits[0] >= 0
 
     @cached_property
     def light(self) -> Flags:
-        """Customers that take so little that a path could circle among them almost for ever. None is revisited."""
+        """The customers that use so little of the resource that a path could cycle among them almost for ever.
+
+        They are in every ng-neighbourhood, so no route visits one of them twice.
+        """
         steps = np.where(self.arcs, self.step, np.inf)
         least = np.maximum(steps[:, 1:].min(axis=1), steps[1:].min(axis=0))
         light = least <= self.horizon / (20 * len(least))
@@ -62,20 +75,29 @@ class Graph:
 
     @property
     def places(self) -> Ints:
+        """The index of each arc in a flattened matrix, by tail and head."""
         return np.arange(self.step.size).reshape(self.step.shape)
 
     def narrowed(self, forward: Floats, backward: Floats) -> "Graph":
-        """The graph with these further limits."""
+        """Return the graph with these further limits on arrival, laid out as in `limits`.
+
+        An arc that can no longer be used in one direction is removed from both.
+        """
         forward, backward = np.minimum(forward, self.limits[0]), np.minimum(backward, self.limits[1])
         gone = (forward < self.opens[0]) | (backward < self.opens[1]).T
         return replace(self, limits=(np.where(gone, -1, forward), np.where(gone.T, -1, backward)))
 
     def without(self, arcs: Flags) -> "Graph":
+        """Return the graph without the forward arcs that are marked."""
         return self.narrowed(np.where(arcs, -1, np.inf), np.where(arcs.T, -1, np.inf))
 
 
 def graph_of(routing: Routing, *, time: bool, load: bool, quickest: Floats | None = None) -> Graph:
-    """The graph of the routes that keep to the windows if `time`, and to the capacity if `load`."""
+    """Return the graph of the routes that keep to the windows if `time`, and to the capacity if `load`.
+
+    Windows are tightened by the quickest paths from and to the depot, and arcs that no such route can use are removed.
+    `quickest` saves computing `quickest_paths` again.
+    """
     size, time = routing.size, time and routing.is_timed
     if not time:
         routing = routing._replace(due=np.full(size, np.inf))
@@ -100,6 +122,7 @@ def graph_of(routing: Routing, *, time: bool, load: bool, quickest: Floats | Non
 
 
 def quickest_paths(routing: Routing) -> Floats:
+    """Return the legs along the quickest paths through any customers. They obey the triangle inequality."""
     quickest = routing.leg.copy()
     floyd_warshall(quickest, routing.size - 1)
     return quickest

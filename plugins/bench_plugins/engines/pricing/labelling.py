@@ -1,7 +1,12 @@
-"""Labelling for the shortest path with resources: spreading labels in one direction, and joining two directions.
+"""Bidirectional labelling for the pricing problem: the ESPPRC, or its relaxation to ng-routes, q-routes or t-routes.
 
-Time is cut into buckets. For each bucket, each node pulls in the extensions that land there, so its labels lie
-side by side in order of time and none is ever deleted. That order only saves work; no result depends on it.
+The ESPPRC is the elementary shortest path problem with resource constraints. A label is a path from the depot, with its
+reduced cost, time, load, ng-memory and the states of the subset-row cuts. `spread` extends labels in one direction,
+`_is_dominated` is the dominance rule, `completion` gives completion bounds, and `join` concatenates forward and
+backward labels into routes.
+
+Time is cut into buckets. For each bucket, each node pulls in the extensions that land there, so its labels lie side by
+side in order of time and none is ever deleted. That order only saves work; no result depends on it.
 """
 
 from typing import NamedTuple
@@ -15,55 +20,62 @@ from bench_plugins.engines.base.sorting import sort_places
 from bench_plugins.engines.pricing.graph import Side
 from bench_plugins.engines.pricing.rows import Duals, advance, toll
 
-DONE, FULL, LATE = range(3)
+DONE, FULL, LATE = range(3)  # how a pass ends: finished, out of room for labels, or past the deadline
 
 
 class Walks(NamedTuple):
-    """Which paths there are. One may not enter a customer that it remembers."""
+    """The route relaxation: which paths labels may follow. A path may not enter a customer in its ng-memory."""
 
     horizon: float
     demand: Floats  # zeros where the load is the time, or is ignored
     capacity: float
-    neighbours: Bits  # by node: whom a path goes on remembering there
-    recalls_last: bool  # it also remembers where it has just come from
+    neighbours: Bits  # by node, its ng-neighbourhood: the customers that stay in a path's memory there
+    recalls_last: bool  # whether a path also remembers the node before, which forbids cycles of two
 
 
 class Labels(NamedTuple):
-    """Node i has the places from i * room on."""
+    """The labels of one direction, as parallel arrays.
 
-    room: int
-    filled: Ints  # by node
-    cost: Floats
+    Node i has the places from `i * room` on, so `place // room` is a label's node. Place 0 is the empty path at the
+    depot.
+    """
+
+    room: int  # the most labels that one node can have
+    filled: Ints  # by node: how many it has
+    cost: Floats  # the reduced cost of the path, with its penalties
     least: Floats  # the least cost of this and the node's earlier labels
     time: Floats
     floor: Floats  # the least time of this and the node's later labels
     load: Floats
-    parent: Ints
-    bits: Bits  # the customers remembered, then the state of each row with members
-    tally: Ints  # comparisons made
+    parent: Ints  # the place of the label that this one extends; -1 for the empty path
+    bits: Bits  # the words of the ng-memory, then those with the state of each row with members
+    tally: Ints  # one number: the comparisons made, which count as work
 
 
 class Pass(NamedTuple):
-    stop: float  # no label is later
+    """The parameters of one pass of labelling."""
+
+    stop: float  # no label is later; in bidirectional labelling, this is the halfway point
     width: float  # of a bucket
     margin: float  # heuristic if finite: a label this much dearer than an earlier one is dropped, whatever its state
-    test_from: float  # from this time on, a label must have a completion among the opposite labels
+    test_from: float  # from this time on, a label is kept only if it passes the completion bound
     threshold: float  # what a completed route must cost less than
-    deadline: float
+    deadline: float  # on the clock of `now`
 
 
 class Partial(NamedTuple):
-    """A label on its way along an arc."""
+    """A label on its way along an arc, before the head's demand, memory and penalties are applied."""
 
     tail: int
     head: int
     arc: int
-    cost: float
-    time: float  # on arrival
-    load: float  # before it
+    cost: float  # with the arc's price
+    time: float  # at the head, after any waiting
+    load: float  # without the head's demand
 
 
 def new_labels(nodes: int, room: int, words: int) -> Labels:
+    """Return an empty store with room for `room` labels at each node, and `words` words of bits for each."""
     cost, least, time, floor, load = np.empty((5, nodes * room))
     filled, tally = np.zeros(nodes, dtype=np.int64), np.zeros(1, dtype=np.int64)
     parent, bits = np.empty(nodes * room, dtype=np.int64), np.empty((nodes * room, words), dtype=np.uint64)
@@ -81,7 +93,13 @@ def spread(
     task: Pass,
     earliest: Floats,
 ) -> int:
-    """Fill `labels`; `fresh` is scratch space. By arc, `earliest` gets the least time of a label that passed a test."""
+    """Extend labels from the depot up to `task.stop`, into `labels`. Return DONE, FULL or LATE.
+
+    `fresh` is scratch space. From `task.test_from` on, an extension is kept only if one of the `opposite` labels
+    completes it below `task.threshold`. For each arc, `earliest` is lowered to the least time at its tail of a label
+    that passed this test. Reduced-cost fixing reads the arcs' new limits from that.
+    """
+    # `cursor` counts, for each arc, the labels at its tail that have been dealt with. `edge` ends the current bucket.
     nodes, cursor = len(side.opens), np.zeros(len(side.tail), dtype=np.int64)
     for node in range(nodes):
         labels.filled[node] = node == 0
@@ -124,7 +142,12 @@ def _gather(
     head: int,
     edge: float,
 ) -> tuple[int, bool]:
-    """Extend into `fresh` all that reaches `head` by `edge`, and is not dominated by the labels already there."""
+    """Extend labels along the arcs into `head`, as far as they arrive by `edge`, and put them in `fresh`.
+
+    This is the label extension step. It drops an extension that is infeasible, fails the completion bound, or is
+    dominated by a label already at `head`. Return the number of fresh labels, and whether any label waits for a later
+    bucket.
+    """
     count, has_more, opens, demand = 0, False, side.opens[head], walks.demand[head]
     begin, end = head * labels.room, head * labels.room + labels.filled[head]
     dearest = labels.least[end - 1] + task.margin if end > begin and head else np.inf
@@ -170,7 +193,7 @@ def _gather(
 
 @inner_kernel
 def _carry(walks: Walks, duals: Duals, old: Bits, new: Bits, tail: int, head: int, arc: int) -> float:
-    """Set the bits of an extended label, and return what its repeats cost."""
+    """Write the ng-memory and row states of an extended label into `new`, and return the penalties that it pays."""
     words = walks.neighbours.shape[1]
     for word in range(words):
         new[word] = old[word] & walks.neighbours[head, word]
@@ -182,6 +205,10 @@ def _carry(walks: Walks, duals: Duals, old: Bits, new: Bits, tail: int, head: in
 
 @inner_kernel
 def carry_states(duals: Duals, old: Bits, new: Bits, offset: int, head: int, arc: int) -> float:
+    """Update the states of the rows with members along an arc, and return the subset-row penalties due.
+
+    The states are read from `old` and written to `new`, in the words from `offset` on.
+    """
     cost = 0.0
     for word in range(len(duals.sticky)):
         state, member = old[offset + word] & duals.keep[arc, word], duals.member[head, word]
@@ -192,7 +219,11 @@ def carry_states(duals: Duals, old: Bits, new: Bits, offset: int, head: int, arc
 
 @inner_kernel
 def _is_dominated(walks: Walks, duals: Duals, labels: Labels, begin: int, end: int, fresh: Labels, own: int) -> bool:
-    """Whether a label from `begin` to `end` does as well on any way home, even if it pays for more repeats."""
+    """Return whether one of the labels from `begin` up to `end` dominates the fresh label `own`.
+
+    The dominance rule: the other label has no more time and no more load, and its ng-memory is a subset of this one's.
+    It also costs no more, even after paying the penalty of each row whose state is set in it and not in this one.
+    """
     cost, time, load, words = fresh.cost[own] + 1e-10, fresh.time[own], fresh.load[own], walks.neighbours.shape[1]
     other, answer = end, False
     while other > begin and labels.least[other - 1] <= cost and not answer:
@@ -219,10 +250,14 @@ def _is_dominated(walks: Walks, duals: Duals, labels: Labels, begin: int, end: i
 def _settle(
     walks: Walks, duals: Duals, labels: Labels, fresh: Labels, count: int, order: Ints, head: int, margin: float
 ) -> bool:
-    """Append the fresh labels that do not dominate one another. Return False if there is no room."""
+    """Append the fresh labels to those of `head`, in order of time. Return False if there is no room.
+
+    A label is skipped if one appended before it in this call dominates it, or if it fails the heuristic `margin`.
+    """
     base = head * labels.room
     begin = end = base + labels.filled[head]
     for own in range(count):
+        # `floor` serves as the sort key here: by time, with ties broken by cost.
         fresh.floor[own] = fresh.time[own] + 1e-11 * walks.horizon * fresh.cost[own]
     sort_places(fresh.floor, order, count)
     for own in order[:count]:
@@ -244,12 +279,20 @@ def _settle(
 def completion(
     walks: Walks, duals: Duals, partial: Partial, bits: Bits, opposite: Labels, threshold: float, best: bool
 ) -> tuple[int, float]:
-    """An opposite label that completes a route for less than `threshold`, or the `best` such; else -1."""
+    """Return an opposite label that completes `partial` to a route below `threshold`, and the route's cost.
+
+    This is both the completion bound and the test for concatenation. The two parts must fit in time and load, and their
+    ng-memories must not clash. A row whose state is set in both adds its penalty. `bits` are those of the label at the
+    arc's tail.
+
+    The label is the cheapest if `best`, and otherwise the first found. If there is none, return -1 and `threshold`.
+    """
     head, words, found = partial.head, walks.neighbours.shape[1], -1
     begin = low = head * opposite.room
     high, spare = begin + opposite.filled[head], walks.horizon - partial.time
     if high == begin or partial.cost + opposite.least[high - 1] >= threshold:
         return found, threshold
+    # Bisect for the place from which on all opposite labels take more than the spare time.
     while low < high:
         middle = (low + high) >> 1
         low, high = (middle + 1, high) if opposite.floor[middle] <= spare else (low, middle)
@@ -276,16 +319,23 @@ def completion(
 
 
 class Joins(NamedTuple):
-    """The cheapest pairs of labels so far, the cheapest first. A place not yet taken has the threshold as its cost."""
+    """The cheapest routes found so far, as pairs of labels. An unused entry has the threshold as its cost.
+
+    In `join`, each node has a block of entries, which is sorted with the cheapest first.
+    """
 
     cost: Floats
-    ahead: Ints
-    behind: Ints
+    ahead: Ints  # the place of the forward label
+    behind: Ints  # the place of the backward label
 
 
 @tight_kernel
 def join(side: Side, walks: Walks, duals: Duals, ahead: Labels, behind: Labels, task: Pass, joins: Joins) -> int:
-    """Join each route where it passes `task.stop`. Each node has an equal share of `joins`, so that routes differ."""
+    """Concatenate forward and backward labels, and keep the cheapest routes in `joins`. Return DONE or LATE.
+
+    A route is joined on the arc where its time passes `task.stop`, or on its last arc if it never does. Each head of
+    such an arc has an equal share of `joins`, so that the routes differ.
+    """
     share = len(joins.cost) // len(side.opens)
     for head in range(len(side.opens)):
         first, last = head * share, (head + 1) * share - 1
@@ -315,6 +365,7 @@ def join(side: Side, walks: Walks, duals: Duals, ahead: Labels, behind: Labels, 
 
 @inner_kernel
 def _keep(joins: Joins, first: int, place: int, cost: float, source: int, other: int) -> None:
+    """Insert a pair of labels into the sorted block of `joins` from `first` to `place`, and drop its last entry."""
     while place > first and joins.cost[place - 1] > cost:
         joins.cost[place] = joins.cost[place - 1]
         joins.ahead[place], joins.behind[place] = joins.ahead[place - 1], joins.behind[place - 1]
@@ -324,7 +375,11 @@ def _keep(joins: Joins, first: int, place: int, cost: float, source: int, other:
 
 @tight_kernel
 def trace(ahead: Ints, ahead_room: int, behind: Ints, behind_room: int, joins: Joins, nodes: Ints) -> int:
-    """Write the joined routes' nodes as far as there is room, given the labels' parents. Return how many there are."""
+    """Write the joined routes into `nodes`, each ending with a 0, and return how many nodes they have in all.
+
+    `ahead` and `behind` are the labels' parents. Nothing is written past the end of `nodes`, so a first call with a
+    short array gives the length that a second one needs.
+    """
     count = 0
     for index in range(len(joins.cost)):
         source, other, length = joins.ahead[index], joins.behind[index], 0

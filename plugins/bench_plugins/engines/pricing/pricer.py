@@ -1,4 +1,4 @@
-"""Finding routes of negative reduced cost, and using the same labels to rule out arcs and to list routes."""
+"""Pricing by labelling, and the two other uses of its labels: reduced-cost fixing and route enumeration."""
 
 import math
 from typing import NamedTuple
@@ -16,8 +16,8 @@ from bench_plugins.engines.pricing.labelling import Labels, Pass, Walks
 from bench_plugins.engines.pricing.relaxation import Relaxation
 from bench_plugins.engines.pricing.rows import Duals
 
-_WORK = 4e-9  # for one comparison of labels
-_FIRST_ROOM = 500
+_WORK = 4e-9  # the `Clock.work` of one comparison of labels
+_FIRST_ROOM = 500  # labels at each node; it is tripled whenever a pass runs out
 
 
 class OutOfLabels(Exception):
@@ -25,6 +25,8 @@ class OutOfLabels(Exception):
 
 
 class Effort(NamedTuple):
+    """How much a pass of heuristic pricing leaves out. With both fields infinite, pricing is exact."""
+
     margin: float  # see `Pass`
     degree: float  # only so many of the cheapest arcs into each node are used
 
@@ -33,11 +35,13 @@ EXACT = Effort(math.inf, math.inf)
 
 
 def label_memory(run: Run) -> float:
-    """The bytes that labels may take: half of the task's limit."""
+    """Return the bytes that labels may take, which is half of the task's memory limit."""
     return run.memory_limit * 2**29
 
 
 class Pricer:
+    """The solver of the pricing problem. It reuses its label arrays from call to call, within `memory` bytes."""
+
     def __init__(self, relaxation: Relaxation, clock: Clock, memory: float) -> None:
         self._relaxation, self._clock, self._memory = relaxation, clock, memory
         self._stores: dict[str, Labels] = {}
@@ -45,7 +49,13 @@ class Pricer:
         self.last_work = 0.0  # of the last exact pass
 
     def price(self, graph: Graph, duals: Duals, effort: Effort, threshold: float, most: int) -> tuple[Routes, float]:
-        """The cheapest routes below the threshold. If `effort` is exact, no route costs less than the number."""
+        """Return up to `most` routes with a reduced cost below `threshold`, and the least reduced cost found.
+
+        The routes come cheapest first. If there are none, the number is `threshold`. If `effort` is `EXACT`, no route
+        of the relaxation costs less than the number, so it gives a Lagrangian bound.
+
+        Each exact pass also moves the halfway point, so that the two directions get about equally many labels.
+        """
         walks, before = self._relaxation.walks(graph), self._clock.work
         forward, backward = (_thinned(side, duals.price, effort.degree) for side in (graph.forward, graph.backward))
         task = self._task(graph, threshold)._replace(margin=effort.margin)
@@ -72,7 +82,12 @@ class Pricer:
         return routes_in(nodes), float(joins.cost[0])
 
     def eliminate(self, graph: Graph, duals: Duals, gap: float) -> tuple[Graph, Labels]:
-        """Keep each arc only for the times at which a route below `gap` can use it. Also return backward labels."""
+        """Return the graph after reduced-cost fixing, and the backward labels that `enumerate` needs.
+
+        An arc is kept only for the times at which a route with a reduced cost below `gap` can use it. To find those,
+        labels are extended over the whole horizon, with those of the opposite direction as completion bounds. The
+        labels returned hold only until the next pass overwrites them.
+        """
         walks, half = self._relaxation.walks(graph), self._task(graph, gap)
         whole = half._replace(stop=graph.horizon, test_from=0.0)
         earliest = np.full((2, *graph.step.shape), np.inf)
@@ -91,7 +106,12 @@ class Pricer:
     def enumerate(
         self, routing: Routing, graph: Graph, duals: Duals, behind: Labels, gap: float, most: int, *, keep_ties: bool
     ) -> Routes | None:
-        """For each set of customers its cheapest route below `gap`; None if that takes more than `most` paths."""
+        """Return the elementary routes with a reduced cost below `gap`, the cheapest for each set of customers.
+
+        `behind` are the labels from `eliminate`. With `keep_ties`, equally cheap routes through the same customers are
+        all kept, though on a symmetric graph only in one direction. Return None if the enumeration needs more than
+        `most` paths, or runs out of memory or time.
+        """
         walks = self._relaxation.walks(graph)
         words = walks.neighbours.shape[1] + len(duals.sticky)
         paths = enumeration.new_paths(int(min(most, self._memory / (8 * (words + 11)))), words)
@@ -108,6 +128,7 @@ class Pricer:
         return routes
 
     def _task(self, graph: Graph, threshold: float) -> Pass:
+        """Return the parameters of an exact forward pass up to the halfway point, without completion bounds."""
         horizon, steps = graph.horizon, graph.forward.step
         width = float(np.clip(steps.min(initial=horizon), horizon / 200, horizon / 20))
         split = 0.5 if graph.is_symmetric else self._split
@@ -123,6 +144,7 @@ class Pricer:
         opposite: Labels | None = None,
         earliest: Floats | None = None,
     ) -> Labels:
+        """Return the labels of one pass, in the store called `name`. If they do not fit, retry with more room."""
         nodes, words = len(side.opens), walks.neighbours.shape[1] + len(duals.sticky)
         room = self._stores[name].room if name in self._stores else _FIRST_ROOM
         marks = np.full(nodes**2, np.inf) if earliest is None else earliest.reshape(-1)
@@ -141,18 +163,20 @@ class Pricer:
             room *= 3
 
     def _store(self, name: str, nodes: int, room: int, words: int) -> Labels:
+        """Return the label arrays kept under `name`, or new ones if those are too small or have other bits."""
         store = self._stores.get(name)
         if store is None or store.room < room or store.bits.shape[1] != words:
             store = self._stores[name] = labelling.new_labels(nodes, room, words)
         return store
 
     def _charge(self, labels: Labels) -> None:
+        """Move the labels' count of comparisons to the clock's work."""
         self._clock.work += _WORK * float(labels.tally[0])
         labels.tally[0] = 0
 
 
 def _thinned(side: Side, price: Floats, degree: float) -> Side:
-    """The side with the depot's arcs and, into each node, the cheapest others."""
+    """Return the side with only the depot's arcs and about the `degree` cheapest arcs into each node."""
     if len(side.arc) <= degree * len(side.opens):
         return side
     heads = np.repeat(np.arange(len(side.opens)), np.diff(side.first))

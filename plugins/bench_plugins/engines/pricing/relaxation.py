@@ -15,7 +15,13 @@ Kind = Literal["q", "t", "ng", "elementary"]
 
 
 class Relaxation:
-    """Elementary routes are ng-routes whose neighbourhoods grow until the LP's solution has no cycle."""
+    """The route relaxation, with ng-neighbourhoods that can grow during the search.
+
+    An ng-route may return to a customer only after visiting a node whose neighbourhood lacks that customer. Each
+    neighbourhood starts as the `first_size` nearest customers, and may grow to `largest_size`. Elementary routes are
+    ng-routes whose neighbourhoods grow without limit, until the LP's solution has no cycle. The neighbourhoods of
+    q-routes and t-routes start empty, and these routes may have no cycle of two.
+    """
 
     def __init__(self, routing: Routing, kind: Kind, first_size: int, largest_size: int) -> None:
         self.recalls_last = kind in ("q", "t")
@@ -31,20 +37,30 @@ class Relaxation:
             np.put_along_axis(self._neighbours, nearest, True, axis=1)
 
     def walks(self, graph: Graph) -> Walks:
+        """Return the rules that labels follow on this graph. Load is a second resource only beside time."""
         routing = graph.routing
         has_load = routing.is_timed and np.isfinite(routing.capacity)
         load = (routing.demand, routing.capacity) if has_load else (np.zeros(routing.size), np.inf)
         return Walks(graph.horizon, *load, packed(self.remembered(graph)), self.recalls_last)
 
     def remembered(self, graph: Graph) -> Flags:
-        """By node, whom a route goes on remembering there."""
+        """Return the ng-neighbourhoods: entry (i, j) says whether j stays in the ng-memory at node i.
+
+        The graph's light customers are in all of them.
+        """
         return self._neighbours | graph.light
 
     def allows(self, routes: Routes) -> Flags:
+        """Return for each route whether it is an ng-route under the present neighbourhoods."""
         return _has_no_remembered_cycle(routes, self._neighbours)
 
     def forbid_cycles(self, routes: Routes, *, at_any_size: bool = False) -> bool:
-        """Grow the neighbourhoods along each route's shortest cycles, and return whether any grew."""
+        """Grow the neighbourhoods so as to forbid the routes' short cycles, and return whether any grew.
+
+        A cycle is forbidden by adding its repeated customer to the neighbourhood of each node on it. That is done for
+        each route's shortest cycle, and for its others of up to five customers. Unless `at_any_size`, a cycle is left
+        alone if a neighbourhood would pass the largest size.
+        """
         neighbours, before = self._neighbours, self._neighbours.sum()
         for index in range(routes.size):
             visits, last, cycles = routes.visits(index), dict[int, int](), []
@@ -61,6 +77,7 @@ class Relaxation:
 
 @kernel
 def _has_no_remembered_cycle(routes: Routes, neighbours: Flags) -> Flags:
+    """Return for each route whether it never returns to a customer that is still in its ng-memory."""
     answers = np.ones(len(routes.first) - 1, dtype=np.bool_)
     for route in range(len(answers)):
         for place in range(routes.first[route], routes.first[route + 1] - 1):

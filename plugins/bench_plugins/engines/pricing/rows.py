@@ -18,47 +18,60 @@ _NONE = np.zeros(0, dtype=np.int64)
 
 @dataclass(frozen=True, eq=False)
 class Row:
-    """A route's coefficient is the sum of three parts, each of which may be empty.
+    """A constraint of the master problem, as a rule that gives any route its coefficient.
 
-    `arcs` add their `weights`. A visit to one of `members` counts as a repeat if an earlier one is remembered,
-    which it is along the arcs of `memory`, or always if that is None. A repeat adds 1 and is forgotten; in a
-    `sticky` row it takes 1 away and is remembered. Last, a route that holds all of one set of `family` adds 1.
+    The coefficient is the sum of three parts, each of which may be empty:
+
+    - Each use of one of `arcs` adds its weight. A row with only this part is robust: its dual just changes arc costs.
+    - A visit to one of `members` is a *repeat* if an earlier such visit is still remembered. It stays remembered along
+      the arcs of `memory`, or always if that is None. A repeat adds 1 and clears the memory, which gives a subset-row
+      cut. In a `sticky` row it takes 1 away and stays remembered, which gives a strengthened capacity or k-path cut.
+    - A route that visits all of one set of `family` adds 1, as in a clique cut. Labelling ignores this part, so it is
+      only for enumerated routes.
     """
 
-    kind: str
-    key: Hashable
+    kind: str  # such as "customer", "branch" or "subset_row"
+    key: Hashable  # its identity: a new cut replaces a row that has the same key
     lower: float = -math.inf
     upper: float = math.inf
-    arcs: Ints = field(default_factory=_NONE.copy)
+    arcs: Ints = field(default_factory=_NONE.copy)  # as tail * size + head, like those of `memory`
     weights: Floats = field(default_factory=lambda: np.zeros(0))
     members: Ints = field(default_factory=_NONE.copy)
     memory: Ints | None = None
     sticky: bool = False
-    family: Flags | None = None
+    family: Flags | None = None  # a line for each set, and a column for each node
 
 
 def arc_row(kind: str, key: Hashable, weights: Floats, lower: float = -math.inf, upper: float = math.inf) -> Row:
+    """Return a robust row: a route's coefficient is the sum of the matrix `weights` over its arcs."""
     arcs = np.flatnonzero(weights)
     return Row(kind, key, lower, upper, arcs, weights.ravel()[arcs].astype(np.float64))
 
 
 def border(inside: Flags) -> Floats:
-    """Weights that count how often a route enters the set. They are symmetric, so that prices are."""
+    """Return the arc weights that count how often a route enters a set: 1/2 on each arc of its cut set.
+
+    The weights are symmetric, so that symmetric costs give symmetric reduced costs.
+    """
     return np.asarray((inside[:, None] != inside) / 2)
 
 
 class Duals(NamedTuple):
-    """Reduced costs of arcs, and a bit for each row with members whose dual is not zero."""
+    """The duals in the form that pricing takes: reduced costs of arcs, and penalties for repeats.
 
-    price: Floats
+    Each row that has members and a dual other than 0 gets one bit. A label sets that bit while it remembers a visit to
+    a member, and pays the row's penalty at a repeat (see `Row`). For a subset-row cut, that is the subset-row penalty.
+    """
+
+    price: Floats  # by flattened arc: its cost, less each row's dual times its weight there
     keep: Bits  # by arc: the rows that remember along it
-    member: Bits  # by node
-    sticky: Bits
+    member: Bits  # by node: the rows of which it is a member
+    sticky: Bits  # the rows that go on remembering after a repeat
     penalty: Floats  # by bit: the cost of a repeat, never negative
 
 
 class Rows:
-    """Rows in the form that kernels take."""
+    """A list of rows over `size` nodes, laid out so that kernels can evaluate them on many routes at once."""
 
     def __init__(self, rows: Sequence[Row], size: int) -> None:
         self.rows, self._size = list(rows), size
@@ -79,7 +92,7 @@ class Rows:
         self._all = self._bits(np.zeros(0), np.arange(len(counting)), self._signs)
 
     def coefficients(self, routes: Routes) -> Floats:
-        """One line for each route."""
+        """Return the routes' columns, as a matrix with a line for each route and an entry for each row."""
         arcs, matrix = self._by_arc, np.zeros((routes.size, len(self.rows)))
         _add_up(routes, arcs.indptr.astype(np.int64), arcs.indices.astype(np.int64), arcs.data, matrix)
         _count_repeats(routes, self._all, self._counting, matrix)
@@ -88,20 +101,22 @@ class Rows:
         return matrix
 
     def clipped(self, duals: Floats) -> Floats:
-        """The duals, without the wrong signs that a solver's tolerance lets through."""
+        """Return the duals with 0 for those that are tiny, or have a wrong sign within the solver's tolerance."""
         wrong = np.where(duals > 0, np.isinf(self.lower), np.isinf(self.upper)) | (np.abs(duals) < 1e-11)
         return np.where(wrong, 0.0, duals)
 
     def value(self, duals: Floats) -> float:
-        """The dual objective, less what rounding may have added to it."""
+        """Return the dual objective, less what rounding may have added to it."""
         terms = duals * np.where(duals > 0, self.lower, np.where(duals < 0, self.upper, 0))
         return float(terms.sum() - SUM_ERROR * np.abs(terms).sum())
 
     def prices(self, cost: Floats, duals: Floats) -> Duals:
+        """Return the reduced costs of arcs and the penalties for repeats. Rows with a `family` play no part."""
         active = np.flatnonzero(duals[self._counting])
         return self._bits(cost.ravel() - self._by_arc @ duals, active, np.abs(duals[self._counting[active]]))
 
     def reduced_costs(self, cost: Floats, duals: Floats, routes: Routes) -> Floats:
+        """Return each route's reduced cost under all rows, including those with a `family`."""
         reduced = reduced_costs(routes, self.prices(cost, duals))
         for index, family in self._families:
             if duals[index]:
@@ -109,6 +124,7 @@ class Rows:
         return reduced
 
     def _bits(self, price: Floats, chosen: Ints, penalty: Floats) -> Duals:
+        """Return `Duals` with one bit for each of the `chosen` among the rows that have members."""
         total, sticky = (packed(flags[None, chosen])[0] for flags in (self._total, self._sticky))
         keep = np.tile(total, (self._size**2, 1))
         _remember(*self._memories, chosen, keep)
@@ -121,6 +137,7 @@ def _starts(parts: Sequence[Ints]) -> Ints:
 
 @tight_kernel
 def _remember(arcs: Ints, first: Ints, chosen: Ints, keep: Bits) -> None:
+    """Set each chosen row's bit in `keep` on the arcs of its limited memory."""
     for place, row in enumerate(chosen):
         for arc in arcs[first[row] : first[row + 1]]:
             keep[arc, place >> 6] |= bit(place)
@@ -128,6 +145,10 @@ def _remember(arcs: Ints, first: Ints, chosen: Ints, keep: Bits) -> None:
 
 @inner_kernel
 def toll(penalty: Floats, word: int, repeats: np.uint64) -> float:
+    """Return the subset-row penalty of a visit: the sum of the penalties of the rows whose bits are in `repeats`.
+
+    `repeats` is word number `word` of a bit set of rows. Sticky rows are charged in the same way.
+    """
     total = 0.0
     while repeats:
         total += penalty[64 * word + lowest(repeats)]
@@ -137,12 +158,16 @@ def toll(penalty: Floats, word: int, repeats: np.uint64) -> float:
 
 @inner_kernel
 def advance(state: np.uint64, member: np.uint64, sticky: np.uint64) -> np.uint64:
-    """What is remembered after a visit, given what was on arrival."""
+    """Return the rows that remember a visit on leaving a node, given those that did on arrival.
+
+    A row of which the node is a `member` flips its bit, or sets it if the row is `sticky`.
+    """
     return (state ^ member) | (member & sticky)
 
 
 @kernel
 def reduced_costs(routes: Routes, duals: Duals) -> Floats:
+    """Return each route's reduced cost: the prices of its arcs plus the penalties for its repeats."""
     size, reduced = len(duals.member), np.zeros(len(routes.first) - 1)
     for route in range(len(reduced)):
         here, total = 0, 0.0
@@ -161,6 +186,7 @@ def reduced_costs(routes: Routes, duals: Duals) -> Floats:
 
 @tight_kernel
 def _add_up(routes: Routes, first: Ints, rows: Ints, weights: Floats, matrix: Floats) -> None:
+    """Add to `matrix` the arc weights that each route collects. `first`, `rows` and `weights` list them by arc."""
     here, route, size = 0, 0, round(math.sqrt(len(first) - 1))
     for there in routes.nodes:
         for entry in range(first[here * size + there], first[here * size + there + 1]):
@@ -170,6 +196,7 @@ def _add_up(routes: Routes, first: Ints, rows: Ints, weights: Floats, matrix: Fl
 
 @tight_kernel
 def _count_repeats(routes: Routes, bits: Duals, rows: Ints, matrix: Floats) -> None:
+    """Add each route's repeats to `matrix`. Here `bits.penalty` holds what a repeat adds: 1, or -1 if sticky."""
     for word in range(len(bits.sticky)):
         here, route, state = 0, 0, np.uint64(0)
         for there in routes.nodes:
@@ -185,6 +212,7 @@ def _count_repeats(routes: Routes, bits: Duals, rows: Ints, matrix: Floats) -> N
 
 @kernel
 def _holds_one(routes: Routes, family: Bits) -> Floats:
+    """Return 1 for each route that visits all of some set of the family, and 0 for the others."""
     answers, visited = np.zeros(len(routes.first) - 1), np.zeros(family.shape[1], dtype=np.uint64)
     route = 0
     for node in routes.nodes:

@@ -6,13 +6,17 @@ from bench_plugins.engines.base.jit import Floats, Ints, inner_kernel, kernel
 from bench_plugins.engines.base.routes import Routes
 from bench_plugins.engines.base.routing import Routing, fits
 
-_MOVES = 12
-_TENURE = 5
+_MOVES = 12  # from each starting route
+_TENURE = 5  # moves from one that inserts or removes a customer until the next that may
 
 
 @kernel
 def tabu_routes(routing: Routing, price: Floats, starts: Routes) -> Ints:
-    """The nodes of the cheapest route met from each start, where its arcs' prices add up to less than the start's."""
+    """Return the best route that a short tabu search finds from each start, as nodes for `routes_in`.
+
+    Routes are judged by `price`, the flattened reduced costs of arcs, so subset-row penalties are ignored. A start that
+    the search cannot improve gives no route.
+    """
     size, found = len(routing.demand), []
     prices, longest = price.reshape(size, size), size + len(starts.nodes)
     route, trial, best = np.zeros(longest, np.int64), np.zeros(longest, np.int64), np.zeros(longest, np.int64)
@@ -46,7 +50,11 @@ def tabu_routes(routing: Routing, price: Floats, starts: Routes) -> Ints:
 def _best_move(
     routing: Routing, price: Floats, route: Ints, visits: Ints, free_at: Ints, move: int, trial: Ints
 ) -> tuple[float, int, int]:
-    """Put a customer in before a place, or with the customer 0, take out the one at that place."""
+    """Return the best feasible move that is not tabu, as its change in price, a place and a customer.
+
+    The customer is to be inserted before that place. The customer 0 means removing the one at that place. The change is
+    infinite if there is no move. A customer is tabu before the move `free_at[customer]`, and `trial` is scratch space.
+    """
     best, room = (np.inf, 0, 0), routing.capacity
     for node in route:
         room -= routing.demand[node]

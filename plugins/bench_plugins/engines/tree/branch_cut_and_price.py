@@ -29,11 +29,17 @@ from bench_plugins.engines.tree.settings import Settings
 
 _STALL = 0.03  # a round that closes less of the gap has stalled
 _HARD_PRICING = 0.5  # work; beyond it no cut is added that makes pricing harder still
-_CUTS = 50
-_NG_ROUNDS = 2
+_CUTS = 50  # the most subset-row cuts of one kind in a round
+_NG_ROUNDS = 2  # how often the ng-neighbourhoods grow at the root before the first cuts
 
 
 class Search:
+    """One branch-cut-and-price search over the set-partitioning model. `run` is its outline.
+
+    Solutions and bounds are reported through the incumbent. `memory` is the bytes that labels may take. For the
+    metrics, `cuts` counts the cuts added by kind, and `bound_before_cuts` is the root's bound before the first of them.
+    """
+
     def __init__(
         self,
         routing: Routing,
@@ -60,11 +66,15 @@ class Search:
 
     @property
     def root_bound(self) -> float:
-        """The optimum itself, once the root's bound leaves room for no better solution."""
+        """The root's lower bound, or the incumbent's cost once that bound leaves room for no better solution."""
         return self._incumbent.cost if self._root.bound > self._incumbent.cutoff else self._root.bound
 
     def run(self) -> bool:
-        """Return whether the incumbent is proven optimal, or without one, that there is no solution."""
+        """Search the tree, and return whether it was exhausted. Raise `OutOfTime` at the deadline.
+
+        If it was, the incumbent is optimal, or there is no solution at all. Each node is bounded by columns and cuts.
+        It is then finished by a MIP if few enumerated routes remain, and branched on otherwise.
+        """
         for node in self.tree:
             master = self._master_of(node)
             if node is self._root and self._settings.dual_ascent:
@@ -83,7 +93,12 @@ class Search:
         return True
 
     def _bound(self, node: Node, master: Master) -> Master | None:
-        """Raise the node's bound by columns and cuts for as long as that pays. Return None if that closes it."""
+        """Raise the node's bound by columns and cuts until they tail off. Return its master, or None if it closes.
+
+        Each round also runs the primal heuristics, and tries reduced-cost fixing and enumeration. The cuts of
+        `on_routes` are separated only once those of `on_sets` stall or run out. `was_hard` marks such rounds, and only
+        they count as `stalls`.
+        """
         stalls, sets_have_stalled, previous, was_hard = 0, node.depth > 0, -math.inf, False
         while self._solve_lp(node, master):
             if self.bound_before_cuts is None:
@@ -117,7 +132,10 @@ class Search:
         return None
 
     def _solve_lp(self, node: Node, master: Master) -> bool:
-        """Converge, and tighten the relaxation where the solution abuses it. Return whether the node stays open."""
+        """Run column generation, tightening the route relaxation as needed. Return whether the node stays open.
+
+        It closes if its bound passes the cutoff, or if rounding gives a solution that is as cheap as the LP's.
+        """
         for rounds in itertools.count():
             self.generation.converge(node, master)
             if node.bound > self._incumbent.cutoff:
@@ -134,7 +152,12 @@ class Search:
         return True
 
     def _tighten(self, node: Node, master: Master, rounds: int, *, is_stuck: bool) -> bool:
-        """Enforce a resource that labels ignored and a route in use exceeds; else forbid the cycles in use."""
+        """Tighten the route relaxation against the routes in use, and return whether it changed.
+
+        If one of them breaks a resource that labels have ignored, labels keep to it from now on. Otherwise the
+        ng-neighbourhoods may grow to forbid their cycles. `is_stuck` says that there is nothing to branch on, so that
+        the usual limits on tightening do not apply.
+        """
         full, own, (routes, _), kind = self._full_graph, node.graph.routing, master.support(), self._settings.routes
         ignores_one = (own.is_timed, own.capacity) != (full.routing.is_timed, full.routing.capacity)
         if (
@@ -154,16 +177,19 @@ class Search:
         return False
 
     def _add_cuts(self, master: Master, cuts: list[Row]) -> None:
+        """Add the cuts, after dropping the slack ones and those that a new cut of the same key replaces."""
         keys = {cut.key for cut in cuts}
         master.keep_rows(~master.slack_cuts() & [row.key not in keys for row in master.rows.rows])
         master.add_rows(cuts)
         self.cuts.update(cut.kind for cut in cuts)
 
     def _drop_dead_routes(self, node: Node, master: Master) -> None:
+        """Delete the columns that use an arc which is no longer in the node's graph."""
         gone = ~node.graph.arcs.ravel()[master.routes.arcs(self._routing.size)]
         master.keep_routes(master.routes.sums(gone.astype(float)) == 0)
 
     def _branch(self, node: Node, master: Master) -> list[Node]:
+        """Return the node's two children, for the candidate that strong branching chooses."""
         master.keep_rows(~master.slack_cuts())
         master.solve()
         master.shed_routes(1000)
@@ -182,7 +208,12 @@ class Search:
         return [down, up]
 
     def _first_node(self) -> Node:
-        """With windows, labels ignore the capacity until a route in use exceeds it: often none ever does."""
+        """Return the root, whose routes are the incumbent's and those that serve one customer.
+
+        With windows, labels ignore the capacity until a route in use exceeds it, which often never happens. They keep
+        to it from the start if there is no incumbent, or one of its routes is nearly full. At first, q-routes always
+        ignore the windows and t-routes the capacity.
+        """
         routing, kind, known = self._routing, self._settings.routes, self._incumbent.routes or []
         is_full = max((routing.demand[route].sum() for route in known), default=math.inf) > 0.9 * routing.capacity
         graph = graph_of(
@@ -193,7 +224,10 @@ class Search:
         return Node(0.0, graph, first_rows(routing), routes)
 
     def _master_of(self, node: Node) -> Master:
-        """A child's basis is its parent's, which lacks the last row."""
+        """Return the node's master problem, warm-started from the parent's basis if it has one.
+
+        That basis lacks the last row, which is the branching decision, so this row is added afterwards.
+        """
         rows = node.rows if node.basis is None else node.rows[:-1]
         master = Master(self._routing.cost, rows, node.routes, self._clock, 2 * self._incumbent.cutoff + 1)
         if node.basis is not None:

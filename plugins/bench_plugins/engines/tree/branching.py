@@ -9,13 +9,18 @@ from bench_plugins.engines.pricing.rows import Row, Rows, arc_row, border
 from bench_plugins.engines.tree.branch_and_bound import Candidate, StrongBranching
 from bench_plugins.engines.tree.master import Master
 
-Key = tuple[str, int, int]
+Key = tuple[str, int, int]  # "vehicles", "edge", "arc" or "pair", and the two nodes
 
 FRACTION = 1e-5  # a sum this close to a whole number counts as whole
-_PIVOTS = 60
+_PIVOTS = 60  # for each probe of strong branching
 
 
 def candidates(master: Master, is_symmetric: bool) -> list[Candidate[Key]]:
+    """Return the branching candidates in the LP's solution; an empty list if its flows are integer.
+
+    They are the edges with a fractional flow or, if there are none and the graph is asymmetric, such arcs. Costly ones
+    appeal more, and those at the depot less. A fractional number of vehicles is a candidate too, and appeals most.
+    """
     routes, values = master.support()
     flow, found = routes.flow(values, len(master.cost)), list[Candidate[Key]]()
     for kind, used in (("edge", np.triu(flow + flow.T)), ("arc", flow))[: 2 - is_symmetric]:
@@ -31,7 +36,7 @@ def candidates(master: Master, is_symmetric: bool) -> list[Candidate[Key]]:
 def strongest(
     master: Master, shortlist: list[Candidate[Key]], chooser: StrongBranching[Key], gap: float
 ) -> Candidate[Key]:
-    """Try each on the LP as it stands, without new routes."""
+    """Return the candidate that strong branching prefers. Each is tried on the present columns, without pricing."""
     if len(shortlist) == 1:
         return shortlist[0]
     size, lp, first = len(master.cost), master.lp, len(master.rows.rows)
@@ -45,13 +50,13 @@ def strongest(
 
 
 def two_sides(candidate: Candidate[Key], size: int) -> tuple[Row, Row]:
-    """The rows that round the candidate down and up."""
+    """Return the rows of the two branches, which round the candidate's value down and up."""
     row = row_of(candidate.key, size)
     return replace(row, upper=math.floor(candidate.value)), replace(row, lower=math.ceil(candidate.value))
 
 
 def row_of(key: Key, size: int) -> Row:
-    """A row without limits, which counts the vehicles, the use of an edge or arc, or the routes that serve a pair."""
+    """Return a free row that counts the vehicles, the use of an edge or arc, or the routes that serve a pair."""
     kind, tail, head = key
     if kind == "pair":
         return Row("branch", key, family=np.isin(np.arange(size), key[1:])[None])

@@ -18,15 +18,21 @@ from bench_plugins.engines.tree.master import Master
 from bench_plugins.engines.tree.node import Node
 from bench_plugins.engines.tree.settings import Settings
 
-_NEW_ROUTES = 100
-_MOST_ROUTES = 1500
-_ASCENTS = 12
+_NEW_ROUTES = 100  # the most that one pass of labelling adds to the LP
+_MOST_ROUTES = 1500  # in the LP, before some are shed
+_ASCENTS = 12  # rounds of dual ascent and pricing at the root
 _TABU_ROUNDS = 10
 _FEW = 10  # new routes; with fewer, the next stronger pricing takes over
 _CHEAP, _DEAR = 0.004, 0.03  # the work of an exact pass below which no heuristic pays, and above which one follows each
 
 
 class Generation:
+    """The column generation loop, from heuristic to exact pricing, with dual smoothing.
+
+    `on_bound` is called after each exact pricing, which may have raised the node's bound. `columns` counts the routes
+    added. `shortfall` is the amount by which the last Lagrangian bound lay below the dual objective.
+    """
+
     def __init__(
         self,
         routing: Routing,
@@ -43,7 +49,10 @@ class Generation:
         self.shortfall = 0.0  # what the last exact pass took off the value of its duals
 
     def start(self, graph: Graph, master: Master) -> None:
-        """Find first routes and duals by dual ascent."""
+        """Give the root's master its first routes, by alternating dual ascent with heuristic pricing.
+
+        The last duals become the first stability centre for smoothing.
+        """
         routing, routes = self._routing, master.routes
         weight, penalty = routing.demand + (routing.demand.mean() or 1.0), np.zeros(routing.size)
         for _ in range(_ASCENTS):
@@ -63,7 +72,11 @@ class Generation:
         self._add(master, routes.take(master.routes.size + np.argsort(reduced, kind="stable")[: _MOST_ROUTES // 3]))
 
     def converge(self, node: Node, master: Master) -> None:
-        """Add routes until none has a negative reduced cost, or the node's bound passes the cutoff."""
+        """Add routes until none has a negative reduced cost, or the node's bound passes the cutoff.
+
+        Enumerated routes are priced by inspection, and others by labelling. While the artificial column stays in use,
+        its cost is raised and the loop goes on.
+        """
         while node.bound <= self._incumbent.cutoff:
             if node.pool is None:
                 self._generate(node, master, [*self._efforts(master), EXACT])
@@ -75,11 +88,15 @@ class Generation:
             master.raise_artificial_cost()
 
     def improve(self, graph: Graph, master: Master) -> None:
-        """Add routes until a quick heuristic finds none. The LP's value is then no bound."""
+        """Add routes until quick heuristic pricing finds none. The LP's value is then not a lower bound."""
         self._generate(Node(-np.inf, graph, [], master.routes), master, self._efforts(master)[:1])
 
     def _generate(self, node: Node, master: Master, efforts: list[Effort]) -> None:
-        """Go from the quickest way of pricing to the last, each until it finds little."""
+        """Price with each effort in turn until it finds few routes, and with the last until it finds none.
+
+        Tabu search comes first if dual ascent has just run. The heuristic passes are skipped while exact ones are
+        cheap.
+        """
         master.solve()
         for _ in range(_TABU_ROUNDS if self._settings.tabu_pricing and self._centre is not None else 0):
             if self._price_by_tabu(master) < 0.3:
@@ -101,10 +118,12 @@ class Generation:
                 smoothing.doubt()
 
     def _efforts(self, master: Master) -> list[Effort]:
+        """Return the two levels of heuristic labelling, the quicker one first."""
         typical = min(self._incumbent.cutoff, master.lp.objective) / self._routing.size
         return [Effort(0.0, 12), Effort(0.5 * typical, 30)]
 
     def _price_pool(self, node: Node, pool: Routes, master: Master) -> bool:
+        """Solve the LP, price the enumerated routes by inspection, and return whether any was added."""
         master.solve()
         with self._clock.timing("pricing"):
             reduced = master.rows.reduced_costs(master.cost, master.duals, pool)
@@ -114,13 +133,17 @@ class Generation:
         return self._add(master, pool.take(negative[np.argsort(reduced[negative], kind="stable")[: 2 * _NEW_ROUTES]]))
 
     def _raise_bound(self, node: Node, master: Master, duals: Floats, least: float) -> None:
-        """Any duals give a bound: their value, and the least reduced cost of all for each vehicle."""
+        """Raise the node's bound to the Lagrangian bound of these duals, if that is higher.
+
+        That bound is the dual objective plus `least` for each vehicle allowed. `least` must not be positive, and no
+        route may have a smaller reduced cost.
+        """
         self.shortfall = -least * master.rows.upper[0]
         node.bound = max(node.bound, master.rows.value(duals) - self.shortfall)
         self._on_bound()
 
     def _price_by_tabu(self, master: Master) -> float:
-        """Return the share of the routes in use that led to a new one."""
+        """Add the routes that tabu search finds, and return the share of those in use that led to one."""
         rows, starts = master.rows, master.support()[0]
         with self._clock.timing("pricing"):
             found = routes_in(tabu_routes(self._routing, rows.prices(master.cost, master.duals).price, starts))
@@ -131,13 +154,18 @@ class Generation:
         return found.size / max(starts.size, 1)
 
     def _price(self, node: Node, master: Master, effort: Effort, smoothing: "_Smoothing") -> int:
-        """Return how many routes were added. If none, the last pass was at the LP's own duals."""
+        """Price by labelling at the smoothed duals, and return how many routes were added.
+
+        A route is added only if its reduced cost is negative at the LP's own duals. If none is, which is a mispricing,
+        the pass is repeated at those duals. So a result of 0 always comes from the LP's own duals.
+        """
         rows = master.rows
         for duals in smoothing.points(master.duals):
             found, least = self._pricer.price(node.graph, rows.prices(master.cost, duals), effort, 0.0, _NEW_ROUTES)
             if effort == EXACT:
                 self._raise_bound(node, master, duals, least)
             coefficients, vehicles = rows.coefficients(found), master.values.sum()
+            # A subgradient of the Lagrangian bound, as if every vehicle took the cheapest route.
             slope = np.where(np.isinf(rows.lower), rows.upper, rows.lower) - vehicles * coefficients[:1].sum(axis=0)
             slope[0] = 0
             smoothing.learn(duals, rows.value(duals) + vehicles * least, slope @ (master.duals - duals))
@@ -147,6 +175,7 @@ class Generation:
         return 0
 
     def _add(self, master: Master, routes: Routes, coefficients: Floats | None = None) -> bool:
+        """Add the routes to the master, after shedding old ones if it is full. Return whether there were any."""
         if routes.size:
             if len(master.lp.values):
                 master.shed_routes(_MOST_ROUTES)
@@ -156,22 +185,30 @@ class Generation:
 
 
 class _Smoothing:
-    """Prices between the LP's duals and the best seen, at a weight that adapts (Pessoa et al., 2018)."""
+    """Stabilisation by dual smoothing, with a weight that adapts (Pessoa et al., 2018).
+
+    Pricing uses a point between the LP's duals and the stability centre, which is the duals with the best Lagrangian
+    value so far.
+    """
 
     def __init__(self, centre: Floats | None, is_on: bool) -> None:
         self._centre, self._value, self._weight = centre, -np.inf, 0.5 * is_on
 
     def points(self, duals: Floats) -> list[Floats]:
-        """Where to price; at each further point only if those before gave no route that the LP can use."""
+        """Return the duals to price at, in order. A later point is for when the earlier gave no usable route."""
         if self._centre is None or self._weight < 0.05:
             return [duals]
         return [self._weight * self._centre + (1 - self._weight) * duals, duals]
 
     def doubt(self) -> None:
-        """The values so far came from weaker pricing, and are too high."""
+        """Forget the centre's value, which came from weaker pricing and so is too high."""
         self._value = -np.inf
 
     def learn(self, duals: Floats, value: float, slope_to_lp: float) -> None:
+        """Move the centre to these duals if their value is the best, and adapt the centre's weight.
+
+        The weight falls if the subgradient points toward the LP's duals, and rises if it points away.
+        """
         if value > self._value:
             self._centre, self._value = duals, value
         if not self._weight:

@@ -5,14 +5,17 @@ import numpy as np
 from bench_plugins.engines.base.jit import Floats, kernel
 from bench_plugins.engines.base.routes import Routes
 
-_STEPS = 60
+_STEPS = 60  # subgradient steps in one call
 
 
 @kernel
 def ascend(routes: Routes, costs: Floats, weight: Floats, penalty: Floats, target: float) -> Floats:
-    """Duals by node, under which none of the routes has a negative reduced cost. `penalty` moves by subgradients.
+    """Return duals by node under which none of these routes has a negative reduced cost.
 
-    Each route's cost, less its customers' penalties, is shared among them by weight; each pays its least share.
+    Each route's cost, less its customers' Lagrangian penalties, is shared among those customers in proportion to
+    `weight`. A customer's dual is its least share in any route, plus its penalty. Subgradient steps then change
+    `penalty` in place, with a length that depends on the distance to `target`, an upper bound. The duals with the
+    greatest sum are returned.
     """
     size, count = len(weight), len(costs)
     best, best_value, pace = np.zeros(size), -np.inf, 0.5

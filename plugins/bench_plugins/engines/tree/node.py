@@ -11,11 +11,13 @@ from bench_plugins.engines.pricing.rows import Row
 
 @dataclass
 class Node:
-    bound: float
-    graph: Graph
-    rows: list[Row]
+    """A subproblem of branch-cut-and-price, with all that is needed to build its master problem."""
+
+    bound: float  # the best lower bound proven for it, in LP units
+    graph: Graph  # the arcs that branching and reduced-cost fixing have left
+    rows: list[Row]  # those of its LP: constraints (8) and (9), cuts and branching decisions
     routes: Routes  # those in its LP
-    basis: Any = None
-    pool: Routes | None = None  # once listed: every route that a better solution can have
+    basis: Any = None  # the parent's simplex basis, for a warm start
+    pool: Routes | None = None  # after route enumeration: every route that a better solution can have
     depth: int = 0
-    eliminated_at: float = math.inf  # the gap when arcs were last ruled out
+    eliminated_at: float = math.inf  # the gap at the last reduced-cost fixing

@@ -22,6 +22,10 @@ _REASON = "the set-partitioning relaxation"
 
 
 def solve(problem: Problem, run: Run, settings: Settings) -> None:
+    """Solve the problem by branch-cut-and-price, and report solutions, bounds and metrics to `run`.
+
+    It returns quietly at the time limit, and raises `MemoryError` if the labels outgrow their share of the memory.
+    """
     solver = _Solver(problem, run, settings)
     try:
         solver.solve(counts_vehicles="vehicles" in problem.levels)
@@ -34,6 +38,8 @@ def solve(problem: Problem, run: Run, settings: Settings) -> None:
 
 
 class _Solver:
+    """One task: a search for each level of the objective, all on one clock."""
+
     def __init__(self, problem: Problem, run: Run, settings: Settings) -> None:
         self._prepared = prepare(problem)
         self._run = run
@@ -44,6 +50,7 @@ class _Solver:
         self._first_scale = self._prepared.scale  # of the first search's costs
 
     def solve(self, *, counts_vehicles: bool) -> None:
+        """Find a first solution, minimise the fleet if `counts_vehicles`, and then minimise the distance."""
         run = self._run
         routing = self._prepared.routing
         fleet: dict[str, Any] = {}
@@ -81,7 +88,7 @@ class _Solver:
         ruin: RuinAndRecreate,
         on_bound: Callable[[float], None],
     ) -> Solution | None:
-        """Return a proven optimum, if there is one."""
+        """Run one search, and return its optimal solution; None if it has no solution or no proof."""
         incumbent = Incumbent(routing, scale, self._report, on_bound)
         memory = label_memory(self._run)
         incumbent.offer(start)
@@ -94,7 +101,7 @@ class _Solver:
         return incumbent.routes
 
     def report_metrics(self) -> None:
-        """Root bounds are those of the first level of the objective; counts and times are totals."""
+        """Report the root bounds of the objective's first level, and the counts and times of all searches."""
         run, searches = self._run, self._searches
         if searches and 0 < (bound := searches[0].root_bound) < math.inf:
             to_user = self._first_scale.to_user

@@ -1,4 +1,4 @@
-"""Better solutions from the LP: rounding it and mending the rest, diving, and a MIP on its routes."""
+"""Primal heuristics: rounding the LP's solution and repairing it, diving, and a MIP on the master's routes."""
 
 import itertools
 
@@ -14,12 +14,14 @@ from bench_plugins.engines.tree.column_generation import Generation
 from bench_plugins.engines.tree.master import Master, first_rows
 from bench_plugins.engines.tree.node import Node
 
-_SHARE = 0.2  # of all work
-_MIP_ROUTES = 600
+_SHARE = 0.2  # the most that the heuristics get of all work
+_MIP_ROUTES = 600  # the heuristic MIP gets so many routes, those of least reduced cost
 _MIP_NODES = 20
 
 
 class Primal:
+    """The primal heuristics of a search. They take turns, and offer what they find to the incumbent."""
+
     def __init__(
         self, routing: Routing, incumbent: Incumbent, generation: Generation, ruin: RuinAndRecreate, clock: Clock
     ) -> None:
@@ -33,7 +35,7 @@ class Primal:
         self._counts_vehicles = routing.counts_vehicles
 
     def take_turns(self, node: Node, master: Master) -> None:
-        """Search for as long as its share of the work lasts. That share shrinks while it finds nothing."""
+        """Run heuristics until they have had their share of the work. That share shrinks while they fail."""
         incumbent, clock = self._incumbent, self._clock
         while self._work < _SHARE * clock.work / (1 + self._failures / 12) and node.bound <= incumbent.cutoff:
             before, cost, turn = clock.work, incumbent.cost, next(self._turns)
@@ -45,7 +47,11 @@ class Primal:
             self._failures = self._failures + 1 if incumbent.cost == cost else 0
 
     def rounded(self, master: Master) -> Solution:
-        """The most used routes, without the customers that earlier ones serve."""
+        """Return routes picked greedily from the LP's solution, the most used first. They may leave customers out.
+
+        Each route loses the customers that are already served, and is skipped unless more than half of its visits
+        remain.
+        """
         routes, served, plan = master.support()[0], set[int](), []
         for index in range(routes.size):
             visits = routes.visits(index)
@@ -55,6 +61,7 @@ class Primal:
         return plan
 
     def _mend(self, plan: Solution) -> None:
+        """Complete or improve a partial solution by ruin and recreate, with more iterations after more failures."""
         incumbent = self._incumbent
         incumbent.offer(plan)
         iterations = min(100 * (1 + self._failures // 3), self._routing.size * 5) * self._routing.size
@@ -66,7 +73,11 @@ class Primal:
             incumbent.offer(self._ruin.shorten(plan, iterations, heat=(0.3, 1.0)[self._failures % 2]))
 
     def _dive(self, node: Node, master: Master) -> Solution:
-        """Fix the most used route, solve the LP of the other customers by heuristic pricing, and repeat."""
+        """Return the routes that a dive fixes, which may leave customers out.
+
+        Each step fixes the most used feasible elementary route, and any others with a value above 0.7. It then solves
+        the LP of the remaining customers by heuristic pricing.
+        """
         routing, plan, graph = self._routing, list[list[int]](), node.graph
         diver = Master(routing.cost, first_rows(routing), master.routes, self._clock, master.artificial_cost)
         routes, values = master.support()
@@ -90,6 +101,7 @@ class Primal:
         return plan
 
     def _solve_mip(self, master: Master) -> None:
+        """Run a short MIP on the incumbent's routes and the master's best feasible elementary ones, without cuts."""
         routing = self._routing
         real = np.flatnonzero(_is_real(routing, master.routes))
         reduced = master.rows.reduced_costs(routing.cost, master.duals, master.routes)[real]
@@ -101,7 +113,10 @@ class Primal:
 
 
 def solve_in_integers(master: Master, incumbent: Incumbent, nodes: int = 2**31 - 1) -> bool:
-    """Offer the best partition into the master's routes. Return whether the search was complete."""
+    """Solve the master as a MIP, and offer its solution to the incumbent. The LP is of no use afterwards.
+
+    Return whether this proves that the master's routes hold no better solution. `nodes` limits the MIP's search.
+    """
     master.lp.bound_columns(np.arange(master.routes.size + 1), 0, np.arange(master.routes.size + 1) > 0)
     values, is_complete = master.lp.solve_in_integers(incumbent.cutoff, nodes)
     if values is None:
@@ -111,4 +126,5 @@ def solve_in_integers(master: Master, incumbent: Incumbent, nodes: int = 2**31 -
 
 
 def _is_real(routing: Routing, routes: Routes) -> Flags:
+    """Return for each route whether it is elementary and feasible, so that a solution may have it."""
     return np.asarray((routes.counts(routing.size).max(axis=1, initial=0) <= 1) & feasible(routing, routes))

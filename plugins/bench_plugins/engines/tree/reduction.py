@@ -1,4 +1,7 @@
-"""Ruling out what no better solution can use: arcs, then all routes but a list, then routes of that list."""
+"""Reduced-cost fixing and route enumeration: ruling out what no better solution can use.
+
+First arcs are removed. Then the routes within the gap are enumerated into a pool, and from then on the pool shrinks.
+"""
 
 from dataclasses import replace
 
@@ -14,13 +17,18 @@ from bench_plugins.engines.tree.node import Node
 from bench_plugins.engines.tree.settings import Settings
 
 _WIDEST_GAP = 0.05  # of the incumbent's cost; a wider one rules out too little
-_RETRY = 0.78  # of the gap at the last try
+_RETRY = 0.78  # fixing is tried again once the gap has shrunk to this share of what it was at the last try
 _PATHS_PER_WORK = 100_000  # the longer the search has run, the more a listing may cost
 _MOST_PATHS = 4_000_000
-_FIRST_ROUTES = 700
+_FIRST_ROUTES = 700  # of the pool, with which the node's new LP starts
 
 
 class Reducer:
+    """Decides when fixing and enumeration are worth trying, and applies them to a node.
+
+    `largest_pool` is the most routes that one enumeration has listed.
+    """
+
     def __init__(
         self, routing: Routing, pricer: Pricer, incumbent: Incumbent, settings: Settings, clock: Clock
     ) -> None:
@@ -29,7 +37,14 @@ class Reducer:
         self.largest_pool = 0
 
     def reduce(self, node: Node, master: Master, shortfall: float) -> bool:
-        """Use the converged duals. Return whether the routes have just been listed; the node then has a new LP."""
+        """Narrow the node's graph or pool, and return whether its routes have just been enumerated.
+
+        If so, the node has new rows and routes, and its master must be built again. Its subset-row cuts then get their
+        full memory, which costs nothing in a pool.
+
+        Column generation must have converged. `shortfall` is what the Lagrangian bound took off the dual objective, and
+        it widens the gap.
+        """
         rows, settings, incumbent = master.rows, self._settings, self._incumbent
         gap = incumbent.cutoff - rows.value(master.duals) + shortfall + cost_error(incumbent.cutoff)
         if node.pool is not None:

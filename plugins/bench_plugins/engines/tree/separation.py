@@ -20,6 +20,8 @@ _MOST_CLIQUES = 15
 
 
 class Separator:
+    """Separation for the master problem, of the families of cuts that the settings switch on."""
+
     def __init__(self, routing: Routing, settings: Settings) -> None:
         self._routing, self._settings = routing, settings
 
@@ -28,7 +30,11 @@ class Separator:
         return quickest_paths(self._routing)
 
     def on_sets(self, master: Master) -> list[Row]:
-        """Cuts which say that a set of customers needs so many vehicles."""
+        """Return violated cuts which say that a set of customers needs so many vehicles.
+
+        These are rounded capacity cuts and 2-path cuts, or their strengthened forms. If fewer than three are found, the
+        further cuts on edges are tried too, such as combs and multistars.
+        """
         routing, settings, (routes, values) = self._routing, self._settings, master.support()
         flow = routes.flow(values, routing.size)
         flow, cuts = flow + flow.T, list[Row]()
@@ -55,7 +61,12 @@ class Separator:
         return cuts
 
     def on_routes(self, master: Master, most: int, *, is_pool: bool, is_symmetric: bool) -> list[Row]:
-        """Cuts that make pricing harder. In a pool of routes they cost nothing, so they have their total memory."""
+        """Return violated subset-row and clique cuts, which are not robust: they make pricing harder.
+
+        Weak subset-row cuts come first, then full ones, then cliques, each only if those before gave few. `is_pool`
+        says that the routes are enumerated. These cuts then cost nothing in pricing, so subset rows get their total
+        memory. Cliques are separated only then.
+        """
         settings, size, (routes, values) = self._settings, self._routing.size, master.support()
         cuts: list[Row] = []
         if settings.weak_subset_row_cuts:
@@ -69,7 +80,11 @@ class Separator:
 
 
 def _set_row(kind: str, inside: Flags, need: float, lifted: bool) -> Row:
-    """It counts the entries into the set or, lifted as in (14), the routes that visit it: the visits less repeats."""
+    """Return the cut which says that a set of customers needs `need` vehicles.
+
+    It counts the entries into the set. If `lifted`, as in (14), it counts the routes that visit the set, which is the
+    visits less the repeats.
+    """
     key = (kind, inside.tobytes())
     if not lifted:
         return arc_row(kind, key, border(inside), need)

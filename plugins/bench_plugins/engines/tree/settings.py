@@ -8,6 +8,8 @@ from bench_plugins.engines.cuts.edges.switches import EdgeCutSwitches
 
 @dataclass
 class Settings(EdgeCutSwitches):
+    """The choice of route relaxation, pricing aids, cuts, reductions and branching effort."""
+
     routes: Literal["q", "t", "ng", "elementary"] = "ng"
     ng_size: int = 8
     ng_largest: int = 20
@@ -31,6 +33,7 @@ class Settings(EdgeCutSwitches):
     root_only: bool = False
 
     def __post_init__(self) -> None:
+        """Raise `ValueError` for a size or count that is too small."""
         for name, least in (("ng_size", 1), ("ng_largest", 1), ("mip_routes", 0), ("strong_branching", 1)):
             if (value := getattr(self, name)) < least:
                 raise ValueError(f"algorithm.{name} must be at least {least}, not {value}")

@@ -20,7 +20,10 @@ from bench_plugins.engines.tree.settings import Settings
 
 
 def compile_kernels() -> None:
-    """Three customers, of which a vehicle takes two: the LP is fractional, so every cut has work to do."""
+    """Call each kernel once on a tiny problem, so that numba compiles it or loads it from the cache.
+
+    There are three customers, of which a vehicle takes two. So the LP is fractional, and every cut has work to do.
+    """
     points, run = [(0, 0), (9, 0), (9, 1), (10, 0)], Run(lambda _: None, seed=0, time_limit=1e6)
     instance = Instance(coordinates=points, demand=[0, 1, 1, 1], due=[99] * 4, vehicle_types=[VehicleType(2, 3)])
     problem = Problem(instance, Rules("distance"))

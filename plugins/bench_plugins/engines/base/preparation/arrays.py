@@ -13,14 +13,19 @@ from bench_plugins.engines.base.routing import Routing
 
 
 class Prepared(NamedTuple):
+    """A problem as a search takes it, with what is needed to convert results back to the user's units."""
+
     routing: Routing
-    scale: CostScale
-    time_unit: float
+    scale: CostScale  # between the costs of `routing` and the user's
+    time_unit: float  # one unit of time in `routing`, in the user's units
     relaxed: Problem  # with its times capped, but in the user's units and with any infinite arcs
 
 
 def prepare(problem: Problem) -> Prepared:
-    """Raises `Unsupported` for a fleet or a limit on duration that the arrays cannot hold."""
+    """Return the problem as arrays, with huge times capped and with costs, times and loads rescaled.
+
+    Raise `Unsupported` if it has several vehicle types, or limits the duration of a route that may have to wait.
+    """
     if len(problem.vehicle_types) > 1:
         raise Unsupported("it needs identical vehicles at one depot")
 
@@ -70,7 +75,7 @@ def _windows(problem: Problem, nodes: list[int]) -> tuple[Floats, Floats]:
 
 
 def _longest_day(problem: Problem, leg: Floats, ready: Floats, due: Floats) -> float:
-    """Return the size of the times that a search compares."""
+    """Return the magnitude of the times that a search compares, from which the unit of time is chosen."""
     all_back = float(ready.max() + leg.max(axis=1).sum() + problem.loading.sum())
     if problem.rules.has_trips:  # their schedules reach to the end of the day
         return min(float(due[0]), all_back)

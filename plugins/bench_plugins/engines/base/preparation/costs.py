@@ -22,7 +22,7 @@ from bench_plugins.engines.base.preparation.units import (
 )
 
 _TERMS = 3  # for each customer, a solution pays at most two arcs and one fixed cost
-_SMALL_M, _LEAST_BIG_M = 4, 5  # for each customer, in largest ordinary costs
+_SMALL_M, _LEAST_BIG_M = 4, 5  # for each customer, in largest ordinary costs: a shrunk big M, and the least real one
 _MOST_MULTIPLES = 10  # a cost of more big Ms counts as so many
 _WIDEST_RANGE = 1e5  # an LP copes with costs of this many times those that solutions need
 
@@ -34,10 +34,13 @@ _STEP_MARGIN = 1e-3  # of the granularity: a bound this close above a multiple i
 
 @dataclass(frozen=True)
 class BigM:
-    """A cost counts as a number of big Ms and an ordinary rest. Each big M is then replaced by `small`."""
+    """A huge cost, and the smaller one that stands in for it in an LP.
 
-    value: float
-    largest_rest: float
+    Each cost is split into a number of big Ms and an ordinary rest. Each big M is then replaced by `small`.
+    """
+
+    value: float  # the big M, in the user's units
+    largest_rest: float  # a larger rest counts as this
     small: float  # more than the rests of any solution add up to
 
     def split(self, costs: Floats) -> tuple[Floats, Floats]:
@@ -47,6 +50,7 @@ class BigM:
         return np.minimum(multiples, _MOST_MULTIPLES), rests
 
     def shrink(self, costs: Floats) -> Floats:
+        """Return the costs with each big M in them replaced by `small`."""
         multiples, rests = self.split(costs)
         return multiples * self.small + rests
 
@@ -59,9 +63,9 @@ class BigM:
 
 @dataclass(frozen=True)
 class CostScale:
-    """How a method's costs relate to the user's. No cost is raised, so each bound carries over."""
+    """The conversion between the user's costs and LP units. No cost is raised, so each bound carries over."""
 
-    unit: float = 1.0
+    unit: float = 1.0  # one LP unit, in the user's units
     granularity: float = 0.0  # in LP units: every cost is a multiple of it; 0 if there is no such number
     big_m: BigM | None = None
 
@@ -79,7 +83,11 @@ class CostScale:
         return bound if self.big_m is None else self.big_m.restore(bound)
 
     def least_saving(self, cost: float) -> float:
-        """Return a little less than any solution must save to be cheaper than this cost; 0 if an LP cannot tell."""
+        """Return a little less than the least by which a solution can be cheaper than `cost`.
+
+        That is the cost granularity less a margin. It is 0 if there is no granularity, or one too fine for an LP to
+        tell.
+        """
         if self.granularity <= 4 * cost_error(cost):
             return 0.0
         return self.granularity - max(_STEP_MARGIN * self.granularity, cost_error(cost))
@@ -104,7 +112,10 @@ VEHICLE_COUNT = CostScale(granularity=1.0)
 
 
 def cost_scale(problem: Problem) -> CostScale:
-    """Choose a scale from the costs that solutions need. The problem's distances must be finite."""
+    """Return the unit, granularity and big M that suit the costs which a solution must pay.
+
+    The problem's distances must be finite.
+    """
     fleet = problem.vehicle_types
     rates = sorted({kind.distance_cost for kind in fleet})
     cheapest_arcs = rates[0] * problem.distance

@@ -21,6 +21,7 @@ def granularity_of(costs: Floats) -> float:
 
 
 def _among_decimals(costs: Floats) -> float:
+    """Return the greatest common divisor of costs that have only a few decimals; 0 if they have more."""
     for decimals in range(_MOST_DECIMALS + 1):
         scale = 10.0**decimals
         if costs.max() * scale > _MOST_DECIMAL_STEPS:
@@ -31,7 +32,10 @@ def _among_decimals(costs: Floats) -> float:
 
 
 def _among_ratios(costs: Floats) -> float:
-    """Cut the least cost into ever more parts, until each cost is a whole number of them."""
+    """Return a common divisor that is the least cost over a whole number; 0 if none is found.
+
+    The least cost is cut into ever more parts, until each cost is a whole number of them.
+    """
     least = float(costs.min())
     most_parts = int(_MOST_STEPS * least / costs.max())
     parts = 1

@@ -8,8 +8,9 @@ from bench_core import Problem, Route, Run, check
 def report_if_feasible(problem: Problem, run: Run, routes: Sequence[Route | Sequence[int]]) -> bool:
     """Report the routes if the checker accepts them for the real problem, and return whether it does.
 
-    It may not, where a route is late by a hair more than its tolerance, or breaks a limit that was too large to keep.
-    The search's bounds hold all the same. They then fall short of the solutions reported, and nothing is proven.
+    The checker may refuse a route that is late by a hair more than its tolerance, or that breaks a limit which was too
+    large to keep. The search's bounds still hold then. But they fall short of the solutions reported, so nothing is
+    proven.
     """
     is_feasible = check(problem, routes).feasible
     if is_feasible:

@@ -51,9 +51,10 @@ def with_capped_times(problem: Problem) -> Problem:
 
 
 def with_finite_arcs(problem: Problem) -> Problem:
-    """Return the same problem for a method that knows no infinite arc; the problem itself if it has none.
+    """Return an equivalent problem without infinite arcs; the problem itself if it has none.
 
-    Such an arc comes to outlast the day. A depot that never closes does so once every other route is back.
+    A forbidden arc gets a travel time that outlasts the day. For that, a depot that never closes gets a closing time by
+    which every route without such an arc is back.
     """
     is_closed = np.isinf(problem.travel)
     if not is_closed.any():

@@ -25,17 +25,19 @@ def unit_for(size: float) -> float:
 
 
 def power_of_two_below(value: float) -> float:
+    """Return the largest power of two that is at most this positive value."""
     return float(2.0 ** math.floor(math.log2(value)))
 
 
 def largest_finite(values: Floats) -> float:
+    """Return the largest finite value, or 0 if none is positive."""
     return float(values.max(where=np.isfinite(values), initial=0.0))
 
 
 def bottlenecks(problem: Problem, arcs: Floats) -> Floats:
-    """Return for each customer a length that some arc of any route through it must reach.
+    """Return each customer's bottleneck length: every route through it has an arc at least that long.
 
-    They tell the scale of the arcs that solutions need, however many arcs are forbidden and however close some
+    These tell the scale of the arcs that solutions need, however many arcs are forbidden and however close some
     customers lie to one another.
     """
     depots = [kind.depot for kind in problem.vehicle_types]
@@ -46,7 +48,10 @@ def bottlenecks(problem: Problem, arcs: Floats) -> Floats:
 
 
 def _minimax_paths(arcs: Floats, depots: list[int], customers: NDArray[np.intp]) -> Floats:
-    """Dijkstra's algorithm from the depots, where a path is as long as its longest arc."""
+    """Return each customer's distance from the depots, where a path is as long as its longest arc.
+
+    It is Dijkstra's algorithm with the maximum in place of the sum.
+    """
     longest = arcs[depots].min(axis=0)
     is_pending = np.isin(np.arange(len(arcs)), customers)
     for _ in customers:

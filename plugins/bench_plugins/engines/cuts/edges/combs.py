@@ -1,4 +1,4 @@
-"""Strengthened combs: a handle and teeth across its border, whose needs add up to an odd number."""
+"""Strengthened comb inequalities: a handle, and teeth that lie partly in it, whose needs add up to an odd number."""
 
 from collections.abc import Iterator
 
@@ -10,7 +10,10 @@ from bench_plugins.engines.cuts.edges.point import VIOLATION, Cut, Point, entrie
 
 
 def combs(point: Point) -> Iterator[Cut]:
-    """Handles are the connected parts of the fractional edges. Teeth are edges, tight sets, and their complements."""
+    """Yield the most violated comb found for each handle.
+
+    Handles are the connected components of the fractional edges. Teeth are edges, tight sets, and their complements.
+    """
     flow, size = point.flow, len(point.flow)
     edges = np.argwhere(np.triu(flow) > 0.2)
     pairs = (np.arange(size) == edges[:, :1]) | (np.arange(size) == edges[:, 1:])
@@ -23,7 +26,12 @@ def combs(point: Point) -> Iterator[Cut]:
 
 
 def _best_comb(point: Point, handle: Flags, teeth: Flags) -> Cut | None:
-    """Each tooth's border, and the edges across the handle's within it, number at least its three needs."""
+    """Return the most violated comb that a greedy choice of teeth gives for this handle, or None.
+
+    A tooth has three needs: those of its part in the handle, of its part outside, and of the whole. The edges of its
+    cut set, with those inside it that cross the handle's cut set, number at least the sum of the three. Cut sets are
+    crossed an even number of times, so an odd total over the teeth is raised by 1.
+    """
     teeth = teeth[(teeth & handle).any(axis=1) & (teeth & ~handle).any(axis=1)]
     needs = point.needs(teeth & handle) + point.needs(teeth & ~handle) + point.needs(teeth)
     gains, shortfall = needs - 2 * point.entries(teeth), -2 * point.entries(handle[None])[0]

@@ -1,4 +1,8 @@
-"""Framed capacity: if the parts of a frame each stay whole, packing them may take more vehicles than their sum does."""
+"""Framed capacity inequalities: a set of customers, the frame, is divided into parts.
+
+If each part stays on one vehicle, the frame needs as many vehicles as a bin packing of the parts. That may be more than
+its total demand needs.
+"""
 
 from collections.abc import Iterator
 
@@ -7,12 +11,16 @@ import numpy as np
 from bench_plugins.engines.cuts import capacity_sets
 from bench_plugins.engines.cuts.edges.point import VIOLATION, Cut, Point, entries_at_least
 
-_FRAMES = 25
+_FRAMES = 25  # tight sets that are tried as frames, beside the set of all customers
 _STEPS = 1500  # of the search for a packing; a frame that it leaves undecided gives no cut
 
 
 def framed_capacity(point: Point) -> Iterator[Cut]:
-    """Each time that a part is split, at most one vehicle is saved. Parts are merged along the heaviest links."""
+    """Yield at most one violated framed capacity cut for each frame.
+
+    Each further entry into a part splits it, which saves at most one vehicle. The parts start as the shrunk groups, and
+    are merged along the heaviest flows until they no longer pack into the vehicles that the LP's solution pays for.
+    """
     everyone = np.arange(len(point.demand))[None] > 0
     for frame in capacity_sets.distinct(np.vstack([everyone, point.tight_sets[:_FRAMES]])):
         parts = capacity_sets.distinct(point.groups & frame)
@@ -36,10 +44,11 @@ def framed_capacity(point: Point) -> Iterator[Cut]:
 
 
 def cannot_pack(sizes: list[float], bins: int, capacity: float) -> bool:
-    """Whether a short search proves that the sizes, largest first, do not fit into so many bins."""
+    """Return whether a short search proves that the sizes, given largest first, do not fit into so many bins."""
     steps, room = _STEPS, [capacity] * bins
 
     def fits(item: int, spare: float) -> bool:
+        """Return whether the items from `item` on fit with at most `spare` wasted, or the steps have run out."""
         nonlocal steps
         if item == len(sizes) or (steps := steps - 1) < 0:
             return True

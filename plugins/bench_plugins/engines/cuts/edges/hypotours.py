@@ -1,4 +1,7 @@
-"""Hypotours: a set that is entered once lies on a route, and no feasible route through it keeps to the edges in use."""
+"""Hypotour inequalities: a set that is entered only once lies on one route, which needs two ways to the depot.
+
+If the edges in use allow no such route within the capacity, the LP's solution can be cut off.
+"""
 
 from collections.abc import Iterator
 
@@ -14,7 +17,11 @@ _STEPS = 300  # of the search for a route; a set that it leaves undecided gives 
 
 
 def hypotours(point: Point) -> Iterator[Cut]:
-    """So either the set is entered twice, or one of the unused edges within its reach is used."""
+    """Yield a cut for each small set through which no feasible route keeps to the edges in use.
+
+    The cut says that the set is entered twice, or that one of the unused edges within its reach is used. The sets tried
+    are the shrunk groups and tight sets that fit one vehicle and are entered about once.
+    """
     used, demand = point.flow > 1e-6, point.demand
     neighbours = [np.flatnonzero(row).tolist() for row in used]
     sets = capacity_sets.distinct(np.vstack([point.groups, point.tight_sets]))
@@ -29,6 +36,10 @@ def hypotours(point: Point) -> Iterator[Cut]:
 
 
 def _has_two_ways_home(neighbours: list[list[int]], demand: list[float], inside: Flags, room: float) -> bool:
+    """Return whether two disjoint paths lead from the set to the depot, with a total demand within `room`.
+
+    The answer is also True if the steps run out.
+    """
     taken, steps = set(np.flatnonzero(inside).tolist()), _STEPS
     firsts = sorted({other for member in taken for other in neighbours[member]} - taken)
 

@@ -1,4 +1,8 @@
-"""Multistars: the customers next to a nucleus ride with it, so their demand counts toward its vehicles."""
+"""Homogeneous multistar inequalities, and partial ones.
+
+A nucleus is a set of customers. Its satellites are customers outside it: one that is next to the nucleus on a route
+rides with it, so its demand counts toward the nucleus's vehicles.
+"""
 
 import math
 from collections.abc import Iterator
@@ -8,11 +12,15 @@ import numpy as np
 from bench_plugins.engines.base.jit import Flags, Floats
 from bench_plugins.engines.cuts.edges.point import VIOLATION, Cut, Point, between, within
 
-_NUCLEI = 60
+_NUCLEI = 60  # tight sets that are tried as nuclei
 
 
 def multistars(point: Point, *, partial: bool = False) -> Iterator[Cut]:
-    """Satellites are a nucleus's heaviest neighbours. In a partial multistar only some members connect to them."""
+    """Yield the most violated multistar cut found for each nucleus.
+
+    Satellites are a nucleus's neighbours of greatest demand. In a `partial` multistar, only the edges to them from some
+    of its members count. Those members are the connectors.
+    """
     for nucleus in point.tight_sets[:_NUCLEI]:
         link = nucleus @ point.flow * ~nucleus
         link[0] = 0
@@ -38,7 +46,10 @@ def multistars(point: Point, *, partial: bool = False) -> Iterator[Cut]:
 
 
 def least_paths(point: Point, nucleus: Flags, connectors: Flags, satellites: Flags, exact_up_to: int) -> list[float]:
-    """For each number of edges from connectors to satellites, how many paths the nucleus must fall into."""
+    """Return a lower bound on the entries into the nucleus, for each number of edges from connectors to satellites.
+
+    Each entry is one path within the nucleus. Beyond `exact_up_to` edges, a quicker and weaker bound is used.
+    """
     load, capacity = float(point.demand @ nucleus), point.capacity
     lightest = np.cumsum([load, *np.sort(point.demand[satellites])])
     vehicles = np.maximum(np.ceil(lightest / capacity), 1).tolist()  # by the number of satellites taken along
@@ -57,7 +68,7 @@ def least_paths(point: Point, nucleus: Flags, connectors: Flags, satellites: Fla
 
 
 def _supporting_line(values: list[float], at: float) -> tuple[float, float]:
-    """The line below all the points (k, values[k]) that is highest at `at`: its value at 0, and its slope."""
+    """Return the intercept and slope of the line below all points (k, values[k]) that is highest at `at`."""
     points: Floats = np.array(values, dtype=float)
     left, slope = 0, 0.0
     while left < len(points) - 1:

@@ -9,11 +9,14 @@ import numpy as np
 from bench_plugins.engines.base.jit import Flags, Floats
 from bench_plugins.engines.cuts import capacity_sets
 
-VIOLATION = 0.03
+VIOLATION = 0.03  # a cut must be violated by more than this
 
 
 class Cut(NamedTuple):
-    """The sum over edges of weight times use is at most `upper`, given a degree of 2 at each customer."""
+    """An inequality on the edges: the sum of weight times flow is at most `upper`.
+
+    It is valid given a degree of 2 at each customer.
+    """
 
     kind: str
     weights: Floats  # symmetric
@@ -22,43 +25,48 @@ class Cut(NamedTuple):
 
 @dataclass(frozen=True)
 class Point:
+    """The LP solution that is to be cut off, as flows on the edges, with what the families of cuts share about it."""
+
     flow: Floats  # symmetric; an edge at the depot may be used twice
     demand: Floats
     capacity: float
 
     def violation(self, cut: Cut) -> float:
+        """Return by how much the flow exceeds the cut's limit. It is negative if the cut has slack."""
         return float((cut.weights * self.flow).sum() / 2 - cut.upper)
 
     def entries(self, sets: Flags) -> Floats:
+        """Return how often each set is entered, which is half the flow across its cut set."""
         return capacity_sets.entries(self.flow, sets)
 
     def needs(self, sets: Flags) -> Floats:
-        """The least number of entries. A set with the depot is entered as often as the rest."""
+        """Return how often each set must be entered. A set with the depot needs what its complement does."""
         return capacity_sets.needs(self.demand, self.capacity, sets ^ sets[:, :1])
 
     @cached_property
     def groups(self) -> Flags:
-        """Customers joined by whole edges."""
+        """The supernodes of the shrunk graph, without the depot: customers joined by flows of 1 or more."""
         return capacity_sets.shrunk(self.flow)[1:]
 
     @cached_property
     def tight_sets(self) -> Flags:
-        """Sets that are entered hardly more often than they need, the tightest first."""
+        """The groups, and grown sets whose capacity cuts have little slack or are violated, the tightest first."""
         grown = capacity_sets.grown_sets(self.flow, self.demand, self.capacity, -0.5)
         sets = capacity_sets.distinct(np.vstack([self.groups, grown]))
         return sets[np.argsort(self.entries(sets) - self.needs(sets), kind="stable")]
 
 
 def within(inside: Flags) -> Floats:
-    """Weights that count the edges within a set: its size, less its entries."""
+    """Return the weights that count the edges within a set of customers, which are its size less its entries."""
     return between(inside, inside) * (1 - np.eye(len(inside))) / 2
 
 
 def between(one: Flags, other: Flags) -> Floats:
+    """Return the symmetric weights that count the edges from one set to another that is disjoint from it."""
     weights = np.outer(one, other).astype(float)
     return np.asarray(weights + weights.T)
 
 
 def entries_at_least(kind: str, sets: Flags, least: float) -> Cut:
-    """The cut that the sets, none with the depot, are entered so often in all."""
+    """Return the cut which says that the sets, none with the depot, are entered at least so often in all."""
     return Cut(kind, sum(map(within, sets), np.zeros((sets.shape[1],) * 2)), float(sets.sum() - least))

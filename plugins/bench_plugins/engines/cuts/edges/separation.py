@@ -1,4 +1,4 @@
-"""All the families that are switched on."""
+"""Separation of all the families of cuts on edges that are switched on."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -22,6 +22,7 @@ FAMILIES: dict[str, Callable[[Point], Iterator[Cut]]] = {
 
 
 def edge_cuts(point: Point, switches: EdgeCutSwitches) -> list[Cut]:
+    """Return the most violated cuts of each family that is switched on; none if the capacity is infinite."""
     found: list[Cut] = []
     for kind, family in FAMILIES.items():
         if getattr(switches, f"{kind}_cuts") and math.isfinite(point.capacity):
