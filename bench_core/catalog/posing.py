@@ -62,7 +62,8 @@ def usual_rules(candidates: Sequence[str], given: Mapping[str, Any], selection: 
 
     classes = _preferring(classes, takes_the_settings)
     if any(cls.data_names() for cls in classes):
-        classes = _preferring(classes, selection.can_pose)
+        fitting = next(filter(selection.can_pose, classes), classes[0])
+        classes = [cls for cls in classes if set(cls.data_names()) == set(fitting.data_names())]
     if any(cls.is_default_without_windows for cls in classes[1:]) and not _has_windows(selection):
         classes = _preferring(classes, lambda cls: cls.is_default_without_windows)
     if "vehicles" not in given:
@@ -75,6 +76,9 @@ def with_published_rules(rules: Rules, instance: Instance) -> Rules:
     definition = rules.definition()
     with blaming(definition, "published_rules"):
         published = definition.published_rules(instance)
+        for name in published:
+            if _has_default(type(definition), name):
+                raise ValueError(f"{name} has a default, so a user's choice cannot be told from it; make that None")
 
     chosen = rules.as_settings()
     return rules.with_settings({name: value for name, value in published.items() if chosen.get(name) is None})
@@ -101,6 +105,13 @@ def instance_named(name: str, problem: str | None) -> Entry | None:
         return benchmark_named(name)
     entries = select(settings.configure(registry().dataset(dataset), {}, "dataset."), Filter()).entries
     return next((entry for entry in entries if entry.name.lower() == name.lower()), None)
+
+
+def _has_default(cls: type[ProblemDefinition], setting: str) -> bool:
+    common: dict[str, object] = {"capacitated": True, "vehicles": cls.default_vehicles}
+    if cls.has_trips:
+        common["distances"] = cls.default_distances
+    return {**common, **settings.defaults(cls)}.get(setting) is not None
 
 
 def _preferring(

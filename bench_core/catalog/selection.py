@@ -14,7 +14,7 @@ from bench_core.errors import BenchError, UsageError, describe, unknown
 from bench_core.model.definition import ProblemDefinition
 from bench_core.model.instance import Instance
 from bench_core.plugin.hooks import Dataset, Download, Entry
-from bench_core.plugin.registry import read_instance
+from bench_core.plugin.registry import read_instance, registry
 from bench_core.progress import Progress
 
 
@@ -44,6 +44,9 @@ class Selection:
     customers: int | None = None
     unavailable: dict[Download, BenchError] = field(default_factory=dict)
     problem: str | None = None  # whose further data is read, unless an entry names another
+    # What the latest entry's file came to, by the problem whose data was read. Choosing a problem looks at the same
+    # file several times, but a large one is slow to read, and a pipe can be read only once.
+    latest: dict[tuple[str, str | None], Instance | BenchError] = field(default_factory=dict)
 
     def fetch(self, progress: Progress) -> None:
         """Download what is missing. A file that cannot be had fails later, in `load`.
@@ -68,8 +71,7 @@ class Selection:
             if (path := downloads.locate(origin)) is None:
                 raise self.unavailable.get(origin) or BenchError(f"{origin.path} has not been downloaded")
             origin = path
-        keywords = {"problem": self.problem, **entry.reading}
-        instance = origin if isinstance(origin, Instance) else read_instance(origin, **keywords)
+        instance = origin if isinstance(origin, Instance) else self._read(entry, origin)
         instance = with_published_fleet(entry.name, instance)
         for count in (entry.customers, self.customers):
             instance = instance if count is None else instance.first_customers(count)
@@ -85,6 +87,25 @@ class Selection:
         """Return whether the first instance that the problem can read has exactly the further data that it claims."""
         first = next(replace(self, problem=cls.name).readable(), None)
         return first is not None and set(first.data) == set(cls.data_names())
+
+    def _read(self, entry: Entry, path: Path) -> Instance:
+        keywords = {"problem": self.problem, **entry.reading}
+        cls = keywords["problem"] and registry().problem(keywords["problem"])
+        claims_more = cls and (cls.data_names() or cls.file_types)
+        key = (entry.name, keywords["problem"] if claims_more else None)
+
+        if any(name != entry.name for name, _ in self.latest):
+            self.latest.clear()
+        if key not in self.latest:
+            try:
+                self.latest[key] = read_instance(path, **keywords)
+            except BenchError as error:
+                self.latest[key] = error
+
+        result = self.latest[key]
+        if isinstance(result, BenchError):
+            raise result
+        return result
 
 
 def select(dataset: Dataset, chosen: Filter) -> Selection:

@@ -124,12 +124,12 @@ def _with_own_rules(problem: Problem, verdict: Verdict) -> Verdict:
     with blaming(definition, "violations"):
         found = definition.violations(problem, verdict)
         violations = (found,) if isinstance(found, str) else tuple(map(str, found))
+    if violations:
+        return replace(verdict, violations=violations)
 
     with blaming(definition, "values"):
         extra = _checked_values(problem, definition.values(problem, verdict))
-    if not violations and not extra:
-        return verdict
-    return replace(verdict, violations=violations, score=replace(verdict.score, extra=extra))
+    return replace(verdict, score=replace(verdict.score, extra=extra)) if extra else verdict
 
 
 def _checked_values(problem: Problem, values: Mapping[str, float]) -> dict[str, float]:

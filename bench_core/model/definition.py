@@ -94,7 +94,7 @@ class ProblemDefinition:
     def published_rules(self, instance: Instance) -> Mapping[str, object]:
         """Return the rules that a benchmark prescribes for this content, such as `{"distances": "trunc1"}`.
 
-        Each applies unless the user has set it.
+        Each applies unless the user has set it. So each must be a setting whose default is None.
         """
         return {}
 
@@ -137,10 +137,12 @@ class DefinitionError(Exception):
 
 
 @contextmanager
-def blaming(definition: ProblemDefinition, method: str) -> Iterator[None]:
+def blaming(definition: ProblemDefinition, method: str, but: type[Exception] | tuple[()] = ()) -> Iterator[None]:
     """Turn whatever a problem's method raises into a `DefinitionError` that names it."""
     try:
         yield
+    except but:
+        raise
     except Exception as error:
         cause = f"{type(error).__name__}: {error}"
         raise DefinitionError(f"{method}() of the problem {definition.name} failed with {cause}") from error

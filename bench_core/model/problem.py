@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bench_core.model.definition import ProblemDefinition
+from bench_core.model.definition import ProblemDefinition, blaming
 from bench_core.model.instance import Instance, VehicleType
 from bench_core.model.metrics import lengths
 from bench_core.model.numbers import Convention, Floats, exceeds, rounded
@@ -42,7 +42,8 @@ class Problem:
         if self.rules.distances is None:
             object.__setattr__(self, "rules", replace(self.rules, distances=self.distances))
         self._validate_data()
-        self.definition.validate(self)
+        with blaming(self.definition, "validate", but=ValueError):
+            self.definition.validate(self)
 
     @cached_property
     def definition(self) -> ProblemDefinition:

@@ -198,6 +198,8 @@ def _refuse_unposable(selection: Selection, rules: Rules) -> None:
     for instance in selection.readable():
         try:
             pose(instance, rules)
+        except DefinitionError:  # its task will say so
+            continue
         except UsageError as refusal:
             if rules.has_trips:
                 raise
@@ -211,7 +213,10 @@ def _refuse_unposable(selection: Selection, rules: Rules) -> None:
 
 def _problem_code(rules: Rules) -> str:
     """Return a hash of a plugin problem's source, so that an edit to its rules runs its tasks again."""
-    return "" if rules.name in STANDARD_PROBLEMS else source_of(problem_named(rules.name)).hash
+    if rules.name in STANDARD_PROBLEMS:
+        return ""
+    # Its package's `__init__` imports the algorithms too, and an edit to one of those makes no other problem.
+    return source_of(problem_named(rules.name), with_parents=False).hash
 
 
 def _excess_of_cores(record: Record) -> str:

@@ -1,5 +1,6 @@
 """The judge turns an algorithm's claims into a status. It runs in the parent, and checks every solution itself."""
 
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from bench_core.model.checker import Verdict, check
@@ -31,13 +32,17 @@ class Judge:
         self.problem = problem
         self.best: Verdict | None = None
         self.bounds = Bounds()
-        self.known = best_known(problem)
+        self.known: BestKnown | None = None
         self.rejection: str | None = None  # why a report cannot be accepted
         self._objective = problem.objective
         self._definition_error: str | None = None
         self._infeasible: str | None = None
         self._trace: list[dict[str, Any]] = []
         self._metrics: dict[str, Any] = {}
+        try:
+            self.known = best_known(problem)
+        except DefinitionError as error:
+            self._definition_error = self.rejection = str(error)
 
     def hear(self, event: Event) -> None:
         """Take in one report. A solution is checked at once, and one that fails sets `rejection`."""
@@ -143,9 +148,10 @@ class Judge:
             witnesses.append(_Witness("the best known solution", self._known_values(), self.known.precision))
 
         customers = self.problem.customers if self.problem.must_serve_all else ()
-        plain = self._check([Route([customer]) for customer in customers])
-        if plain is not None and plain.feasible:
-            witnesses.append(_Witness("a plain solution with one vehicle for each customer served", plain.score))
+        with suppress(DefinitionError):  # nobody has reported this solution, and it may have no routes at all
+            plain = check(self.problem, [[customer] for customer in customers])
+            if plain.feasible:
+                witnesses.append(_Witness("a plain solution with one vehicle for each customer served", plain.score))
         return witnesses
 
     def _known_values(self) -> dict[str, Any]:

@@ -100,7 +100,6 @@ class Record:
     location: str
     names: list[str] = field(default_factory=list)
     rules: Rules
-    problem_code: str = field(default="", metadata=IN_FORMAT_2)
     fleet_limit: int | None = None
     seed: int
     settings: dict[str, Any]
@@ -128,6 +127,7 @@ class Record:
     command: list[str] = field(default_factory=list)
     versions: dict[str, str] = field(default_factory=dict)
     machine: dict[str, Any] = field(default_factory=dict)
+    problem_code: str = field(default="", metadata=IN_FORMAT_2)
 
     @property
     def failed(self) -> bool:
@@ -183,10 +183,16 @@ def _rules_from(stored: dict[str, Any], objective: dict[str, Any] | None) -> Rul
     if objective is None:
         return Rules(**stored)
     with suppress(ValueError):
-        rules = Rules(**stored)
+        settings = {name: _from_text(value) for name, value in stored.get("settings", {}).items()}
+        rules = Rules(**{**stored, "settings": settings})
         if _as_data(rules) == stored and rules.objective.as_data() == objective:
             return rules
     return StoredRules(**stored, stored_objective=Objective.from_data(objective))
+
+
+def _from_text(value: Any) -> Any:
+    """Return the infinite number that a record holds as text, or else the value itself."""
+    return float(value) if value in ("inf", "-inf") else value
 
 
 def _as_data(value: Any) -> Any:

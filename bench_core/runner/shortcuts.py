@@ -3,6 +3,7 @@
 from typing import Any
 
 from bench_core.model.checker import check
+from bench_core.model.definition import DefinitionError
 from bench_core.model.problem import Problem
 from bench_core.model.reach import unservable
 from bench_core.plugin.hooks import Algorithm
@@ -22,8 +23,13 @@ def without_worker(algorithm: Algorithm, judge: Judge) -> dict[str, Any] | None:
     if problem.name not in algorithm.problems:
         solves = " and ".join(algorithm.problems)
         return judge.findings(("unsupported", f"{algorithm.name} solves {solves}, not {problem.name}"))
+    if judge.rejection:  # the problem's own code has failed
+        return judge.findings()
     if not problem.customers:
-        _answer_without_customers(problem, run)
+        try:
+            _answer_without_customers(problem, run)
+        except DefinitionError as error:
+            return judge.findings(("error", str(error)))
         return judge.findings()
     if problem.must_serve_all and (lost := unservable(problem)):
         reasons = [f"customer {problem.label(customer)} cannot be served: {why}" for customer, why in lost.items()]

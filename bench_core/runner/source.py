@@ -32,9 +32,12 @@ class Source:
     blind_spots: tuple[str, ...]  # the files and lines that load code which may be missing here
 
 
-def source_of(cls: type) -> Source:
-    """Return the source of an algorithm's or a problem's class. The hash does not depend on where the files are."""
-    search = _Search(cls)
+def source_of(cls: type, *, with_parents: bool = True) -> Source:
+    """Return the source of an algorithm's or a problem's class. The hash does not depend on where the files are.
+
+    `with_parents` counts the `__init__` of each package above a module, with all that it imports.
+    """
+    search = _Search(cls, with_parents)
     search.add_class(cls)
     search.finish()
 
@@ -50,7 +53,8 @@ def source_of(cls: type) -> Source:
 class _Search:
     """Follows imports from a class. Where it cannot tell which module of a package is meant, it takes them all."""
 
-    def __init__(self, cls: type) -> None:
+    def __init__(self, cls: type, with_parents: bool) -> None:
+        self._with_parents = with_parents
         self.files: dict[Path, tuple[str, ...]] = {}  # each with its place in the order of hashing
         self.typed_code: list[CodeType] = []  # of functions that have no file, as in a notebook
         self.blind_spots: set[str] = set()
@@ -100,7 +104,8 @@ class _Search:
         """Add a module and the packages above it, as importing it runs them too."""
         if not name or not self._is_ours(name) or not self._is_new(name):
             return
-        self._add_module(name.rpartition(".")[0])
+        if self._with_parents:
+            self._add_module(name.rpartition(".")[0])
 
         module = find_module(name)
         if module is None:

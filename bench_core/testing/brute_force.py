@@ -38,6 +38,8 @@ def has_plain_routes(problem: Problem) -> bool:
     definition = problem.definition
     if problem.objective.extra_levels or type(definition).violations is not ProblemDefinition.violations:
         return False
+    if DISTANCE in problem.levels[:-1]:  # a later level breaks its ties, which must be told within the tolerance
+        return False
     if not problem.allow_late:
         return True
     of_routes = [level for level in problem.levels if level in (LATE, LATENESS, DISTANCE)]

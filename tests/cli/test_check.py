@@ -1,3 +1,6 @@
+import os
+import threading
+
 import pytest
 
 from bench_core.cli.main import main
@@ -96,3 +99,10 @@ def test_faulty_published_solutions(shared, capsys, name, status, message):
     instance, solution = shared / f"data/instances/cvrp/{name[0]}/{name}.vrp", shared / f"data/formats/{name}.sol"
     assert main(["check", str(instance), str(solution)]) == status
     assert message in flat(capsys.readouterr().out)
+
+
+def test_the_instance_is_read_once_so_that_it_may_be_a_pipe(cli):
+    os.mkfifo(pipe := cli.folder / "pipe")
+    threading.Thread(target=pipe.write_text, args=(SOLOMON,), daemon=True).start()
+    cli.write("b.sol", "Route #1: 1 2\nRoute #2: 3\n")
+    assert cli("check", "pipe", "b.sol").returncode == 0

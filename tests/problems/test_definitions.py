@@ -128,6 +128,23 @@ def test_a_fault_of_the_problem_is_not_laid_on_the_algorithm(fault):
     assert found["message"].startswith("values() of the problem orienteering failed")
 
 
+@pytest.mark.parametrize("method", ["best_known", "validate", "published_rules", "violations"])
+def test_a_method_that_raises_fails_its_task_and_not_the_run(method, monkeypatch):
+    monkeypatch.setattr(Orienteering, method, lambda *_: {}["key"])
+    (record,) = run_algorithm(Fixed(), INSTANCE, "orienteering")
+    assert (record.status, record.message.partition(" of ")[0]) == ("error", f"{method}()")
+
+
+def test_a_published_rule_that_could_never_apply_is_refused(monkeypatch):
+    monkeypatch.setattr(Orienteering, "published_rules", lambda *_: {"bonus": 5})
+    (record,) = run_algorithm(Fixed(), INSTANCE, "orienteering")
+    assert (record.status, "bonus has a default" in record.message) == ("error", True)
+
+
+def test_values_are_asked_only_of_solutions_that_keep_its_rules():
+    assert judged([[1], [3]], settings={"fault": "nan"})["status"] == "invalid"
+
+
 def test_its_settings_are_checked_and_get_defaults():
     assert Rules("orienteering", settings={"bonus": 2.0}).settings == {"bonus": 2, "fault": ""}
     for name, settings, message in (

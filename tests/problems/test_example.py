@@ -49,6 +49,10 @@ def test_an_edit_to_the_problem_runs_its_tasks_again(cli):
     cli(*command)
     assert "kept 1 of 1" in cli(*command).stdout
 
+    neighbour = "site/bench_arrivals/algorithm.py"
+    cli.write(neighbour, cli.read(neighbour) + "\nEDITED = True\n")
+    assert "kept 1 of 1" in cli(*command).stdout
+
     problem = "site/bench_arrivals/problem.py"
     cli.write(problem, cli.read(problem).replace("sum(stop.arrival", "10 * sum(stop.arrival"))
     cli(*command)
