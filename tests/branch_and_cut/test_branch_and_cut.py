@@ -14,7 +14,7 @@ from bench_plugins.engines.cuts import capacity_sets
 from bench_plugins.engines.cuts.edges.frames import cannot_pack
 from bench_plugins.engines.cuts.edges.point import Point
 from bench_plugins.engines.cuts.edges.separation import FAMILIES
-from bench_plugins.engines.local_search.sisr import RuinAndRecreate
+from bench_plugins.engines.local_search.sisr import Sisr
 from bench_plugins.set_partitioning import SetPartitioning
 from tests.helpers import benchmark, solve_here, square
 
@@ -123,7 +123,7 @@ def test_the_packing_search_equals_trying_every_assignment():
 )
 def test_the_optimum_of_brute_force(algorithm, monkeypatch):
     """The heuristic would solve problems this small, and hide a search that cuts the optimum off."""
-    monkeypatch.setattr(RuinAndRecreate, "first_solution", lambda self, _: self.shorten([], 1))
+    monkeypatch.setattr(Sisr, "first_solution", lambda self, _: self.shorten([], 1))
     monkeypatch.setattr(Search, "_improve", lambda *_: None)
     statuses, totals = Counter(), Counter()
     for problem in (cvrp(seed, 7) for seed in range(70)):

@@ -11,7 +11,7 @@ from bench_plugins.engines.base.clock import now
 from bench_plugins.engines.base.preparation.arrays import prepare
 from bench_plugins.engines.base.sorting import sort_places
 from bench_plugins.engines.cuts import capacity_sets
-from bench_plugins.engines.local_search.sisr import RuinAndRecreate
+from bench_plugins.engines.local_search.sisr import Sisr
 from tests.set_partitioning.plain import clock, crowded
 
 
@@ -32,7 +32,7 @@ def test_sorting_equals_numpys():
 def test_ruin_and_recreate_finds_nearly_every_small_optimum_and_only_solutions():
     met = []
     for problem in (crowded(seed, customers=7) for seed in range(60)):
-        routes, optimum = RuinAndRecreate(prepare(problem).routing, clock(), 1).shorten([], 3000), brute_force(problem)
+        routes, optimum = Sisr(prepare(problem).routing, clock(), 1).shorten([], 3000), brute_force(problem)
         assert routes is None or check(problem, routes).feasible
         if optimum is not None:
             met.append(

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from bench_plugins.engines.base.preparation.arrays import prepare
-from bench_plugins.engines.base.routes import routes_from, routes_in
+from bench_plugins.engines.base.routes import routes_from
 from bench_plugins.engines.pricing.graph import graph_of
 from bench_plugins.engines.pricing.pricer import EXACT, Effort, Pricer
 from bench_plugins.engines.pricing.relaxation import Relaxation
@@ -81,7 +81,7 @@ def test_elimination_and_enumeration_keep_the_cheapest_route_of_every_set_within
         reduced = case.reduced(routes)
         gap = np.quantile(reduced, 0.15) + 1e-4
         case.pricer._split = 0.2
-        graph, behind = case.pricer.eliminate(case.graph, case.prices, gap)
+        graph, behind = case.pricer.fix_by_reduced_cost(case.graph, case.prices, gap)
         pool = lists(case.pricer.enumerate(routing, graph, case.prices, behind, gap, 10**5, keep_ties=False))
         assert case.reduced(pool).max() < gap
         assert all(route in routes for route in pool)
@@ -104,7 +104,7 @@ def test_tabu_search_finds_feasible_routes_of_lower_price():
     for case in map(Priced, range(20)):
         routes, price = every_route(case.routing), case.prices.price.reshape(7, 7)
         start = routes_from([max(routes, key=lambda route: price[[0, *route], [*route, 0]].sum())])
-        found = routes_in(tabu_routes(case.routing, case.prices.price, start))
+        found = tabu_routes(case.routing, case.prices.price, start)
         assert (found.size, lists(found)[0] in routes) == (1, True)
         assert found.costs(price) < start.costs(price)
 

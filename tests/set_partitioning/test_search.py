@@ -1,5 +1,6 @@
 from collections import Counter
 from dataclasses import replace
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -8,9 +9,10 @@ from bench_core import Problem, Rules, Run, Unsupported, VehicleType
 from bench_core.model.objective import first_difference
 from bench_core.runner.judge import Judge
 from bench_core.testing import awkward_problems, brute_force
-from bench_plugins.engines.local_search.sisr import RuinAndRecreate
+from bench_plugins.engines.local_search.sisr import Sisr
+from bench_plugins.engines.tree import column_generation
 from bench_plugins.engines.tree.branch_cut_and_price import Search
-from bench_plugins.engines.tree.primal import Primal
+from bench_plugins.engines.tree.primal_heuristics import PrimalHeuristics
 from bench_plugins.set_partitioning import SetPartitioning
 from tests.helpers import ROOT, benchmark, solve_here, square
 from tests.set_partitioning.plain import coefficient, crowded, every_route, every_solution, supported
@@ -50,10 +52,10 @@ def _compiled():
 @pytest.fixture
 def unaided(monkeypatch):
     """The heuristics would solve problems this small, and hide a search that cuts the optimum off."""
-    monkeypatch.setattr(RuinAndRecreate, "first_solution", lambda self, _: self.shorten([], 1))
-    monkeypatch.setattr(RuinAndRecreate, "fewer_vehicles", lambda _, routes, __: routes)
-    monkeypatch.setattr(Primal, "take_turns", lambda *_: None)
-    monkeypatch.setattr("bench_plugins.engines.tree.reduction._WIDEST_GAP", 1.0)
+    monkeypatch.setattr(Sisr, "first_solution", lambda self, _: self.shorten([], 1))
+    monkeypatch.setattr(Sisr, "fewer_vehicles", lambda _, routes, __: routes)
+    monkeypatch.setattr(PrimalHeuristics, "take_turns", lambda *_: None)
+    monkeypatch.setattr("bench_plugins.engines.tree.reduced_cost_fixing._WIDEST_GAP", 1.0)
 
 
 def assert_exact(algorithm, problem):
@@ -96,6 +98,15 @@ def test_no_cut_removes_a_solution(monkeypatch):
                     assert cut.lower <= sign * sum(worst[own] for own in solution) <= cut.upper
                 kinds.add(cut.kind)
     assert len(kinds) == 7
+
+
+@pytest.mark.parametrize("dual_ascent", [False, True])
+@pytest.mark.parametrize("tabu_pricing", [False, True])
+def test_tabu_pricing_follows_its_own_switch(monkeypatch, tabu_pricing, dual_ascent):
+    tabu_search = Mock(wraps=column_generation.tabu_routes)
+    monkeypatch.setattr(column_generation, "tabu_routes", tabu_search)
+    assert_exact(SetPartitioning(tabu_pricing=tabu_pricing, dual_ascent=dual_ascent), crowded(0, customers=7))
+    assert tabu_search.called == tabu_pricing
 
 
 @pytest.mark.parametrize("routes", ["q", "t", "elementary"])

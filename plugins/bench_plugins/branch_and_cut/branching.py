@@ -13,7 +13,7 @@ from bench_plugins.branch_and_cut.model import Model, Row
 from bench_plugins.engines.base.jit import Flags, Floats, kernel
 from bench_plugins.engines.cuts import capacity_sets
 from bench_plugins.engines.cuts.edges.point import Cut, Point, within
-from bench_plugins.engines.tree.branch_and_bound import Candidate, StrongBranching
+from bench_plugins.engines.tree.strong_branching import Candidate, StrongBranching
 
 _PIVOTS = 40  # of the dual simplex method, for each trial in strong branching
 

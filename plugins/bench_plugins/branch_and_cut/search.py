@@ -17,13 +17,17 @@ from bench_plugins.engines.base.routing import Routing, Solution
 from bench_plugins.engines.cuts import capacity_sets
 from bench_plugins.engines.cuts.edges.point import Cut, Point, entries_at_least, within
 from bench_plugins.engines.cuts.edges.separation import edge_cuts
-from bench_plugins.engines.local_search.sisr import RuinAndRecreate
-from bench_plugins.engines.tree.branch_and_bound import StrongBranching, Tree
+from bench_plugins.engines.local_search.sisr import COOL, HOT, Sisr
+from bench_plugins.engines.tree.branch_and_bound import Tree
+from bench_plugins.engines.tree.heuristic_share import HeuristicShare
+from bench_plugins.engines.tree.strong_branching import StrongBranching
 
 _MOST_SETS = 40  # capacity cuts in a round, and likewise cuts from the pool
 _MOST_GOMORY = 20  # cuts in a round
 _STALL = 0.01  # tailing off: a round has stalled if it closes less of the gap than this, times the node's patience
-_HEURISTIC_SHARE = 0.5  # of all work; the share shrinks with each failure in a row
+_HEURISTIC_SHARE = 0.5  # of all work
+_HEURISTIC_PATIENCE = 3
+_EFFORTS = 3  # of SISR, in each turn
 
 
 @dataclass
@@ -46,13 +50,14 @@ class Search:
         routing: Routing,
         model: Model,
         incumbent: Incumbent,
-        ruin: RuinAndRecreate,
+        sisr: Sisr,
         settings: Settings,
         clock: Clock,
     ) -> None:
         self._routing, self._model, self._incumbent = routing, model, incumbent
-        self._ruin, self._settings, self._clock = ruin, settings, clock
-        self._chooser, self._heuristic_work, self._failures = StrongBranching[bytes](), 0.0, 0
+        self._sisr, self._settings, self._clock = sisr, settings, clock
+        self._chooser = StrongBranching[bytes]()
+        self._heuristic_share = HeuristicShare(_HEURISTIC_SHARE, _HEURISTIC_PATIENCE, incumbent, clock)
         self._at_root = np.zeros(routing.size * (routing.size - 1) // 2)  # by edge: the root's bound if it is used
         self.root = Node(0.0, (), np.zeros(0, dtype=np.int64))
         self.tree = Tree(self.root, lambda: incumbent.cutoff)
@@ -165,18 +170,13 @@ class Search:
         return cuts
 
     def _improve(self, point: Point) -> None:
-        """Look for a better upper bound by ruin and recreate, from the edges that the LP uses most.
-
-        The heuristic's share of the work shrinks while it finds nothing.
-        """
-        clock, incumbent = self._clock, self._incumbent
-        while self._heuristic_work <= _HEURISTIC_SHARE * clock.work / (1 + self._failures / 3):
-            before, cost = clock.work, incumbent.cost
-            incumbent.offer(
-                self._ruin.shorten(_paths(point.flow), 3 * self._ruin.effort, heat=(1.0, 0.3)[self._failures % 2])
-            )
-            self._heuristic_work += clock.work - before + 1e-3
-            self._failures = self._failures + 1 if incumbent.cost == cost else 0
+        """Look for a better upper bound by SISR, from the edges that the LP uses most."""
+        share = self._heuristic_share
+        while share.is_left:
+            with share.turn():
+                temperature = COOL if share.failures % 2 else HOT
+                routes = self._sisr.shorten(_paths(point.flow), _EFFORTS * self._sisr.effort, temperature)
+                self._incumbent.offer(routes)
 
 
 def _capacity_cut(inside: Flags, need: float) -> Cut:

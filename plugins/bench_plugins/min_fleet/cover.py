@@ -14,7 +14,7 @@ import numpy as np
 
 from bench_plugins.engines.base.clock import Clock
 from bench_plugins.engines.base.jit import Flags, Floats
-from bench_plugins.engines.base.routes import Routes, routes_from, routes_in
+from bench_plugins.engines.base.routes import Routes, routes_from
 from bench_plugins.engines.base.routing import Routing
 from bench_plugins.min_fleet.collecting import EXACT_LEVEL, Collector
 from bench_plugins.min_fleet.filling import filled
@@ -147,7 +147,7 @@ class Cover:
     def _filled(self, routes: Routes, prizes: Floats) -> Routes:
         """Return the routes with further customers inserted. A small bonus lets in those without a prize too."""
         with self._clock.timing("pricing"):
-            return routes_in(filled(self._collector.graph.routing, routes, prizes + 0.05 * prizes.mean()))
+            return filled(self._collector.graph.routing, routes, prizes + 0.05 * prizes.mean())
 
     def _shed(self, prizes: Floats) -> None:
         """Once there are too many routes, keep only those in use and the richest."""

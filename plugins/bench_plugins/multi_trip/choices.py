@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from bench_plugins.engines.base.jit import Flags, Floats
+from bench_plugins.engines.base.jit import Flags
 from bench_plugins.engines.pricing.rows import Row, Rows
 from bench_plugins.engines.tree import branching
-from bench_plugins.engines.tree.branch_and_bound import Candidate
-from bench_plugins.engines.tree.branching import Key
+from bench_plugins.engines.tree.branching import Key, fractional_entries
+from bench_plugins.engines.tree.strong_branching import Candidate
 from bench_plugins.multi_trip.structures import Structures
 from bench_plugins.multi_trip.timed import TimedMaster
 
@@ -20,7 +20,9 @@ def first_rule(master: TimedMaster) -> list[Candidate[Key]]:
     """
     routes, values = master.support()
     flow = routes.flow(values, len(master.cost))
-    found = [Candidate(("arc", a, b), flow[a, b], flow[a, b] * master.cost[a, b]) for a, b in _fractional(flow)]
+    found = [
+        Candidate(Key("arc", a, b), flow[a, b], flow[a, b] * master.cost[a, b]) for a, b in fractional_entries(flow)
+    ]
     return sorted(found, key=lambda candidate: -candidate.appeal)[:1]
 
 
@@ -34,9 +36,10 @@ def candidates(master: TimedMaster) -> list[Candidate[Key]]:
     serves = routes.counts(len(away)) * (np.arange(len(away)) > 0)
     together, others = np.triu(serves.T @ (serves * values[:, None]), 1), branching.candidates(master, False)
     pairs = [
-        Candidate(("pair", a, b), together[a, b], math.sqrt(min(away[a], away[b]))) for a, b in _fractional(together)
+        Candidate(Key("pair", a, b), together[a, b], math.sqrt(min(away[a], away[b])))
+        for a, b in fractional_entries(together)
     ]
-    return [*pairs, *(own for own in others if own.key[0] == "vehicles")] if pairs else others
+    return [*pairs, *(own for own in others if own.key == branching.VEHICLES)] if pairs else others
 
 
 def second_rule(master: TimedMaster, structures: Structures) -> list[Row]:
@@ -46,9 +49,9 @@ def second_rule(master: TimedMaster, structures: Structures) -> list[Row]:
     integer. If all are forced, the list is empty and the node is pruned.
     """
     size, forced = len(master.cost), {row.key for row in master.rows.rows if row.lower == 1}
-    keys = (("arc", int(arc // size), int(arc % size)) for arc in structures.routes.arcs(size).tolist())
+    keys = (Key("arc", int(arc // size), int(arc % size)) for arc in structures.routes.arcs(size).tolist())
     key = next((key for key in keys if key not in forced), None)
-    return [] if key is None else list(branching.two_sides(Candidate(key, 0.5, 0), size))
+    return [] if key is None else list(branching.branches_of(Candidate(key, 0.5, 0), size))
 
 
 def obeying(pool: Structures, row: Row, size: int) -> Structures:
@@ -80,7 +83,3 @@ def allowed(pool: Structures, visits: list[int], is_fixed: bool) -> Flags:
 def _avoid(pool: Structures, customers: list[int]) -> Flags:
     """Return which structures serve none of these customers."""
     return np.asarray(pool.routes.sums(np.isin(pool.routes.nodes, customers).astype(float)) == 0)
-
-
-def _fractional(matrix: Floats) -> list[list[int]]:
-    return list(np.argwhere(np.abs(matrix - np.rint(matrix)) > 1e-5).tolist())

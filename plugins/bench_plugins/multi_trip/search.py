@@ -17,8 +17,9 @@ from bench_plugins.engines.base.preparation.tolerances import LP_ERROR, NEGATIVE
 from bench_plugins.engines.cuts import subset_rows
 from bench_plugins.engines.pricing.rows import Row
 from bench_plugins.engines.tree import branching
-from bench_plugins.engines.tree.branch_and_bound import StrongBranching, Tree
-from bench_plugins.engines.tree.master import first_rows
+from bench_plugins.engines.tree.branch_and_bound import Tree
+from bench_plugins.engines.tree.master import first_artificial_cost, first_rows, warm_started
+from bench_plugins.engines.tree.strong_branching import StrongBranching
 from bench_plugins.multi_trip import choices
 from bench_plugins.multi_trip.day import Day
 from bench_plugins.multi_trip.repair import Undecided, conflict, schedule
@@ -145,15 +146,12 @@ class Search:
         - The trips have integer values, but overlap. The one child has further time intervals where they do.
         - Otherwise, the second rule branches on an arc of the structures in use.
         """
-        master.keep_rows(~master.slack_cuts())
-        master.solve()
-        master.shed_routes(_MOST_TRIPS // 2)
-        master.solve()
+        master.trim(_MOST_TRIPS // 2)
         size, is_strong = self._day.trips.size, self._settings.branching == "strong"
         if found := choices.candidates(master) if is_strong else choices.first_rule(master):
             shortlist = self._chooser.shortlist(found, _CANDIDATES)
             rows = list(
-                branching.two_sides(branching.strongest(master, shortlist, self._chooser, self._gap(node)), size)
+                branching.branches_of(branching.strongest(master, shortlist, self._chooser, self._gap(node)), size)
             )
         elif self._repair(structures := master.structures_in_use()[0]):
             self._incumbent.concede(node.bound)
@@ -213,13 +211,13 @@ class Search:
         self._diving_work, self._shortfall = self._diving_work + self._clock.work - before + 1e-3, shortfall
 
     def _master_of(self, node: Node) -> TimedMaster:
-        """Return the node's master problem, warm-started from its parent's basis if it has that."""
-        rows = node.rows if node.basis is None else node.rows[:-1]
-        master = TimedMaster(self._day, rows, node.trips, self._clock, 2 * self._incumbent.cutoff + 1)
-        if node.basis is not None:
-            master.lp.basis = node.basis
-            master.add_rows(node.rows[-1:])
-        return master
+        """Return the node's master problem."""
+        artificial_cost = first_artificial_cost(self._incumbent.cutoff)
+
+        def build(rows: list[Row]) -> TimedMaster:
+            return TimedMaster(self._day, rows, node.trips, self._clock, artificial_cost)
+
+        return warm_started(build, node.rows, node.basis)
 
 
 def _varied(pool: Structures, negative: Ints, reduced: Floats) -> Ints:

@@ -1,17 +1,15 @@
 """The outline of `branch_and_price`: enumerate the structures, then choose and schedule them."""
 
-from functools import partial
-
 import numpy as np
 
 from bench_core import Instance, Problem, Route, Rules, Run, VehicleType
-from bench_plugins.engines.base.clock import Clock, OutOfTime
+from bench_plugins.engines.base.clock import Clock, OutOfTime, warm_up_run
 from bench_plugins.engines.base.incumbent import Incumbent
 from bench_plugins.engines.base.preparation.arrays import prepare
-from bench_plugins.engines.base.preparation.reporting import report_if_feasible
 from bench_plugins.engines.base.routes import routes_from
 from bench_plugins.engines.cuts import cliques
 from bench_plugins.engines.pricing.rows import Rows
+from bench_plugins.engines.tree.setup import Setup
 from bench_plugins.multi_trip.day import day_of
 from bench_plugins.multi_trip.greedy import insert_greedily
 from bench_plugins.multi_trip.search import Search
@@ -20,6 +18,7 @@ from bench_plugins.multi_trip.structures import TooManyStructures, list_structur
 from bench_plugins.multi_trip.timed import time_structures
 
 _LABEL_SHARE = 0.3  # of the memory limit
+_GIB = 2**30
 _REASON = "the LP over timed trips"
 
 
@@ -28,25 +27,26 @@ def solve(problem: Problem, run: Run, settings: Settings) -> None:
 
     Raises `MemoryError` if the structures will not fit in memory. A greedy solution already reported stands.
     """
-    prepared = prepare(problem)
-    day = day_of(prepared)
-    clock = Clock(run)
-    search = None
-    # It holds trips, which only their schedule makes a solution.
+    setup = Setup(problem, run)
+    day = day_of(setup.prepared)
     incumbent = Incumbent(
-        day.trips, prepared.scale, lambda _: None, lambda bound: run.bound(distance=bound, reason=_REASON)
+        day.trips,
+        setup.scale,
+        on_solution=lambda _: None,  # it holds trips, which only their schedule makes a solution
+        on_bound=lambda bound: setup.report_distance_bound(bound, _REASON),
     )
+
+    search = None
     try:
-        if settings.heuristics and (routes := insert_greedily(problem, clock)) is not None:
-            report_if_feasible(problem, run, routes)
-            incumbent.offer([trip for route in routes for trip in Route(route).trips])
-        pool = list_structures(day, clock, _LABEL_SHARE * run.memory_limit * 2**30)
+        if settings.heuristics:
+            _start_greedily(setup, incumbent)
+
+        pool = list_structures(day, setup.clock, _LABEL_SHARE * run.memory_limit * _GIB)
         run.metric("structures", pool.size)
-        search = Search(day, pool, incumbent, settings, clock, partial(report_if_feasible, problem, run))
+
+        search = Search(day, pool, incumbent, settings, setup.clock, setup.report_solution)
         search.run()
-        if incumbent.routes is None:
-            run.infeasible(f"no choice of trips lets a fleet of {day.vehicles} serve every customer")
-        incumbent.bound(incumbent.cost)
+        setup.conclude(incumbent, f"no choice of trips lets a fleet of {day.vehicles} serve every customer")
     except OutOfTime:
         pass
     except TooManyStructures as error:
@@ -54,12 +54,10 @@ def solve(problem: Problem, run: Run, settings: Settings) -> None:
             f"problem.max_trip_duration={problem.max_trip_duration:g} is so loose that the structures will not fit in "
             f"memory_limit ({error}); any solution found is kept"
         ) from None
+
     if search is not None:
-        if 0 < search.root.bound < incumbent.ceiling:
-            run.metric("root_bound", round(prepared.scale.to_user(min(search.root.bound, incumbent.cost)), 6))
-        for name, count in {"nodes": search.tree.visited, **search.counts}.items():
-            run.metric(name, count)
-    clock.report(run)
+        _report_metrics(setup, search, incumbent)
+    setup.clock.report(run)
 
 
 def compile_kernels() -> None:
@@ -67,11 +65,31 @@ def compile_kernels() -> None:
 
     It has three customers, of which a trip takes two. So the LP is fractional, and the cuts have work to do.
     """
-    points, run = [(0, 0), (9, 0), (9, 1), (10, 0)], Run(lambda _: None, seed=0, time_limit=1e6)
+    points = [(0, 0), (9, 0), (9, 1), (10, 0)]
     instance = Instance(coordinates=points, demand=[0, 1, 1, 1], vehicle_types=[VehicleType(2, 1)])
     problem = Problem(instance, Rules("multi_trip", max_trip_duration=50))
-    pool = list_structures(day_of(prepare(problem)), Clock(run), 2**20)
+    run = warm_up_run()
+
+    pool = list_structures(day_of(prepare(problem)), Clock(run), _GIB // 1024)
     time_structures(pool, np.array([0, 1e3]), np.zeros(2), 0.0, np.zeros(pool.size), np.zeros(pool.size))
+
     routes = routes_from([[1, 2], [2, 3], [3, 1]])
-    Rows(cliques.violated(routes, np.full(3, 0.5), 4, 1), 4).coefficients(routes)
+    cuts = cliques.violated(routes, np.full(routes.size, 0.5), len(points), 1)
+    Rows(cuts, len(points)).coefficients(routes)
     solve(problem, run, Settings())
+
+
+def _start_greedily(setup: Setup, incumbent: Incumbent) -> None:
+    """Report the solution of greedy insertion, if it finds one, and give its trips to the incumbent."""
+    routes = insert_greedily(setup.problem, setup.clock)
+    if routes is not None:
+        setup.report_solution(routes)
+        incumbent.offer([trip for route in routes for trip in Route(route).trips])
+
+
+def _report_metrics(setup: Setup, search: Search, incumbent: Incumbent) -> None:
+    if search.root.bound < incumbent.ceiling:  # a greater bound says only that there is no solution
+        setup.report_root_bound(min(search.root.bound, incumbent.cost), setup.scale)
+    setup.run.metric("nodes", search.tree.visited)
+    for name, count in search.counts.items():
+        setup.run.metric(name, count)

@@ -1,4 +1,18 @@
-"""Exact routing by set partitioning, after the survey of Baldacci, Mingozzi and Roberti (2012)."""
+"""Exact routing by set partitioning, after the survey of Baldacci, Mingozzi and Roberti (2012).
+
+The method, with the module of `engines.tree` that has each step:
+
+1. SISR gives a first upper bound (`objective`), and dual ascent the first routes and duals (`dual_ascent`).
+2. Column generation solves the LP of (8) and (9) (`master`) over q-, t- or ng-routes (`column_generation`). That
+   relaxation is tightened where the LP exploits it (`tightening`).
+3. Capacity, 2-path, subset-row and clique cuts raise the bound until they tail off (`separation`). Between rounds,
+   heuristics lower the upper bound (`primal_heuristics`).
+4. Reduced costs rule out arcs (`reduced_cost_fixing`), until the routes within the gap can be enumerated
+   (`route_enumeration`) and a MIP finishes the node.
+5. Otherwise it branches on the number of vehicles or on an edge (`branching`).
+
+`branch_cut_and_price.Search` runs steps 2 to 5. They are an engine because `min_fleet` and `vtip` use them too.
+"""
 
 from dataclasses import dataclass
 
@@ -8,10 +22,7 @@ from bench_plugins.engines.tree.settings import Settings
 
 @dataclass
 class SetPartitioning(Settings):
-    """Branch-cut-and-price with route enumeration: exact, for the VRPTW and the CVRP.
-
-    The method itself is in `engines.tree`, since other families use it too.
-    """
+    """Branch-cut-and-price with route enumeration: exact, for the VRPTW and the CVRP."""
 
     name = "set_partitioning"
     problems = ("distance", "fleet")

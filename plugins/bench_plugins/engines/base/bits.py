@@ -1,5 +1,7 @@
 """Bit sets: sets of small numbers as rows of 64-bit words. Number n is bit `n & 63` of word `n >> 6`."""
 
+import math
+
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
@@ -13,8 +15,10 @@ _MIX = np.uint64(0x9E3779B97F4A7C15)  # 2**64 over the golden ratio, the usual m
 
 def packed(sets: Flags) -> Bits:
     """Return a bit set for each row of a boolean matrix, padded with zeros to whole words."""
-    padded = np.zeros((len(sets), -(-sets.shape[1] // 64) * 64), dtype=bool)
-    padded[:, : sets.shape[1]] = sets
+    rows, members = sets.shape
+    words = math.ceil(members / 64)
+    padded = np.zeros((rows, 64 * words), dtype=bool)
+    padded[:, :members] = sets
     return np.packbits(padded, axis=1, bitorder="little").view(np.uint64)
 
 

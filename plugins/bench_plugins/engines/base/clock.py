@@ -12,6 +12,9 @@ from numba.extending import overload
 
 from bench_core import Run
 
+_NANOSECOND = 1e-9
+_LONG_ENOUGH = 1e6  # seconds
+
 
 class OutOfTime(Exception):
     """The time limit has passed. This unwinds a search; the solutions and bounds that it reported stand."""
@@ -26,19 +29,30 @@ def _read_clock(_typing: Any) -> Any:
     """Return the signature and the code generator of `now` in kernels, where it calls C's `clock_gettime`."""
 
     def generate(_context: Any, builder: Any, _signature: Any, _arguments: Any) -> Any:
-        whole, real = ir.IntType(64), ir.DoubleType()
-        timespec = cgutils.alloca_once(builder, ir.LiteralStructType([whole, whole]))
-        kind = ir.FunctionType(ir.IntType(32), [ir.IntType(32), timespec.type])
-        function = cgutils.get_or_insert_function(builder.module, kind, "clock_gettime")
-        builder.call(function, [ir.IntType(32)(time.CLOCK_MONOTONIC), timespec])
-        seconds, nanoseconds = (builder.sitofp(builder.extract_value(builder.load(timespec), i), real) for i in (0, 1))
-        return builder.fadd(seconds, builder.fmul(nanoseconds, real(1e-9)))
+        c_int = ir.IntType(32)
+        c_long = ir.IntType(64)
+        c_double = ir.DoubleType()
+
+        timespec = cgutils.alloca_once(builder, ir.LiteralStructType([c_long, c_long]))
+        signature = ir.FunctionType(c_int, [c_int, timespec.type])
+        clock_gettime = cgutils.get_or_insert_function(builder.module, signature, "clock_gettime")
+        builder.call(clock_gettime, [c_int(time.CLOCK_MONOTONIC), timespec])
+
+        reading = builder.load(timespec)
+        seconds = builder.sitofp(builder.extract_value(reading, 0), c_double)
+        nanoseconds = builder.sitofp(builder.extract_value(reading, 1), c_double)
+        return builder.fadd(seconds, builder.fmul(nanoseconds, c_double(_NANOSECOND)))
 
     return numba.float64(), generate
 
 
 _compiled_now = numba.extending.intrinsic(_read_clock)
 overload(now)(lambda: lambda: _compiled_now())
+
+
+def warm_up_run() -> Run:
+    """Return a run that nobody hears and that has time enough, for solving a tiny problem to compile the kernels."""
+    return Run(lambda _: None, seed=0, time_limit=_LONG_ENOUGH)
 
 
 class Clock:
@@ -51,7 +65,7 @@ class Clock:
     def __init__(self, run: Run) -> None:
         self.deadline = now() + run.time_left()
         self.seconds: dict[str, float] = {}
-        self.work = 0.0  # roughly seconds, but counted and not timed, so that a seed fixes what depends on it
+        self.work = 0.0
 
     def left(self) -> float:
         """Return the seconds until the deadline, or 0 once it has passed."""

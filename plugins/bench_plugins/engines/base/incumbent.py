@@ -7,7 +7,7 @@ import numpy as np
 
 from bench_plugins.engines.base.preparation.costs import CostScale
 from bench_plugins.engines.base.preparation.tolerances import IMPROVEMENT
-from bench_plugins.engines.base.routing import Routing, Solution, fits
+from bench_plugins.engines.base.routing import DEPOT, Routing, Solution, fits
 
 
 class Incumbent:
@@ -33,7 +33,9 @@ class Incumbent:
         self._least_conceded = math.inf
         self.routes: Solution | None = None
         self.cost = math.inf
-        self.ceiling = float(routing.cost[1:].max(axis=1).sum() + routing.vehicles * routing.cost[0].max() + 1)
+
+        dearest_arcs_out = routing.cost[1:].max(axis=1).sum() + routing.vehicles * routing.cost[DEPOT].max()
+        self.ceiling = float(dearest_arcs_out + 1)
         self.cutoff = self.ceiling  # no better solution costs more than this
 
     def offer(self, routes: Sequence[Sequence[int]] | None) -> bool:

@@ -49,6 +49,7 @@ def inner_kernel(function: Function) -> Function:
 
 
 def _compile(function: Function, **options: bool) -> Function:
+    """Hand the function to numba, which reads the cache folder from its global settings at this moment."""
     previous = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(_cache_for(Path(function.__code__.co_filename)))
     try:
@@ -61,13 +62,26 @@ def _compile(function: Function, **options: bool) -> Function:
 def _cache_for(file: Path) -> Path:
     """Return the cache folder for a file's kernels, named by a hash of all that their machine code depends on."""
     digest = hashlib.sha256(repr((numba.__version__, numba.config.BOUNDSCHECK, TOLERANCE)).encode())
-    sources, package = [file], Path(__file__).parents[2]
-    for source in sources:
-        digest.update(text := source.read_bytes())
-        for module, names in _IMPORT.findall(text.decode()):
-            path = package / module.replace(".", "/")
-            for imported in (path, *(path / name for name in re.findall(r"\w+", names))):
-                if (found := imported.with_suffix(".py")).is_file() and found not in sources:
-                    sources.append(found)
+    sources = [file]
+    for source in sources:  # the list grows as it is read
+        digest.update(source.read_bytes())
+        for imported in _our_imports(source):
+            if imported not in sources:
+                sources.append(imported)
+
     root = Path(os.environ.get("NUMBA_CACHE_DIR") or cache_folder() / "kernels")
     return root / f"{file.stem}-{digest.hexdigest()[:16]}"
+
+
+@functools.cache
+def _our_imports(source: Path) -> list[Path]:
+    """Return the files of `bench_plugins` that a file imports. An imported name may itself be a module."""
+    package = Path(__file__).parents[2]
+    modules = []
+    for module, names in _IMPORT.findall(source.read_text(encoding="utf-8")):
+        path = package / module.replace(".", "/")
+        modules.append(path)
+        modules.extend(path / name for name in re.findall(r"\w+", names))
+
+    files = [module.with_suffix(".py") for module in modules]
+    return [file for file in files if file.is_file()]

@@ -30,6 +30,7 @@ def floyd_warshall(legs: Floats, customers: int) -> None:
     for via in range(1, customers + 1):
         onward = legs[via].copy()
         for start in range(len(legs)):
-            row, to_via = legs[start], legs[start, via]
+            row = legs[start]
+            to_via = row[via]
             for end in range(len(legs)):
                 row[end] = min(row[end], to_via + onward[end])

@@ -6,7 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from bench_plugins.engines.base.jit import Flags, Floats, Ints, kernel
-from bench_plugins.engines.base.routing import Routing, fits
+from bench_plugins.engines.base.routing import DEPOT, Routing, fits
+
+_ROOT = 0  # of a tree of paths
 
 
 class Routes(NamedTuple):
@@ -28,7 +30,17 @@ class Routes(NamedTuple):
         """Return the routes at these indices, in that order."""
         lengths = np.diff(self.first)[indices]
         first = np.concatenate([[0], np.cumsum(lengths)])
-        return Routes(self.nodes[np.repeat(self.first[indices] - first[:-1], lengths) + np.arange(first[-1])], first)
+        shifts = self.first[indices] - first[:-1]  # from each route's new place back to its old one
+        old_places = np.arange(first[-1]) + np.repeat(shifts, lengths)
+        return Routes(self.nodes[old_places], first)
+
+    def where(self, kept: Flags) -> "Routes":
+        """Return the routes that are marked, in their order."""
+        return self.take(np.flatnonzero(kept))
+
+    def least(self, keys: Floats, most: int) -> "Routes":
+        """Return up to `most` routes with the least keys, the least first. Ties keep their order."""
+        return self.take(np.argsort(keys, kind="stable")[:most])
 
     def followed_by(self, others: "Routes") -> "Routes":
         """Return these routes and then the others, as one list."""
@@ -43,6 +55,10 @@ class Routes(NamedTuple):
         """Return each route's total, given a value for each entry of `nodes`."""
         return np.add.reduceat(values, self.first[:-1]) if self.size else np.zeros(0)
 
+    def has_any(self, marked: Flags) -> Flags:
+        """Return for each route whether any of its entries is marked, given a flag for each entry of `nodes`."""
+        return np.asarray(self.sums(marked.astype(float)) > 0)
+
     def costs(self, cost: Floats) -> Floats:
         """Return each route's cost under a matrix of arc costs."""
         return self.sums(cost.ravel()[self.arcs(len(cost))])
@@ -54,18 +70,20 @@ class Routes(NamedTuple):
 
     def flow(self, values: Floats, size: int) -> Floats:
         """Return the matrix of arc flows that results when each route is used to the extent of its value."""
-        used = np.bincount(self.arcs(size), np.repeat(values, np.diff(self.first)), minlength=size * size)
+        value_by_entry = np.repeat(values, np.diff(self.first))
+        used = np.bincount(self.arcs(size), value_by_entry, minlength=size * size)
         return np.asarray(used.reshape(size, size), dtype=np.float64)
 
 
 def routes_from(lists: Sequence[Sequence[int]]) -> Routes:
     """Return the flat form of routes that are given as lists of customers."""
-    return routes_in(np.array([node for route in lists for node in (*route, 0)], dtype=np.int64))
+    return routes_in(np.array([node for route in lists for node in (*route, DEPOT)], dtype=np.int64))
 
 
 def routes_in(nodes: Ints) -> Routes:
-    """Return the routes in an array of nodes, in which each route ends with a 0."""
-    return Routes(nodes, np.concatenate([[0], np.flatnonzero(nodes == 0) + 1]))
+    """Return the routes in an array of nodes, in which each route ends with the depot."""
+    ends = np.flatnonzero(nodes == DEPOT) + 1
+    return Routes(nodes, np.concatenate([[0], ends]))
 
 
 @kernel
@@ -73,7 +91,8 @@ def feasible(routing: Routing, routes: Routes) -> Flags:
     """Return for each route whether it keeps to the capacity and the windows. It may still have a cycle."""
     answers = np.zeros(len(routes.first) - 1, dtype=np.bool_)
     for route in range(len(answers)):
-        answers[route] = fits(routing, routes.nodes[routes.first[route] : routes.first[route + 1] - 1])
+        visits = routes.nodes[routes.first[route] : routes.first[route + 1] - 1]
+        answers[route] = fits(routing, visits)
     return answers
 
 
@@ -86,12 +105,17 @@ def traced(node: Ints, parent: Ints, ends: Ints) -> Ints:
     """
     count = 0
     for end in ends:
-        while end:
-            count, end = count + 1, parent[end]
+        entry = end
+        while entry != _ROOT:
+            count += 1
+            entry = parent[entry]
+
+    # Parents lead backward, so the array is filled from its end.
     nodes = np.empty(count, dtype=np.int64)
-    for index in range(len(ends) - 1, -1, -1):
-        end = ends[index]
-        while end:
+    for path in range(len(ends) - 1, -1, -1):
+        entry = ends[path]
+        while entry != _ROOT:
             count -= 1
-            nodes[count], end = node[end], parent[end]
+            nodes[count] = node[entry]
+            entry = parent[entry]
     return nodes

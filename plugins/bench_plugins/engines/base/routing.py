@@ -8,6 +8,8 @@ import numpy as np
 
 from bench_plugins.engines.base.jit import Floats, Ints, tight_kernel
 
+DEPOT = 0
+
 Solution = list[list[int]]
 
 
@@ -49,28 +51,41 @@ class Routing(NamedTuple):
 
     def cost_of(self, routes: Sequence[Sequence[int]]) -> float:
         """Return the total cost of routes that are given as lists of customers."""
-        return math.fsum(self.cost[[0, *route], [*route, 0]].sum() for route in routes)
+        return math.fsum(self.cost[[DEPOT, *route], [*route, DEPOT]].sum() for route in routes)
 
     def among(self, nodes: Ints) -> "Routing":
         """Return the subproblem on these nodes, renumbered in their order. The depot must be the first."""
         arcs = np.ix_(nodes, nodes)
-        own = self.demand[nodes], self.ready[nodes], self.due[nodes]
-        return Routing(self.cost[arcs], self.leg[arcs], *own, self.capacity, self.vehicles)
+        return Routing(
+            cost=self.cost[arcs],
+            leg=self.leg[arcs],
+            demand=self.demand[nodes],
+            ready=self.ready[nodes],
+            due=self.due[nodes],
+            capacity=self.capacity,
+            vehicles=self.vehicles,
+        )
 
     def counting_vehicles(self) -> "Routing":
         """Return the same problem with a cost of 1 for each route, so that it minimises the fleet."""
         cost = np.zeros_like(self.cost)
-        cost[0, 1:] = cost[1:, 0] = 0.5
+        cost[DEPOT, 1:] = 0.5
+        cost[1:, DEPOT] = 0.5
         return self._replace(cost=cost)
 
 
 @tight_kernel
 def fits(routing: Routing, visits: Ints) -> bool:
     """Return whether one vehicle can serve these customers in this order, within its capacity and the windows."""
-    here, time, load = 0, 0.0, 0.0
-    for there in visits:
-        time, load = max(time + routing.leg[here, there], routing.ready[there]), load + routing.demand[there]
-        if time > routing.due[there]:
+    node = DEPOT
+    start = 0.0
+    load = 0.0
+    for customer in visits:
+        start = max(start + routing.leg[node, customer], routing.ready[customer])
+        if start > routing.due[customer]:
             return False
-        here = there
-    return bool(load <= routing.capacity and time + routing.leg[here, 0] <= routing.due[0])
+        load += routing.demand[customer]
+        node = customer
+
+    is_back_in_time = start + routing.leg[node, DEPOT] <= routing.due[DEPOT]
+    return bool(load <= routing.capacity and is_back_in_time)

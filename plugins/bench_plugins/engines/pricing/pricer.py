@@ -81,7 +81,7 @@ class Pricer:
             self._split = float(np.clip(self._split - np.clip(0.03 * excess, -0.05, 0.05), 0.1, 0.9))
         return routes_in(nodes), float(joins.cost[0])
 
-    def eliminate(self, graph: Graph, duals: Duals, gap: float) -> tuple[Graph, Labels]:
+    def fix_by_reduced_cost(self, graph: Graph, duals: Duals, gap: float) -> tuple[Graph, Labels]:
         """Return the graph after reduced-cost fixing, and the backward labels that `enumerate` needs.
 
         An arc is kept only for the times at which a route with a reduced cost below `gap` can use it. To find those,
@@ -108,9 +108,9 @@ class Pricer:
     ) -> Routes | None:
         """Return the elementary routes with a reduced cost below `gap`, the cheapest for each set of customers.
 
-        `behind` are the labels from `eliminate`. With `keep_ties`, equally cheap routes through the same customers are
-        all kept, though on a symmetric graph only in one direction. Return None if the enumeration needs more than
-        `most` paths, or runs out of memory or time.
+        `behind` are the labels from `fix_by_reduced_cost`. With `keep_ties`, equally cheap routes through the same
+        customers are all kept, though on a symmetric graph only in one direction. Return None if the enumeration needs
+        more than `most` paths, or runs out of memory or time.
         """
         walks = self._relaxation.walks(graph)
         words = walks.neighbours.shape[1] + len(duals.sticky)

@@ -48,7 +48,7 @@ def arc_row(kind: str, key: Hashable, weights: Floats, lower: float = -math.inf,
     return Row(kind, key, lower, upper, arcs, weights.ravel()[arcs].astype(np.float64))
 
 
-def border(inside: Flags) -> Floats:
+def cut_set(inside: Flags) -> Floats:
     """Return the arc weights that count how often a route enters a set: 1/2 on each arc of its cut set.
 
     The weights are symmetric, so that symmetric costs give symmetric reduced costs.

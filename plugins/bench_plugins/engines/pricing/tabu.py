@@ -1,85 +1,94 @@
 """Pricing by tabu search (Desaulniers, Lessard and Hadjar, 2008): insert and remove customers on routes in use."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from bench_plugins.engines.base.jit import Floats, Ints, inner_kernel, kernel
-from bench_plugins.engines.base.routes import Routes
-from bench_plugins.engines.base.routing import Routing, fits
+from bench_plugins.engines.base.preparation.tolerances import NEGATIVE_REDUCED_COST
+from bench_plugins.engines.base.routes import Routes, routes_in
+from bench_plugins.engines.base.routing import DEPOT, Routing
+from bench_plugins.engines.local_search.columns import ONLY_ROUTE, load_column, room_for_column, write_column
+from bench_plugins.engines.local_search.joins import NO_CUSTOMER, NO_JOIN, Join, removal
+from bench_plugins.engines.local_search.linked_routes import LinkedRoutes, is_feasible, make_join, place_of
 
 _MOVES = 12  # from each starting route
 _TENURE = 5  # moves from one that inserts or removes a customer until the next that may
 
 
+class _Step(NamedTuple):
+    """The insertion or the removal of one customer."""
+
+    join: Join
+    customer: int
+    change: float  # in the reduced cost
+
+
+def tabu_routes(routing: Routing, arc_costs: Floats, starts: Routes) -> Routes:
+    """Return the best route that a short tabu search finds from each start. A start that it cannot improve gives none.
+
+    `arc_costs` are the flattened reduced costs of the arcs, so subset-row penalties are ignored.
+    """
+    matrix = arc_costs.reshape(routing.size, routing.size)
+    nodes = np.zeros(len(starts.nodes) + _MOVES * starts.size, dtype=np.int64)
+    count = _search_from_each(routing, matrix, starts, room_for_column(routing, starts), nodes)
+    return routes_in(nodes[:count])
+
+
 @kernel
-def tabu_routes(routing: Routing, price: Floats, starts: Routes) -> Ints:
-    """Return the best route that a short tabu search finds from each start, as nodes for `routes_in`.
-
-    Routes are judged by `price`, the flattened reduced costs of arcs, so subset-row penalties are ignored. A start that
-    the search cannot improve gives no route.
-    """
-    size, found = len(routing.demand), []
-    prices, longest = price.reshape(size, size), size + len(starts.nodes)
-    route, trial, best = np.zeros(longest, np.int64), np.zeros(longest, np.int64), np.zeros(longest, np.int64)
-    for start in range(len(starts.first) - 1):
-        length, free_at = starts.first[start + 1] - starts.first[start] - 1, np.zeros(size, np.int64)
-        visits, total, least, best_length = np.zeros(size, np.int64), 0.0, -1e-6, 0
-        for place in range(length + 1):
-            route[place + 1] = starts.nodes[starts.first[start] + place]
-            visits[route[place + 1]] += 1
-        for move in range(_MOVES):
-            change, place, customer = _best_move(routing, prices, route[: length + 2], visits, free_at, move, trial)
-            if change == np.inf:
-                break
-            moved = customer or route[place]
-            length = _apply(route[: length + 2], place, customer, trial)
-            for index in range(length + 2):
-                route[index] = trial[index]
-            visits[moved], free_at[moved], total = (
-                visits[moved] + (1 if customer else -1),
-                move + _TENURE,
-                total + change,
-            )
-            if total < least:
-                least, best_length, best = total, length, route.copy()
-        for index in range(1, best_length + 2 if best_length else 0):
-            found.append(best[index])
-    return np.array(found, dtype=np.int64)
-
-
-@inner_kernel
-def _best_move(
-    routing: Routing, price: Floats, route: Ints, visits: Ints, free_at: Ints, move: int, trial: Ints
-) -> tuple[float, int, int]:
-    """Return the best feasible move that is not tabu, as its change in price, a place and a customer.
-
-    The customer is to be inserted before that place. The customer 0 means removing the one at that place. The change is
-    infinite if there is no move. A customer is tabu before the move `free_at[customer]`, and `trial` is scratch space.
-    """
-    best, room = (np.inf, 0, 0), routing.capacity
-    for node in route:
-        room -= routing.demand[node]
-    for place in range(1, len(route)):
-        before, here = route[place - 1], route[place]
-        for customer in range(len(visits)):
-            if customer:
-                change = price[before, customer] + price[customer, here] - price[before, here]
-                is_allowed = not visits[customer] and free_at[customer] <= move and routing.demand[customer] <= room
-            else:
-                after = route[min(place + 1, len(route) - 1)]
-                change = price[before, after] - price[before, here] - price[here, after]
-                is_allowed = here != 0 and before != after and free_at[here] <= move
-            if is_allowed and change < best[0] and fits(routing, trial[1 : _apply(route, place, customer, trial) + 1]):
-                best = (change, place, customer)
-    return best
-
-
-@inner_kernel
-def _apply(route: Ints, place: int, customer: int, changed: Ints) -> int:
-    """Write the changed route, with the depot at both ends, and return its number of customers."""
+def _search_from_each(routing: Routing, cost: Floats, starts: Routes, linked: LinkedRoutes, nodes: Ints) -> int:
+    """Write the routes found into `nodes`, one after another, and return how many nodes they have."""
     count = 0
-    for index, node in enumerate(route):
-        if index == place and customer:
-            changed[count], count = customer, count + 1
-        if index != place or customer:
-            changed[count], count = node, count + 1
-    return count - 2
+    for start in range(len(starts.first) - 1):
+        load_column(routing, starts, start, linked)
+        tabu_until = np.zeros(len(cost), dtype=np.int64)
+        visits = np.zeros(len(cost), dtype=np.int64)
+        for place in range(starts.first[start], starts.first[start + 1]):
+            visits[starts.nodes[place]] += 1
+
+        total_change = 0.0
+        best_change = NEGATIVE_REDUCED_COST
+        best_length = 0
+        for move in range(_MOVES):
+            step = _best_step(routing, cost, linked, visits, tabu_until, move)
+            if step.change == np.inf:
+                break
+            make_join(routing, linked, step.join)
+            visits[step.customer] += -1 if step.join.inserted == NO_CUSTOMER else 1
+            tabu_until[step.customer] = move + _TENURE
+
+            total_change += step.change
+            if total_change < best_change:
+                best_change = total_change
+                best_length = write_column(linked, nodes[count:])
+        count += best_length
+    return count
+
+
+@inner_kernel
+def _best_step(
+    routing: Routing, cost: Floats, linked: LinkedRoutes, visits: Ints, tabu_until: Ints, move: int
+) -> _Step:
+    """Return the best feasible step that is not tabu. Its change is infinite if there is none."""
+    best = _Step(NO_JOIN, NO_CUSTOMER, np.inf)
+    head = linked.first[ONLY_ROUTE]
+    while head != linked.last[ONLY_ROUTE]:
+        stop = linked.next[head]
+        before = linked.node[head]
+        here = linked.node[stop]
+
+        if here != DEPOT and tabu_until[here] <= move:
+            join = removal(place_of(linked, stop))
+            after = linked.node[join.tail]
+            change = cost[before, after] - cost[before, here] - cost[here, after]
+            if before != after and change < best.change and is_feasible(routing, linked, join):
+                best = _Step(join, here, change)
+
+        for customer in range(1, len(visits)):
+            change = cost[before, customer] + cost[customer, here] - cost[before, here]
+            if change < best.change and visits[customer] == 0 and tabu_until[customer] <= move:
+                join = Join(head, customer, stop)
+                if is_feasible(routing, linked, join):
+                    best = _Step(join, customer, change)
+        head = stop
+    return best

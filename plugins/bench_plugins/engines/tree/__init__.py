@@ -1,4 +1,6 @@
-"""The master problem, branching, and branch-cut-and-price.
+"""Branch and bound, and branch-cut-and-price on the set-partitioning model.
 
-Equation numbers are those of the survey of Baldacci, Mingozzi and Roberti (2012).
+`setup`, `branch_and_bound` and `strong_branching` serve every exact family. The rest is branch-cut-and-price, whose
+outline is `branch_cut_and_price.Search.run`. Equation numbers are those of the survey of Baldacci, Mingozzi and Roberti
+(2012).
 """

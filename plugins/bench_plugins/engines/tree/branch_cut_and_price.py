@@ -1,6 +1,5 @@
 """Branch-cut-and-price for one objective."""
 
-import itertools
 import math
 from collections import Counter
 from dataclasses import replace
@@ -12,25 +11,30 @@ from bench_plugins.engines.base.incumbent import Incumbent
 from bench_plugins.engines.base.preparation.tolerances import LP_ERROR
 from bench_plugins.engines.base.routes import feasible, routes_from
 from bench_plugins.engines.base.routing import Routing
-from bench_plugins.engines.local_search.sisr import RuinAndRecreate
-from bench_plugins.engines.pricing.graph import graph_of
+from bench_plugins.engines.local_search.sisr import Sisr
 from bench_plugins.engines.pricing.pricer import Pricer
-from bench_plugins.engines.pricing.relaxation import Relaxation
 from bench_plugins.engines.pricing.rows import Row
 from bench_plugins.engines.tree import branching
-from bench_plugins.engines.tree.branch_and_bound import StrongBranching, Tree
-from bench_plugins.engines.tree.column_generation import Generation
-from bench_plugins.engines.tree.master import Master, first_rows
+from bench_plugins.engines.tree.branch_and_bound import Tree
+from bench_plugins.engines.tree.column_generation import ColumnGeneration
+from bench_plugins.engines.tree.master import Master, first_artificial_cost, first_rows, warm_started
 from bench_plugins.engines.tree.node import Node
-from bench_plugins.engines.tree.primal import Primal, solve_in_integers
-from bench_plugins.engines.tree.reduction import Reducer
-from bench_plugins.engines.tree.separation import Separator
+from bench_plugins.engines.tree.primal_heuristics import PrimalHeuristics, rounded, solve_in_integers
+from bench_plugins.engines.tree.reduced_cost_fixing import ReducedCostFixing
+from bench_plugins.engines.tree.separation import FEW_CUTS, Separator
 from bench_plugins.engines.tree.settings import Settings
+from bench_plugins.engines.tree.strong_branching import StrongBranching
+from bench_plugins.engines.tree.tightening import Tightening
 
-_STALL = 0.03  # a round that closes less of the gap has stalled
-_HARD_PRICING = 0.5  # work; beyond it no cut is added that makes pricing harder still
-_CUTS = 50  # the most subset-row cuts of one kind in a round
+# Tailing off. A round has stalled if it closes less than a share of the gap, and a node branches after so many stalls.
+_STALL_AT_ROOT = 0.03
+_STALL_IN_TREE = 0.06
+_STALLS_AT_ROOT = 3
+_STALLS_IN_TREE = 1
+
+_HARD_PRICING = 0.5  # the work of an exact pass beyond which no cut is added that makes pricing harder still
 _NG_ROUNDS = 2  # how often the ng-neighbourhoods grow at the root before the first cuts
+_ROUTES_FOR_CHILDREN = 1000
 
 
 class Search:
@@ -41,24 +45,21 @@ class Search:
     """
 
     def __init__(
-        self,
-        routing: Routing,
-        incumbent: Incumbent,
-        ruin: RuinAndRecreate,
-        settings: Settings,
-        clock: Clock,
-        memory: float,
+        self, routing: Routing, incumbent: Incumbent, sisr: Sisr, settings: Settings, clock: Clock, memory: float
     ) -> None:
-        self._routing, self._incumbent, self._settings, self._clock = routing, incumbent, settings, clock
-        self._relaxation = Relaxation(routing, settings.routes, settings.ng_size, settings.ng_largest)
-        self._pricer = Pricer(self._relaxation, clock, memory)
-        self.generation = Generation(
-            routing, self._pricer, incumbent, settings, clock, lambda: incumbent.bound(self.tree.bound)
-        )
-        self._primal = Primal(routing, incumbent, self.generation, ruin, clock)
-        self._separator, self._chooser = Separator(routing, settings), StrongBranching[branching.Key]()
-        self.reducer = Reducer(routing, self._pricer, incumbent, settings, clock)
-        self._full_graph = graph_of(routing, time=True, load=True)
+        self._routing = routing
+        self._incumbent = incumbent
+        self._settings = settings
+        self._clock = clock
+
+        self._tightening = Tightening(routing, settings)
+        self._pricer = Pricer(self._tightening.relaxation, clock, memory)
+        self.generation = ColumnGeneration(routing, self._pricer, incumbent, settings, clock, self._report_bound)
+        self._separator = Separator(routing, settings)
+        self._heuristics = PrimalHeuristics(routing, incumbent, self.generation, sisr, clock)
+        self.fixing = ReducedCostFixing(routing, self._pricer, incumbent, settings, clock)
+        self._strong_branching = StrongBranching[branching.Key]()
+
         self._root = self._first_node()
         self.tree = Tree(self._root, lambda: incumbent.cutoff)
         self.cuts: Counter[str] = Counter()
@@ -76,59 +77,66 @@ class Search:
         It is then finished by a MIP if few enumerated routes remain, and branched on otherwise.
         """
         for node in self.tree:
-            master = self._master_of(node)
+            first_master = self._master_of(node)
             if node is self._root and self._settings.dual_ascent:
-                self.generation.start(node.graph, master)
-            if (bounded := self._bound(node, master)) is None:
+                self.generation.start_by_dual_ascent(node.graph, first_master)
+
+            master = self._bound(node, first_master)
+            if master is None:
                 continue
             if self._settings.root_only:
                 return False
-            if node.pool is not None and node.pool.size <= self._settings.mip_routes:
-                listed = self._master_of(replace(node, routes=node.pool, basis=None))
-                if solve_in_integers(listed, self._incumbent):
-                    self._incumbent.concede(listed.lp.objective)
-                    continue
-                self._clock.check()
-            self.tree.add(self._branch(node, bounded))
+            if not self._finish_by_mip(node):
+                self.tree.add(self._branch(node, master))
         return True
 
     def _bound(self, node: Node, master: Master) -> Master | None:
         """Raise the node's bound by columns and cuts until they tail off. Return its master, or None if it closes.
 
-        Each round also runs the primal heuristics, and tries reduced-cost fixing and enumeration. The cuts of
-        `on_routes` are separated only once those of `on_sets` stall or run out. `was_hard` marks such rounds, and only
-        they count as `stalls`.
+        Each round also runs the primal heuristics, and tries reduced-cost fixing and enumeration. Cuts on routes are
+        separated only once those on sets have stalled or run out, and only such a round can count as a stall.
         """
-        stalls, sets_have_stalled, previous, was_hard = 0, node.depth > 0, -math.inf, False
+        is_root = node.depth == 0
+        stall_share = _STALL_AT_ROOT if is_root else _STALL_IN_TREE
+        most_stalls = _STALLS_AT_ROOT if is_root else _STALLS_IN_TREE
+
+        stalls = 0
+        last_objective = -math.inf
+        sets_have_stalled = not is_root
+        sets_are_exhausted = False
+
         while self._solve_lp(node, master):
             if self.bound_before_cuts is None:
                 self.bound_before_cuts = min(node.bound, self._incumbent.cost)
-            self._primal.take_turns(node, master)
+            self._heuristics.take_turns(node, master)
             gap = self._incumbent.cutoff - node.bound
             if gap < 0:
                 return None
-            has_stalled, previous = (
-                master.lp.objective - previous < _STALL * gap * (2 if node.depth else 1),
-                master.lp.objective,
-            )
-            stalls += has_stalled and was_hard
-            sets_have_stalled |= has_stalled
-            if self.reducer.reduce(node, master, self.generation.shortfall):
-                master, stalls, previous = self._master_of(node), 0, -math.inf
+
+            if master.lp.objective - last_objective < stall_share * gap:
+                sets_have_stalled = True
+                if sets_are_exhausted:
+                    stalls += 1
+            last_objective = master.lp.objective
+
+            is_enumerated_now = self.fixing.apply(node, master, self.generation.shortfall)
+            if is_enumerated_now:
+                master = self._master_of(node)
+                stalls = 0
+                last_objective = -math.inf
                 continue
-            is_small = node.pool is not None and node.pool.size <= self._settings.mip_routes // 4
-            if stalls >= (1 if node.depth else 3) or (is_small and not self._settings.root_only):
+            if stalls >= most_stalls or self._is_easy_for_mip(node):
                 return master
+
             with self._clock.timing("separation"):
                 cuts = self._separator.on_sets(master)
-                was_hard = sets_have_stalled or len(cuts) < 3
-                if was_hard and (node.pool is not None or self._pricer.last_work < _HARD_PRICING):
-                    is_pool, is_symmetric = node.pool is not None, node.graph.is_symmetric
-                    cuts += self._separator.on_routes(master, _CUTS, is_pool=is_pool, is_symmetric=is_symmetric)
+                sets_are_exhausted = sets_have_stalled or len(cuts) < FEW_CUTS
+                if sets_are_exhausted:
+                    cuts += self._cuts_on_routes(node, master)
             if not cuts:
                 return master
             self._add_cuts(master, cuts)
-            self._drop_dead_routes(node, master)
+            self._drop_routes_off_graph(node, master)
         return None
 
     def _solve_lp(self, node: Node, master: Master) -> bool:
@@ -136,101 +144,103 @@ class Search:
 
         It closes if its bound passes the cutoff, or if rounding gives a solution that is as cheap as the LP's.
         """
-        for rounds in itertools.count():
+        rounds = 0
+        while True:
             self.generation.converge(node, master)
             if node.bound > self._incumbent.cutoff:
                 return False
-            plan = self._primal.rounded(master)
-            is_whole = not branching.candidates(master, node.graph.is_symmetric)
-            # The plan is the LP's solution, or as cheap. A whole solution may be off by the fractions that pass as 0.
-            as_cheap = master.lp.objective * (1 + branching.FRACTION * is_whole) + LP_ERROR
-            if self._incumbent.offer(plan) and self._routing.cost_of(plan) <= as_cheap:
+
+            is_integer = not branching.candidates(master, node.graph.is_symmetric)
+            if self._is_solved_by_rounding(master, is_integer=is_integer):
                 self._incumbent.concede(node.bound)
                 return False
-            if not self._tighten(node, master, rounds, is_stuck=is_whole):
-                break
-        return True
 
-    def _tighten(self, node: Node, master: Master, rounds: int, *, is_stuck: bool) -> bool:
-        """Tighten the route relaxation against the routes in use, and return whether it changed.
+            may_grow = self.bound_before_cuts is None and rounds < _NG_ROUNDS
+            if not self._tightening.tighten(node, master, may_grow=may_grow, is_stuck=is_integer):
+                return True
+            rounds += 1
 
-        If one of them breaks a resource that labels have ignored, labels keep to it from now on. Otherwise the
-        ng-neighbourhoods may grow to forbid their cycles. `is_stuck` says that there is nothing to branch on, so that
-        the usual limits on tightening do not apply.
-        """
-        full, own, (routes, _), kind = self._full_graph, node.graph.routing, master.support(), self._settings.routes
-        ignores_one = (own.is_timed, own.capacity) != (full.routing.is_timed, full.routing.capacity)
-        if (
-            ignores_one
-            and (is_stuck or node.depth or kind not in ("q", "t"))
-            and not feasible(full.routing, routes).all()
-        ):
-            is_alike = np.array_equal(full.step, node.graph.step)
-            node.graph = full.narrowed(*node.graph.limits) if is_alike else full.without(~node.graph.arcs)
-            node.eliminated_at = math.inf
-            master.keep_routes(feasible(full.routing, master.routes))
-            return True
-        may_grow = is_stuck or kind == "elementary" or rounds < (_NG_ROUNDS if self.bound_before_cuts is None else 0)
-        if may_grow and self._relaxation.forbid_cycles(routes, at_any_size=is_stuck):
-            master.keep_routes(self._relaxation.allows(master.routes))
-            return True
-        return False
+    def _is_solved_by_rounding(self, master: Master, *, is_integer: bool) -> bool:
+        """Offer the LP's rounded solution to the incumbent, and return whether it is feasible and as cheap."""
+        routes = rounded(master)
+        # The cost of an integer solution may be off by the fractions that pass as 0.
+        error_share = branching.INTEGRALITY if is_integer else 0.0
+        as_cheap = master.lp.objective * (1 + error_share) + LP_ERROR
+        return self._incumbent.offer(routes) and self._routing.cost_of(routes) <= as_cheap
+
+    def _cuts_on_routes(self, node: Node, master: Master) -> list[Row]:
+        """Return violated cuts that are not robust, unless labelling is already too slow to bear more."""
+        is_pool = node.pool is not None
+        if not is_pool and self._pricer.last_work >= _HARD_PRICING:
+            return []
+        return self._separator.on_routes(master, is_pool=is_pool, is_symmetric=node.graph.is_symmetric)
 
     def _add_cuts(self, master: Master, cuts: list[Row]) -> None:
         """Add the cuts, after dropping the slack ones and those that a new cut of the same key replaces."""
-        keys = {cut.key for cut in cuts}
-        master.keep_rows(~master.slack_cuts() & [row.key not in keys for row in master.rows.rows])
+        new_keys = {cut.key for cut in cuts}
+        is_replaced = np.array([row.key in new_keys for row in master.rows.rows])
+        master.keep_rows(~master.slack_cuts() & ~is_replaced)
         master.add_rows(cuts)
         self.cuts.update(cut.kind for cut in cuts)
 
-    def _drop_dead_routes(self, node: Node, master: Master) -> None:
+    def _drop_routes_off_graph(self, node: Node, master: Master) -> None:
         """Delete the columns that use an arc which is no longer in the node's graph."""
-        gone = ~node.graph.arcs.ravel()[master.routes.arcs(self._routing.size)]
-        master.keep_routes(master.routes.sums(gone.astype(float)) == 0)
+        is_on_graph = node.graph.arcs.ravel()[master.routes.arcs(self._routing.size)]
+        master.keep_routes(~master.routes.has_any(~is_on_graph))
+
+    def _is_easy_for_mip(self, node: Node) -> bool:
+        """Return whether so few enumerated routes remain that further cuts would take longer than the MIP."""
+        if node.pool is None or self._settings.root_only:
+            return False
+        return node.pool.size <= self._settings.mip_routes // 4
+
+    def _finish_by_mip(self, node: Node) -> bool:
+        """Solve the node as a MIP if few enumerated routes remain, and return whether that has closed it."""
+        if node.pool is None or node.pool.size > self._settings.mip_routes:
+            return False
+        mip = self._master_of(replace(node, routes=node.pool, basis=None))
+        if solve_in_integers(mip, self._incumbent):
+            self._incumbent.concede(mip.lp.objective)
+            return True
+        self._clock.check()
+        return False
 
     def _branch(self, node: Node, master: Master) -> list[Node]:
         """Return the node's two children, for the candidate that strong branching chooses."""
-        master.keep_rows(~master.slack_cuts())
-        master.solve()
-        master.shed_routes(1000)
-        master.solve()
-        found = branching.candidates(master, node.graph.is_symmetric)
+        master.trim(_ROUTES_FOR_CHILDREN)
+        candidates = branching.candidates(master, node.graph.is_symmetric)
         if self._routing.counts_vehicles:  # a limit on their number would only make the objective flat
-            found = [candidate for candidate in found if candidate.key[0] != "vehicles"] or found
-        shortlist = self._chooser.shortlist(found, self._settings.strong_branching)
-        chosen = branching.strongest(master, shortlist, self._chooser, self._incumbent.cutoff - node.bound)
+            on_flow = [candidate for candidate in candidates if candidate.key != branching.VEHICLES]
+            candidates = on_flow or candidates
+
+        shortlist = self._strong_branching.shortlist(candidates, self._settings.strong_branching)
+        gap = self._incumbent.cutoff - node.bound
+        chosen = branching.strongest(master, shortlist, self._strong_branching, gap)
+        branches = branching.branches_of(chosen, self._routing.size)
+
         child = replace(node, routes=master.routes, basis=master.lp.basis, depth=node.depth + 1)
-        down, up = (
-            replace(child, rows=[*master.rows.rows, row]) for row in branching.two_sides(chosen, self._routing.size)
-        )
-        if down.rows[-1].upper == 0:
-            down.graph = node.graph.without(np.isin(node.graph.places, down.rows[-1].arcs))
+        down = replace(child, rows=[*master.rows.rows, branches.down])
+        up = replace(child, rows=[*master.rows.rows, branches.up])
+        if branches.down.upper == 0:  # its arcs are forbidden, so pricing need not try them
+            down.graph = node.graph.without(np.isin(node.graph.places, branches.down.arcs))
         return [down, up]
 
     def _first_node(self) -> Node:
-        """Return the root, whose routes are the incumbent's and those that serve one customer.
-
-        With windows, labels ignore the capacity until a route in use exceeds it, which often never happens. They keep
-        to it from the start if there is no incumbent, or one of its routes is nearly full. At first, q-routes always
-        ignore the windows and t-routes the capacity.
-        """
-        routing, kind, known = self._routing, self._settings.routes, self._incumbent.routes or []
-        is_full = max((routing.demand[route].sum() for route in known), default=math.inf) > 0.9 * routing.capacity
-        graph = graph_of(
-            routing, time=kind != "q", load=kind == "q" or (kind != "t" and (is_full or not routing.is_timed))
-        )
-        alone = routes_from([[customer] for customer in range(1, routing.size)])
-        routes = routes_from(known).followed_by(alone.take(np.flatnonzero(feasible(routing, alone))))
-        return Node(0.0, graph, first_rows(routing), routes)
+        """Return the root, whose routes are the incumbent's and those that serve one customer."""
+        routing = self._routing
+        known = self._incumbent.routes or []
+        single_visits = routes_from([[customer] for customer in range(1, routing.size)])
+        routes = routes_from(known).followed_by(single_visits.where(feasible(routing, single_visits)))
+        return Node(bound=0.0, graph=self._tightening.first_graph(known), rows=first_rows(routing), routes=routes)
 
     def _master_of(self, node: Node) -> Master:
-        """Return the node's master problem, warm-started from the parent's basis if it has one.
+        """Return the node's master problem."""
+        artificial_cost = first_artificial_cost(self._incumbent.cutoff)
 
-        That basis lacks the last row, which is the branching decision, so this row is added afterwards.
-        """
-        rows = node.rows if node.basis is None else node.rows[:-1]
-        master = Master(self._routing.cost, rows, node.routes, self._clock, 2 * self._incumbent.cutoff + 1)
-        if node.basis is not None:
-            master.lp.basis = node.basis
-            master.add_rows(node.rows[-1:])
-        return master
+        def build(rows: list[Row]) -> Master:
+            return Master(self._routing.cost, rows, node.routes, self._clock, artificial_cost)
+
+        return warm_started(build, node.rows, node.basis)
+
+    def _report_bound(self) -> None:
+        self._incumbent.bound(self.tree.bound)

@@ -2,52 +2,96 @@
 
 import numpy as np
 
-from bench_plugins.engines.base.jit import Floats, kernel
+from bench_plugins.engines.base.jit import Floats, Ints, inner_kernel, kernel
 from bench_plugins.engines.base.routes import Routes
 
 _STEPS = 60  # subgradient steps in one call
+_FIRST_PACE = 0.5  # the factor on Polyak's step length
+_SLOWING = 0.85  # of the pace, after a step that brings no better duals
+_WIDEST_GAP = 0.1  # of the target; a step aims no further than this
+_FLAT = 1e-9  # a subgradient with a smaller squared norm counts as 0
+_NO_ROUTE = -1
 
 
 @kernel
-def ascend(routes: Routes, costs: Floats, weight: Floats, penalty: Floats, target: float) -> Floats:
+def ascend(routes: Routes, costs: Floats, weights: Floats, penalties: Floats, target: float) -> Floats:
     """Return duals by node under which none of these routes has a negative reduced cost.
 
     Each route's cost, less its customers' Lagrangian penalties, is shared among those customers in proportion to
-    `weight`. A customer's dual is its least share in any route, plus its penalty. Subgradient steps then change
-    `penalty` in place, with a length that depends on the distance to `target`, an upper bound. The duals with the
+    `weights`. A customer's dual is its least share in any route, plus its penalty. Subgradient steps then change
+    `penalties` in place, with a length that depends on the distance to `target`, an upper bound. The duals with the
     greatest sum are returned.
     """
-    size, count = len(weight), len(costs)
-    best, best_value, pace = np.zeros(size), -np.inf, 0.5
-    heavy = np.zeros(count)
-    for route in range(count):
-        for place in range(routes.first[route], routes.first[route + 1] - 1):
-            heavy[route] += weight[routes.nodes[place]]
+    size = len(weights)
+    route_weights = np.zeros(len(costs))
+    for route in range(len(costs)):
+        for customer in _customers(routes, route):
+            route_weights[route] += weights[customer]
+
+    best_duals = np.zeros(size)
+    best_value = -np.inf
+    pace = _FIRST_PACE
     for _ in range(_STEPS):
-        share, cheapest = np.full(size, np.inf), np.full(size, -1)
-        for route in range(count):
-            rest = costs[route]
-            for place in range(routes.first[route], routes.first[route + 1] - 1):
-                rest -= penalty[routes.nodes[place]]
-            for place in range(routes.first[route], routes.first[route + 1] - 1):
-                if rest / heavy[route] < share[routes.nodes[place]]:
-                    share[routes.nodes[place]], cheapest[routes.nodes[place]] = rest / heavy[route], route
-        duals, slope, value, norm = np.zeros(size), np.zeros(size), 0.0, 0.0
-        for node in range(1, size):
-            route = cheapest[node]
-            if route >= 0:
-                duals[node] = weight[node] * share[node] + penalty[node]
-                slope[node], value = slope[node] + 1, value + duals[node]
-                for place in range(routes.first[route], routes.first[route + 1] - 1):
-                    slope[routes.nodes[place]] -= weight[node] / heavy[route]
+        least_rate = np.full(size, np.inf)
+        cheapest_route = np.full(size, _NO_ROUTE)
+        _find_least_rates(routes, costs, route_weights, penalties, least_rate, cheapest_route)
+
+        duals = np.zeros(size)
+        subgradient = np.zeros(size)
+        value = 0.0
+        for customer in range(1, size):
+            route = cheapest_route[customer]
+            if route == _NO_ROUTE:
+                continue
+            duals[customer] = weights[customer] * least_rate[customer] + penalties[customer]
+            value += duals[customer]
+            subgradient[customer] += 1
+            for other in _customers(routes, route):
+                subgradient[other] -= weights[customer] / route_weights[route]
+
         if value > best_value:
-            best, best_value = duals, value
+            best_duals = duals
+            best_value = value
         else:
-            pace *= 0.85
-        for node in range(size):
-            norm += slope[node] ** 2
-        if norm < 1e-9:
+            pace *= _SLOWING
+
+        gap = min(max(target - value, 0.0), _WIDEST_GAP * target)
+        if not _take_step(penalties, subgradient, pace * gap):
             break
-        for node in range(size):
-            penalty[node] += pace * min(max(target - value, 0.0), 0.1 * target) / norm * slope[node]
-    return best
+    return best_duals
+
+
+@inner_kernel
+def _customers(routes: Routes, route: int) -> Ints:
+    return routes.nodes[routes.first[route] : routes.first[route + 1] - 1]
+
+
+@inner_kernel
+def _find_least_rates(
+    routes: Routes, costs: Floats, route_weights: Floats, penalties: Floats, least_rate: Floats, cheapest_route: Ints
+) -> None:
+    """Find for each customer its route with the least rate: the cost less the penalties, per unit of weight."""
+    for route in range(len(costs)):
+        net_cost = costs[route]
+        for customer in _customers(routes, route):
+            net_cost -= penalties[customer]
+
+        rate = net_cost / route_weights[route]
+        for customer in _customers(routes, route):
+            if rate < least_rate[customer]:
+                least_rate[customer] = rate
+                cheapest_route[customer] = route
+
+
+@inner_kernel
+def _take_step(penalties: Floats, subgradient: Floats, rise: float) -> bool:
+    """Move the penalties along the subgradient, far enough to expect this rise. Return False if it is 0."""
+    squared_norm = 0.0
+    for slope in subgradient:
+        squared_norm += slope**2
+    if squared_norm < _FLAT:
+        return False
+
+    for node in range(len(penalties)):
+        penalties[node] += rise / squared_norm * subgradient[node]
+    return True

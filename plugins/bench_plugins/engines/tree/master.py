@@ -3,27 +3,45 @@
 Its rows are constraints (8) and (9) of the survey, then any cuts and branching decisions.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from itertools import compress
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from bench_plugins.engines.base.clock import Clock
 from bench_plugins.engines.base.jit import Flags, Floats
 from bench_plugins.engines.base.lp import Lp
-from bench_plugins.engines.base.routes import Routes
-from bench_plugins.engines.base.routing import Routing
-from bench_plugins.engines.pricing.rows import Row, Rows, arc_row, border
+from bench_plugins.engines.base.routes import Routes, routes_from
+from bench_plugins.engines.base.routing import DEPOT, Routing
+from bench_plugins.engines.pricing.rows import Row, Rows, arc_row, cut_set
 
-ZERO = 1e-6  # a route with a smaller value counts as unused
+FLEET_ROW = 0
+ZERO = 1e-6  # a route with a smaller value is unused, and one with a smaller reduced cost may be in the basis
+
+_ARTIFICIAL = 0  # the column
+_ARTIFICIAL_ZERO = 1e-8  # it satisfies every row at once, so even a value below ZERO matters
+_ARTIFICIAL_GROWTH = 10
+_LEAST_SLACK = 1e-4  # of a cut that may be dropped; well clear of the LP's tolerances
+_LEAST_VIOLATION = 0.01  # of a cut that is worth adding
+
 # The kinds of row that are not cuts, and so are never dropped as slack.
-FIXED = ("vehicles", "customer", "branch", "time")
+_PERMANENT = ("vehicles", "customer", "branch", "time")
+
+
+class Support(NamedTuple):
+    """The routes that an LP's solution uses, the most used first, and their values."""
+
+    routes: Routes
+    values: Floats
 
 
 def first_rows(routing: Routing) -> list[Row]:
     """Return constraints (8) and (9): row 0 limits the number of vehicles, and row i serves customer i once."""
     nodes = np.arange(routing.size)
-    fleet = arc_row("vehicles", 0, border(nodes == 0), routing.least_vehicles, routing.vehicles)
-    return [fleet, *(arc_row("customer", node, border(nodes == node), 1, 1) for node in nodes[1:])]
+    fleet = arc_row("vehicles", DEPOT, cut_set(nodes == DEPOT), routing.least_vehicles, routing.vehicles)
+    customers = [arc_row("customer", customer, cut_set(nodes == customer), 1, 1) for customer in nodes[1:]]
+    return [fleet, *customers]
 
 
 class Master:
@@ -34,12 +52,16 @@ class Master:
     """
 
     def __init__(self, cost: Floats, rows: Sequence[Row], routes: Routes, clock: Clock, artificial_cost: float) -> None:
-        self.cost, self.rows, self.lp = cost, Rows(rows, len(cost)), Lp(clock)
-        self.routes, self.artificial_cost = routes.take(np.arange(0)), artificial_cost
-        self.lp.add_rows(self.rows.lower, self.rows.upper, np.zeros((len(rows), 0)))
-        self.lp.add_columns(np.array([artificial_cost]), _artificial(self.rows)[None])
-        self.add_routes(routes)
+        self.cost = cost
+        self.artificial_cost = artificial_cost
+        self.rows = Rows(rows, len(cost))
+        self.routes = routes_from([])
         self._has_only_grown = False
+
+        self.lp = Lp(clock)
+        self.lp.add_rows(self.rows.lower, self.rows.upper, np.zeros((len(rows), 0)))
+        self.lp.add_columns(np.array([artificial_cost]), _artificial_column(self.rows)[None])
+        self.add_routes(routes)
 
     def solve(self) -> None:
         """Solve the LP, and set the rows' `duals` and the routes' `values`.
@@ -48,21 +70,29 @@ class Master:
         """
         if not self.lp.solve(primal=self._has_only_grown):
             raise RuntimeError("HiGHS calls the master problem infeasible, which it cannot be")
-        self.duals, self.values, self._has_only_grown = self.rows.clipped(self.lp.duals), self.lp.values[1:], True
+        self.duals = self.rows.clipped(self.lp.duals)
+        self.values = self.lp.values[1:]
+        self._has_only_grown = True
 
     @property
     def is_artificial(self) -> bool:
         """Whether the LP's solution uses the artificial column, and so is not made of routes alone."""
-        return bool(self.lp.values[0] > 1e-8)
+        return bool(self.lp.values[_ARTIFICIAL] > _ARTIFICIAL_ZERO)
 
-    def support(self) -> tuple[Routes, Floats]:
-        """Return the routes that the LP's solution uses, the most used first, and their values."""
-        order = np.argsort(-self.values, kind="stable")[: np.count_nonzero(self.values > ZERO)]
-        return self.routes.take(order), self.values[order]
+    def support(self) -> Support:
+        """Return the routes that the LP's solution uses, and their values."""
+        count = np.count_nonzero(self.values > ZERO)
+        used = np.argsort(-self.values, kind="stable")[:count]
+        return Support(self.routes.take(used), self.values[used])
+
+    def reduced_costs(self, routes: Routes) -> Floats:
+        """Return the reduced cost of any routes at the LP's duals."""
+        return self.rows.reduced_costs(self.cost, self.duals, routes)
 
     def add_routes(self, routes: Routes, coefficients: Floats | None = None) -> None:
         """Add the routes as columns. Pass their `coefficients` if these are already computed."""
-        coefficients = self.rows.coefficients(routes) if coefficients is None else coefficients
+        if coefficients is None:
+            coefficients = self.rows.coefficients(routes)
         self.lp.add_columns(routes.costs(self.cost), coefficients)
         self.routes = self.routes.followed_by(routes)
 
@@ -70,54 +100,89 @@ class Master:
         """Delete the columns of all routes but those marked."""
         if not kept.all():
             self.lp.delete_columns(np.flatnonzero(~kept) + 1)
-            self.routes = self.routes.take(np.flatnonzero(kept))
+            self.routes = self.routes.where(kept)
 
     def shed_routes(self, most: int) -> None:
         """If there are more than `most` routes, keep only about `most / 2`, those of least reduced cost.
 
         The LP must be solved. No route with a reduced cost of 0 is dropped, so its solution stays as it is.
         """
-        if self.routes.size > most:
-            reduced = self.lp.reduced_costs[1:]
-            kept = reduced <= max(np.partition(reduced, most // 2)[most // 2], 1e-6)
-            self.keep_routes(kept)
-            self.values, self.lp.reduced_costs = self.values[kept], self.lp.reduced_costs[np.append(True, kept)]
+        if self.routes.size <= most:
+            return
+        reduced = self.lp.reduced_costs[1:]
+        threshold = np.partition(reduced, most // 2)[most // 2]
+        kept = reduced <= max(threshold, ZERO)
+
+        self.keep_routes(kept)
+        self.values = self.values[kept]
+        self.lp.reduced_costs = self.lp.reduced_costs[np.append(True, kept)]
 
     def add_rows(self, rows: Sequence[Row]) -> None:
         """Add cuts or branching rows, with their coefficients on the present columns."""
         new = Rows(rows, len(self.cost))
         self.lp.add_rows(new.lower, new.upper, self.columns_of(new).T)
-        self.rows, self._has_only_grown = Rows([*self.rows.rows, *rows], len(self.cost)), False
+        self.rows = Rows([*self.rows.rows, *rows], len(self.cost))
+        self._has_only_grown = False
 
     def columns_of(self, rows: Rows) -> Floats:
         """Return these rows' coefficients, with a line for each of the LP's columns, the artificial one first."""
-        return np.vstack([_artificial(rows), rows.coefficients(self.routes)])
+        return np.vstack([_artificial_column(rows), rows.coefficients(self.routes)])
 
     def keep_rows(self, kept: Flags) -> None:
         """Delete all rows but those marked."""
         if not kept.all():
             self.lp.delete_rows(np.flatnonzero(~kept))
-            self.rows = Rows([row for row, keep in zip(self.rows.rows, kept, strict=True) if keep], len(self.cost))
+            self.rows = Rows(list(compress(self.rows.rows, kept)), len(self.cost))
 
     def slack_cuts(self) -> Flags:
         """Return for each row whether it is a cut with slack in the last solution, and so may be dropped."""
         slack = np.minimum(self.lp.activities - self.rows.lower, self.rows.upper - self.lp.activities)
-        return np.asarray((slack > 1e-4) & [row.kind not in FIXED for row in self.rows.rows])
+        is_cut = [row.kind not in _PERMANENT for row in self.rows.rows]
+        return np.asarray((slack > _LEAST_SLACK) & is_cut)
+
+    def trim(self, most_routes: int) -> None:
+        """Drop the slack cuts and shed routes, to leave a small solved LP for strong branching and the children."""
+        self.keep_rows(~self.slack_cuts())
+        self.solve()
+        self.shed_routes(most_routes)
+        self.solve()
 
     def violated(self, cuts: list[Row]) -> list[Row]:
-        """Return those of the cuts that the LP's solution violates by more than 0.01."""
+        """Return those of the cuts that the LP's solution violates by enough to be worth adding."""
         if not cuts:
             return []
-        rows, (routes, values) = Rows(cuts, len(self.cost)), self.support()
-        sides = values @ rows.coefficients(routes)
-        violations = np.maximum(rows.lower - sides, sides - rows.upper)
-        return [cut for cut, violation in zip(cuts, violations, strict=True) if violation > 0.01]
+        rows = Rows(cuts, len(self.cost))
+        routes, values = self.support()
+        activities = values @ rows.coefficients(routes)
+        violations = np.maximum(rows.lower - activities, activities - rows.upper)
+        return list(compress(cuts, violations > _LEAST_VIOLATION))
 
     def raise_artificial_cost(self) -> None:
-        """Make the artificial column ten times as costly, to drive it out of the solution."""
-        self.artificial_cost *= 10
-        self.lp.set_cost(0, self.artificial_cost)
+        """Make the artificial column more costly, to drive it out of the solution."""
+        self.artificial_cost *= _ARTIFICIAL_GROWTH
+        self.lp.set_cost(_ARTIFICIAL, self.artificial_cost)
 
 
-def _artificial(rows: Rows) -> Floats:
+AnyMaster = TypeVar("AnyMaster", bound=Master)
+
+
+def warm_started(build: Callable[[list[Row]], AnyMaster], rows: list[Row], parent_basis: Any) -> AnyMaster:
+    """Return the master that `build` makes from a node's rows, started from its parent's basis unless that is None.
+
+    That basis lacks the last row, which is the branching decision, so this row is added afterwards.
+    """
+    if parent_basis is None:
+        return build(rows)
+    master = build(rows[:-1])
+    master.lp.basis = parent_basis
+    master.add_rows(rows[-1:])
+    return master
+
+
+def first_artificial_cost(cutoff: float) -> float:
+    """Return a cost for the artificial column that is well above that of any solution worth finding."""
+    return 2 * cutoff + 1
+
+
+def _artificial_column(rows: Rows) -> Floats:
     return np.asarray(np.maximum(rows.lower, 0))

@@ -20,4 +20,4 @@ class Node:
     basis: Any = None  # the parent's simplex basis, for a warm start
     pool: Routes | None = None  # after route enumeration: every route that a better solution can have
     depth: int = 0
-    eliminated_at: float = math.inf  # the gap at the last reduced-cost fixing
+    gap_at_fixing: float = math.inf  # the gap at the last reduced-cost fixing

@@ -1,24 +1,20 @@
 """From the problem's levels to searches: first the fewest vehicles where they count, then the least distance."""
 
-import math
 from collections import Counter
-from collections.abc import Callable
-from functools import partial
-from typing import Any
 
 from bench_core import Problem, Run
-from bench_plugins.engines.base.clock import Clock, OutOfTime
+from bench_plugins.engines.base.clock import OutOfTime
 from bench_plugins.engines.base.incumbent import Incumbent
-from bench_plugins.engines.base.preparation.arrays import prepare
-from bench_plugins.engines.base.preparation.costs import VEHICLE_COUNT, CostScale
-from bench_plugins.engines.base.preparation.reporting import report_if_feasible
+from bench_plugins.engines.base.preparation.costs import VEHICLE_COUNT
 from bench_plugins.engines.base.routing import Routing, Solution
-from bench_plugins.engines.local_search.sisr import RuinAndRecreate
+from bench_plugins.engines.local_search.sisr import Sisr
 from bench_plugins.engines.pricing.pricer import OutOfLabels, label_memory
 from bench_plugins.engines.tree.branch_cut_and_price import Search
 from bench_plugins.engines.tree.settings import Settings
+from bench_plugins.engines.tree.setup import Setup
 
 _REASON = "the set-partitioning relaxation"
+_ALWAYS_TIMED = ("pricing", "lp", "separation")  # their metrics are there even if they took no time
 
 
 def solve(problem: Problem, run: Run, settings: Settings) -> None:
@@ -26,9 +22,9 @@ def solve(problem: Problem, run: Run, settings: Settings) -> None:
 
     It returns quietly at the time limit, and raises `MemoryError` if the labels outgrow their share of the memory.
     """
-    solver = _Solver(problem, run, settings)
+    solver = _Solver(Setup(problem, run), settings)
     try:
-        solver.solve(counts_vehicles="vehicles" in problem.levels)
+        solver.solve()
     except OutOfTime:
         pass
     except OutOfLabels as error:
@@ -38,81 +34,85 @@ def solve(problem: Problem, run: Run, settings: Settings) -> None:
 
 
 class _Solver:
-    """One task: a search for each level of the objective, all on one clock."""
+    """A search for each level of the objective, all on one clock."""
 
-    def __init__(self, problem: Problem, run: Run, settings: Settings) -> None:
-        self._prepared = prepare(problem)
-        self._run = run
+    def __init__(self, setup: Setup, settings: Settings) -> None:
+        self._setup = setup
         self._settings = settings
-        self._clock = Clock(run)
-        self._report = partial(report_if_feasible, problem, run)
+        self._counts_vehicles = "vehicles" in setup.problem.levels
         self._searches: list[Search] = []
-        self._first_scale = self._prepared.scale  # of the first search's costs
 
-    def solve(self, *, counts_vehicles: bool) -> None:
-        """Find a first solution, minimise the fleet if `counts_vehicles`, and then minimise the distance."""
-        run = self._run
-        routing = self._prepared.routing
-        fleet: dict[str, Any] = {}
-        if routing.least_vehicles > routing.vehicles:
-            run.infeasible(f"the demand needs {routing.least_vehicles} vehicles, but the limit is {routing.vehicles}")
+    def solve(self) -> None:
+        """Find a first solution by SISR, minimise the fleet if it counts, and then minimise the distance."""
+        setup = self._setup
+        if setup.refute_by_demand():
             return
-        ruin = RuinAndRecreate(routing, self._clock, run.seed)
-        routes = ruin.first_solution(self._report)
-        if counts_vehicles:
-            run.bound(vehicles=routing.least_vehicles, reason="the total demand")
-            if routes is not None:
-                routes = ruin.fewer_vehicles(routes, self._report)
-                routing = routing._replace(vehicles=len(routes))
-            self._first_scale = VEHICLE_COUNT
-            routes = self._minimise(
-                routing.counting_vehicles(),
-                VEHICLE_COUNT,
-                routes,
-                ruin,
-                lambda bound: run.bound(vehicles=bound, reason=_REASON),
-            )
-            if routes is None:
-                return
-            routing, fleet = routing._replace(vehicles=len(routes), fewest=len(routes)), {"vehicles": len(routes)}
-            ruin = RuinAndRecreate(routing, self._clock, run.seed)
-            routes = ruin.shorten(routes, ruin.effort) or routes
-        scale = self._prepared.scale
-        self._minimise(routing, scale, routes, ruin, lambda bound: run.bound(distance=bound, reason=_REASON, **fleet))
+        sisr = Sisr(setup.routing, setup.clock, setup.run.seed)
+        routes = sisr.first_solution(setup.report_solution)
 
-    def _minimise(
-        self,
-        routing: Routing,
-        scale: CostScale,
-        start: Solution | None,
-        ruin: RuinAndRecreate,
-        on_bound: Callable[[float], None],
-    ) -> Solution | None:
+        if not self._counts_vehicles:
+            self._search(setup.routing, setup.distance_incumbent(setup.routing, _REASON), routes, sisr)
+            return
+        fewest_routes = self._minimise_fleet(routes, sisr)
+        if fewest_routes is not None:
+            self._minimise_distance_of(fewest_routes)
+
+    def _minimise_fleet(self, routes: Solution | None, sisr: Sisr) -> Solution | None:
+        """Return a solution that is proven to have the fewest routes, or None. It searches at a cost of 1 a route."""
+        setup = self._setup
+        routing = setup.routing
+        setup.run.bound(vehicles=routing.least_vehicles, reason="the total demand")
+        if routes is not None:
+            routes = sisr.fewer_vehicles(routes, setup.report_solution)
+            routing = routing._replace(vehicles=len(routes))
+
+        counted = routing.counting_vehicles()
+        incumbent = Incumbent(
+            counted,
+            VEHICLE_COUNT,
+            on_solution=setup.report_solution,
+            on_bound=lambda bound: setup.run.bound(vehicles=bound, reason=_REASON),
+        )
+        return self._search(counted, incumbent, routes, sisr)
+
+    def _minimise_distance_of(self, fewest_routes: Solution) -> None:
+        """Minimise the distance among the solutions that have as few routes as this one."""
+        setup = self._setup
+        vehicles = len(fewest_routes)
+        routing = setup.routing._replace(vehicles=vehicles, fewest=vehicles)
+
+        sisr = Sisr(routing, setup.clock, setup.run.seed)
+        routes = sisr.shorten(fewest_routes, sisr.effort) or fewest_routes
+        self._search(routing, setup.distance_incumbent(routing, _REASON, vehicles), routes, sisr)
+
+    def _search(self, routing: Routing, incumbent: Incumbent, start: Solution | None, sisr: Sisr) -> Solution | None:
         """Run one search, and return its optimal solution; None if it has no solution or no proof."""
-        incumbent = Incumbent(routing, scale, self._report, on_bound)
-        memory = label_memory(self._run)
+        setup = self._setup
         incumbent.offer(start)
-        self._searches.append(search := Search(routing, incumbent, ruin, self._settings, self._clock, memory))
+        search = Search(routing, incumbent, sisr, self._settings, setup.clock, label_memory(setup.run))
+        self._searches.append(search)
+
         if not search.run():
             return None
-        if incumbent.routes is None:
-            self._run.infeasible(f"no set of at most {routing.vehicles} routes serves every customer")
-        incumbent.bound(incumbent.cost)
+        setup.conclude(incumbent)
         return incumbent.routes
 
     def report_metrics(self) -> None:
         """Report the root bounds of the objective's first level, and the counts and times of all searches."""
-        run, searches = self._run, self._searches
-        if searches and 0 < (bound := searches[0].root_bound) < math.inf:
-            to_user = self._first_scale.to_user
-            run.metric("root_bound_before_cuts", round(to_user(searches[0].bound_before_cuts or bound), 6))
-            run.metric("root_bound", round(to_user(bound), 6))
-        cuts = sum((search.cuts for search in searches), Counter[str]())
-        run.metric("nodes", sum(search.tree.visited for search in searches))
-        run.metric("columns", sum(search.generation.columns for search in searches))
-        run.metric("enumerated", max((search.reducer.largest_pool for search in searches), default=0))
-        run.metric("cuts", cuts.total())
-        for kind, count in cuts.items():
-            run.metric(f"cuts_{kind}", count)
-        self._clock.seconds = dict.fromkeys(("pricing", "lp", "separation"), 0.0) | self._clock.seconds
-        self._clock.report(run)
+        setup = self._setup
+        searches = self._searches
+        if searches:
+            self._report_root_bounds(searches[0])
+
+        setup.run.metric("nodes", sum(search.tree.visited for search in searches))
+        setup.run.metric("columns", sum(search.generation.columns for search in searches))
+        setup.run.metric("enumerated", max((search.fixing.largest_pool for search in searches), default=0))
+        setup.report_cuts(sum((search.cuts for search in searches), Counter[str]()))
+
+        setup.clock.seconds = dict.fromkeys(_ALWAYS_TIMED, 0.0) | setup.clock.seconds
+        setup.clock.report(setup.run)
+
+    def _report_root_bounds(self, search: Search) -> None:
+        scale = VEHICLE_COUNT if self._counts_vehicles else self._setup.scale
+        self._setup.report_root_bound(search.bound_before_cuts or search.root_bound, scale, "root_bound_before_cuts")
+        self._setup.report_root_bound(search.root_bound, scale)

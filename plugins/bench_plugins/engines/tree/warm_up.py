@@ -2,21 +2,24 @@
 
 import numpy as np
 
-from bench_core import Instance, Problem, Rules, Run, VehicleType
-from bench_plugins.engines.base.clock import Clock
+from bench_core import Instance, Problem, Rules, VehicleType
+from bench_plugins.engines.base.clock import Clock, warm_up_run
 from bench_plugins.engines.base.preparation.arrays import prepare
-from bench_plugins.engines.base.routes import feasible, routes_from
-from bench_plugins.engines.cuts import cliques, subset_rows, two_paths
-from bench_plugins.engines.cuts.capacity_sets import violated_sets
+from bench_plugins.engines.base.routes import Routes, feasible, routes_from
+from bench_plugins.engines.base.routing import Routing
+from bench_plugins.engines.cuts import capacity_sets, cliques, subset_rows, two_paths
 from bench_plugins.engines.pricing.graph import graph_of
 from bench_plugins.engines.pricing.pricer import EXACT, Pricer
 from bench_plugins.engines.pricing.relaxation import Relaxation
-from bench_plugins.engines.pricing.rows import Rows
+from bench_plugins.engines.pricing.rows import Row, Rows
 from bench_plugins.engines.pricing.tabu import tabu_routes
 from bench_plugins.engines.tree.dual_ascent import ascend
 from bench_plugins.engines.tree.master import first_rows
 from bench_plugins.engines.tree.objective import solve
 from bench_plugins.engines.tree.settings import Settings
+
+_WIDE_GAP = 99.0
+_MEMORY = 2**30  # bytes
 
 
 def compile_kernels() -> None:
@@ -24,25 +27,50 @@ def compile_kernels() -> None:
 
     There are three customers, of which a vehicle takes two. So the LP is fractional, and every cut has work to do.
     """
-    points, run = [(0, 0), (9, 0), (9, 1), (10, 0)], Run(lambda _: None, seed=0, time_limit=1e6)
-    instance = Instance(coordinates=points, demand=[0, 1, 1, 1], due=[99] * 4, vehicle_types=[VehicleType(2, 3)])
+    instance = Instance(
+        coordinates=[(0, 0), (9, 0), (9, 1), (10, 0)],
+        demand=[0, 1, 1, 1],
+        due=[99] * 4,
+        vehicle_types=[VehicleType(2, 3)],
+    )
     problem = Problem(instance, Rules("distance"))
-    routing, routes, halves = prepare(problem).routing, routes_from([[1, 2], [2, 3], [3, 1]]), np.full(3, 0.5)
-    flow, relaxation = routes.flow(halves, 4), Relaxation(routing, "ng", 2, 2)
-    graph, pricer = graph_of(routing, time=True, load=True), Pricer(relaxation, Clock(run), 2**30)
+    routing = prepare(problem).routing
+    routes = routes_from([[1, 2], [2, 3], [3, 1]])
 
-    violated_sets(flow + flow.T, routing.demand, routing.capacity, 1)
-    two_paths.violated_sets(routing, routing.leg, flow + flow.T, 1, two_paths.QUICK)
-    cuts = [*subset_rows.violated(routes, halves, 4, [], "limited", False, 1), *cliques.violated(routes, halves, 4, 1)]
-    rows = Rows([*first_rows(routing), *cuts], 4)
+    cuts = _separate(routing, routes)
+    _price(routing, routes, Rows([*first_rows(routing), *cuts], routing.size))
+    solve(problem, warm_up_run(), Settings())
+
+
+def _separate(routing: Routing, routes: Routes) -> list[Row]:
+    """Run each separation on the routes at a value of one half, and return the cuts that are not robust."""
+    halves = np.full(routes.size, 0.5)
+    arc_flow = routes.flow(halves, routing.size)
+    flow = arc_flow + arc_flow.T
+
+    capacity_sets.violated_sets(flow, routing.demand, routing.capacity, 1)
+    two_paths.violated_sets(routing, routing.leg, flow, 1, two_paths.QUICK)
+    subset_row_cuts = subset_rows.violated(routes, halves, routing.size, [], "limited", False, 1)
+    clique_cuts = cliques.violated(routes, halves, routing.size, 1)
+    return [*subset_row_cuts, *clique_cuts]
+
+
+def _price(routing: Routing, routes: Routes, rows: Rows) -> None:
+    """Run each kind of pricing, reduced-cost fixing and enumeration, at duals of 0."""
+    duals = np.zeros(len(rows.rows))
+    prices = rows.prices(routing.cost, duals)
     rows.coefficients(routes)
-    rows.reduced_costs(routing.cost, np.zeros(len(rows.rows)), routes)
-    duals = rows.prices(routing.cost, np.zeros(len(rows.rows)))
-    pricer.price(graph, duals, EXACT, 0.0, 1)
-    graph, behind = pricer.eliminate(graph, duals, 99.0)
-    pricer.enumerate(routing, graph, duals, behind, 99.0, 99, keep_ties=False)
-    tabu_routes(routing, duals.price, routes)
-    ascend(routes, routes.costs(routing.cost), np.ones(4), np.zeros(4), 99.0)
+    rows.reduced_costs(routing.cost, duals, routes)
+
+    relaxation = Relaxation(routing, "ng", 2, 2)
     relaxation.allows(routes)
     feasible(routing, routes)
-    solve(problem, run, Settings())
+
+    pricer = Pricer(relaxation, Clock(warm_up_run()), _MEMORY)
+    graph = graph_of(routing, time=True, load=True)
+    pricer.price(graph, prices, EXACT, 0.0, 1)
+    graph, backward_labels = pricer.fix_by_reduced_cost(graph, prices, _WIDE_GAP)
+    pricer.enumerate(routing, graph, prices, backward_labels, _WIDE_GAP, 99, keep_ties=False)
+
+    tabu_routes(routing, prices.price, routes)
+    ascend(routes, routes.costs(routing.cost), np.ones(routing.size), np.zeros(routing.size), _WIDE_GAP)

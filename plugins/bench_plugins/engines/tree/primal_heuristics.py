@@ -1,0 +1,165 @@
+"""Primal heuristics: rounding the LP's solution and repairing it, diving, and a MIP on the master's routes."""
+
+import itertools
+
+import numpy as np
+
+from bench_plugins.engines.base.clock import Clock
+from bench_plugins.engines.base.incumbent import Incumbent
+from bench_plugins.engines.base.jit import Flags
+from bench_plugins.engines.base.lp import NO_LIMIT
+from bench_plugins.engines.base.routes import Routes, feasible, routes_from
+from bench_plugins.engines.base.routing import Routing, Solution
+from bench_plugins.engines.local_search.sisr import COOL, HOT, Sisr
+from bench_plugins.engines.tree.column_generation import ColumnGeneration
+from bench_plugins.engines.tree.heuristic_share import HeuristicShare
+from bench_plugins.engines.tree.master import FLEET_ROW, Master, first_rows
+from bench_plugins.engines.tree.node import Node
+
+_SHARE = 0.2  # of all work
+_PATIENCE = 12
+_TURNS = ("round", "round", "dive", "round", "round", "mip")
+
+# The iterations of SISR for each node, in a repair. They grow by as many again after every few failures.
+_REPAIR_ITERATIONS = 100
+_FAILURES_TO_GROW = 3
+_MOST_ITERATIONS_PER_PAIR = 5  # of nodes
+
+_FIXED_IN_DIVE = 0.7  # a step of a dive fixes every route with a greater value
+_MIP_ROUTES = 600  # the heuristic MIP gets so many routes, those of least reduced cost
+_MIP_NODES = 20
+
+
+class PrimalHeuristics:
+    """The primal heuristics of a search. They take turns, and offer what they find to the incumbent."""
+
+    def __init__(
+        self, routing: Routing, incumbent: Incumbent, generation: ColumnGeneration, sisr: Sisr, clock: Clock
+    ) -> None:
+        self._routing = routing
+        self._incumbent = incumbent
+        self._generation = generation
+        self._sisr = sisr
+        self._clock = clock
+        self._share = HeuristicShare(_SHARE, _PATIENCE, incumbent, clock)
+        self._turns = itertools.cycle(_TURNS)
+        self._counts_vehicles = routing.counts_vehicles
+
+    def take_turns(self, node: Node, master: Master) -> None:
+        """Run heuristics until they have had their share of the work, or the node closes."""
+        while self._share.is_left and node.bound <= self._incumbent.cutoff:
+            with self._share.turn():
+                match next(self._turns):
+                    case "round":
+                        self._repair(rounded(master))
+                    case "dive":
+                        self._repair(self._dive(node, master))
+                    case "mip":
+                        self._solve_mip(master)
+
+    def _repair(self, partial_solution: Solution) -> None:
+        """Complete or improve routes by SISR, with more iterations after more failures."""
+        incumbent = self._incumbent
+        incumbent.offer(partial_solution)
+
+        size = self._routing.size
+        failures = self._share.failures
+        per_node = _REPAIR_ITERATIONS * (1 + failures // _FAILURES_TO_GROW)
+        iterations = size * min(per_node, _MOST_ITERATIONS_PER_PAIR * size)
+
+        if self._counts_vehicles:
+            vehicles = int(np.clip(incumbent.cutoff, 1, self._routing.vehicles))
+            incumbent.offer(self._sisr.complete(partial_solution, vehicles, iterations))
+        else:
+            temperature = HOT if failures % 2 else COOL
+            incumbent.offer(self._sisr.shorten(partial_solution, iterations, temperature))
+
+    def _dive(self, node: Node, master: Master) -> Solution:
+        """Return the routes that a dive fixes, which may leave customers out.
+
+        Each step fixes a few routes, and then solves the LP of the remaining customers by heuristic pricing.
+        """
+        routing = self._routing
+        diver = Master(routing.cost, first_rows(routing), master.routes, self._clock, master.artificial_cost)
+        graph = node.graph
+        fixed: Solution = []
+        is_served = np.zeros(routing.size, dtype=bool)
+
+        newly_fixed = _routes_to_fix(routing, master)
+        while newly_fixed:
+            fixed += newly_fixed
+            for customer in itertools.chain(*newly_fixed):
+                is_served[customer] = True
+                diver.lp.bound_row(customer, 0, 0)
+            if is_served[1:].all() or len(fixed) >= routing.vehicles:
+                break
+
+            diver.lp.bound_row(FLEET_ROW, 0, routing.vehicles - len(fixed))
+            diver.keep_routes(~diver.routes.has_any(is_served[diver.routes.nodes]))
+            if not diver.lp.solve():
+                break
+
+            diver.rows.lower[is_served] = 0
+            diver.rows.upper[is_served] = 0
+            graph = graph.without(is_served[:, None] | is_served)
+            self._generation.improve(graph, diver)
+            newly_fixed = _routes_to_fix(routing, diver)
+        return fixed
+
+    def _solve_mip(self, master: Master) -> None:
+        """Run a short MIP on the incumbent's routes and the master's best feasible elementary ones, without cuts."""
+        routing = self._routing
+        usable = master.routes.where(_is_usable(routing, master.routes))
+        routes = usable.least(master.reduced_costs(usable), _MIP_ROUTES)
+        routes = routes.followed_by(routes_from(self._incumbent.routes or []))
+
+        mip = Master(routing.cost, first_rows(routing), routes, self._clock, artificial_cost=0)
+        solve_in_integers(mip, self._incumbent, _MIP_NODES)
+
+
+def rounded(master: Master) -> Solution:
+    """Return routes picked greedily from the LP's solution, the most used first. They may leave customers out.
+
+    Each route loses the customers that are already served, and is skipped unless more than half of its visits remain.
+    """
+    routes = master.support().routes
+    served: set[int] = set()
+    picked = []
+    for index in range(routes.size):
+        visits = routes.visits(index)
+        remaining = [customer for customer in dict.fromkeys(visits) if customer not in served]
+        if len(remaining) > len(visits) / 2:
+            served.update(remaining)
+            picked.append(remaining)
+    return picked
+
+
+def solve_in_integers(master: Master, incumbent: Incumbent, nodes: int = NO_LIMIT) -> bool:
+    """Solve the master as a MIP, and offer its solution to the incumbent. The LP is of no use afterwards.
+
+    Return whether this proves that the master's routes hold no better solution. `nodes` limits the MIP's search.
+    """
+    columns = np.arange(master.routes.size + 1)
+    is_route = columns > 0  # the artificial column is fixed at 0
+    master.lp.bound_columns(columns, 0, is_route)
+
+    values, is_complete = master.lp.solve_in_integers(incumbent.cutoff, nodes)
+    if values is None:
+        return is_complete
+    chosen = np.flatnonzero(values[is_route] > 0.5).tolist()
+    is_solution = incumbent.offer([master.routes.visits(index) for index in chosen])
+    return is_solution and is_complete
+
+
+def _routes_to_fix(routing: Routing, master: Master) -> Solution:
+    """Return the routes that a dive fixes next: of the usable ones, the most used and any with a high value."""
+    routes, values = master.support()
+    usable = np.flatnonzero(_is_usable(routing, routes)).tolist()
+    chosen = usable[:1] + [index for index in usable[1:] if values[index] > _FIXED_IN_DIVE]
+    return [routes.visits(index) for index in chosen]
+
+
+def _is_usable(routing: Routing, routes: Routes) -> Flags:
+    """Return for each route whether it is elementary and feasible, so that a solution may have it."""
+    is_elementary = routes.counts(routing.size).max(axis=1, initial=0) <= 1
+    return np.asarray(is_elementary & feasible(routing, routes))

@@ -1,0 +1,91 @@
+"""The upper and the lower bound on the fleet, which `min_fleet` drives toward each other."""
+
+import math
+from dataclasses import replace
+
+from bench_core import Problem, Run, check
+from bench_plugins.engines.base.clock import now
+from bench_plugins.engines.base.routing import Routing, Solution
+from bench_plugins.engines.bounds.witness import Witness
+from bench_plugins.engines.local_search.route_elimination import RouteElimination
+
+
+class Settled(Exception):
+    """Ends the search: the bounds have met, or the lower bound has passed the limit on the fleet."""
+
+
+class FleetBounds:
+    """The upper and the lower bound on the fleet. It reports each improvement, and raises `Settled` at the end.
+
+    `routes` is the solution with the fewest vehicles, which gives the upper bound. A solution beyond the limit on the
+    fleet is kept, but not reported. `elimination_seconds` is the time spent on route elimination.
+    """
+
+    def __init__(self, problem: Problem, routing: Routing, run: Run) -> None:
+        self._routing = routing
+        self._run = run
+        self._limit = problem.vehicles
+        self._unlimited = Problem(problem.instance, replace(problem.rules, vehicles=None))
+        self._elimination: RouteElimination | None = None
+
+        self.routes: Solution | None = None
+        self.lower = 0
+        self.elimination_seconds = 0.0
+
+    @property
+    def upper(self) -> float:
+        """The vehicles of the best solution; infinite until there is one."""
+        return math.inf if self.routes is None else len(self.routes)
+
+    @property
+    def have_met(self) -> bool:
+        """Whether the upper bound has met the lower bound, which proves the fleet minimal."""
+        return self.upper <= self.lower
+
+    def offer(self, routes: Solution | None) -> None:
+        """Take the routes as the upper bound, if they use fewer vehicles and the checker accepts them."""
+        if routes is None or len(routes) >= self.upper:
+            return
+        if not check(self._unlimited, routes).feasible:  # the search's limits lie a hair beyond the checker's
+            return
+
+        self.routes = routes
+        if len(routes) <= self._limit:
+            self._run.solution(routes)
+        self._stop_if_settled()
+
+    def prove(self, witness: Witness) -> None:
+        """Take the witness as the lower bound and report it, if it proves more than the last."""
+        if witness.vehicles <= self.lower:
+            return
+        self.lower = witness.vehicles
+        witness.report(self._run)
+        self._run.metric("proof", witness.certificate.get("kind", "cuts and branching"))
+        self._stop_if_settled()
+
+    def eliminate_routes(self, deadline: float, patience: float = math.inf) -> None:
+        """Run route elimination until the deadline, or until one route has resisted for `patience` steps.
+
+        A later call goes on where this one stopped.
+        """
+        if self.routes is None:
+            return
+        start = now()
+        if self._elimination is None:
+            self._elimination = RouteElimination(self._routing, self.routes, self._run.seed)
+        elimination = self._elimination
+
+        steps_at_success = elimination.steps
+        try:
+            while now() < deadline and elimination.steps - steps_at_success < patience:
+                if elimination.best is not self.routes:  # found elsewhere, or its own was refused
+                    elimination.adopt(self.routes)
+                if elimination.advance(deadline):
+                    steps_at_success = elimination.steps
+                    self.offer(elimination.best)
+        finally:
+            self.elimination_seconds += now() - start
+
+    def _stop_if_settled(self) -> None:
+        if self.have_met or self.lower > self._limit:
+            raise Settled
