@@ -63,7 +63,7 @@ CASES = [
     Case("branch_and_price", LONG_TRIPS, "solomon25", "R203 R208 RC204"),
     Case("branch_and_price", TRIPS, "solomon50", "R205 R207 RC202", customers=40),
     Case("multi_trip_mip", TRIPS, "solomon25", "R201", customers=6),
-    *(Case(name, FLEET, "solomon25", "R101 R105 RC101 C101") for name in ("vtlp", "slp", "vtip", "lp_rounding")),
+    *(Case(name, FLEET, "solomon25", "R101 R105 RC101 C101") for name in ("vtlp", "slp", "vtip", "slp_rounding")),
     Case("pyvrp", DISTANCE, "solomon100", "R105 RC208", {"iterations": 1000}),
     Case("pyvrp", FLEET, "solomon100", "R105", {"iterations": 1000}),
     Case("ortools", DISTANCE, "solomon50", "R105 RC208", {"iterations": 100}),

@@ -48,7 +48,8 @@ def linked_routes(solution: Sequence[Sequence[int]], nodes: int) -> LinkedRoutes
 
     following = np.full(len(stops), NO_STOP)
     for start, visits, end in zip(first, solution, last, strict=True):
-        following[[start, *visits]] = [*visits, end]
+        chain = np.array([start, *visits, end])
+        following[chain[:-1]] = chain[1:]
 
     return LinkedRoutes(
         node=np.where(stops < nodes, stops, DEPOT),

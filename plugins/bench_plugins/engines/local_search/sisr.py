@@ -101,7 +101,7 @@ class Sisr:
         routes += [[]] * (vehicles - len(routes))
         linked = linked_routes(routes, routing.size)
         trial = State(linked, np.zeros(vehicles))
-        current = State(linked._make(array.copy() for array in linked), np.zeros(vehicles))
+        current = State(linked_routes(routes, routing.size), np.zeros(vehicles))
         best = linked._replace(next=linked.next.copy())
 
         penalties = np.ones(routing.size)

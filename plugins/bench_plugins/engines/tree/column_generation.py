@@ -192,7 +192,8 @@ class ColumnGeneration:
 
             coefficients = rows.coefficients(found)
             subgradient = _subgradient(rows, coefficients, vehicles)
-            smoothing.learn(duals, rows.value(duals) + vehicles * least, subgradient @ (master.duals - duals))
+            slope = float(subgradient @ (master.duals - duals))
+            smoothing.learn(duals, rows.value(duals) + vehicles * least, slope)
 
             reduced = found.costs(master.cost) - coefficients @ master.duals
             useful = np.flatnonzero(reduced < NEGATIVE_REDUCED_COST)

@@ -25,8 +25,8 @@ def ascend(routes: Routes, costs: Floats, weights: Floats, penalties: Floats, ta
     size = len(weights)
     route_weights = np.zeros(len(costs))
     for route in range(len(costs)):
-        for customer in _customers(routes, route):
-            route_weights[route] += weights[customer]
+        for visit in _visits(routes, route):
+            route_weights[route] += weights[routes.nodes[visit]]
 
     best_duals = np.zeros(size)
     best_value = -np.inf
@@ -46,8 +46,8 @@ def ascend(routes: Routes, costs: Floats, weights: Floats, penalties: Floats, ta
             duals[customer] = weights[customer] * least_rate[customer] + penalties[customer]
             value += duals[customer]
             subgradient[customer] += 1
-            for other in _customers(routes, route):
-                subgradient[other] -= weights[customer] / route_weights[route]
+            for visit in _visits(routes, route):
+                subgradient[routes.nodes[visit]] -= weights[customer] / route_weights[route]
 
         if value > best_value:
             best_duals = duals
@@ -62,8 +62,9 @@ def ascend(routes: Routes, costs: Floats, weights: Floats, penalties: Floats, ta
 
 
 @inner_kernel
-def _customers(routes: Routes, route: int) -> Ints:
-    return routes.nodes[routes.first[route] : routes.first[route + 1] - 1]
+def _visits(routes: Routes, route: int) -> range:
+    """Return the places of a route's customers in `routes.nodes`."""
+    return range(routes.first[route], routes.first[route + 1] - 1)
 
 
 @inner_kernel
@@ -73,11 +74,12 @@ def _find_least_rates(
     """Find for each customer its route with the least rate: the cost less the penalties, per unit of weight."""
     for route in range(len(costs)):
         net_cost = costs[route]
-        for customer in _customers(routes, route):
-            net_cost -= penalties[customer]
+        for visit in _visits(routes, route):
+            net_cost -= penalties[routes.nodes[visit]]
 
         rate = net_cost / route_weights[route]
-        for customer in _customers(routes, route):
+        for visit in _visits(routes, route):
+            customer = routes.nodes[visit]
             if rate < least_rate[customer]:
                 least_rate[customer] = rate
                 cheapest_route[customer] = route
