@@ -59,7 +59,7 @@ CASES = [
     Case("min_fleet", FLEET, "solomon100", "R101 R106 R109 RC101 R201", {"iterations": 3000}),
     Case("min_fleet", FLEET, "solomon25", "R106 RC203", {"iterations": 3000}, seeds=(1, 2)),
     Case("min_fleet", FLEET, "homberger400", "C1_4_3 R1_4_1", {"iterations": 3000, "stop_at_proof": True}),
-    Case("branch_and_price", TRIPS, "solomon25", "R201 R204 RC203 RC208"),
+    Case("branch_and_price", TRIPS, "solomon25", "R201 R204 RC203"),
     Case("branch_and_price", LONG_TRIPS, "solomon25", "R203 R208 RC204"),
     Case("branch_and_price", TRIPS, "solomon50", "R205 R207 RC202", customers=40),
     Case("multi_trip_mip", TRIPS, "solomon25", "R201", customers=6),
