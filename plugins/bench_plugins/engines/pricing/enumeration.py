@@ -1,6 +1,8 @@
 """Route enumeration: listing the elementary routes whose reduced cost is within the gap between the bounds.
 
-Only these can be part of a better solution. Paths grow from the depot, and backward labels serve as completion bounds.
+Only these can be part of a better solution (Section 2.2.2 of the survey). Paths grow from the depot, and backward
+labels serve as completion bounds. Dominance is much weaker than in pricing: it holds only between paths through the
+same customers, and compares their real costs.
 """
 
 from typing import NamedTuple
@@ -10,10 +12,20 @@ import numpy as np
 from bench_plugins.engines.base.bits import Bits, bit, hashed
 from bench_plugins.engines.base.clock import now
 from bench_plugins.engines.base.jit import Flags, Floats, Ints, inner_kernel, tight_kernel
-from bench_plugins.engines.base.routing import Routing
-from bench_plugins.engines.pricing.graph import Side
-from bench_plugins.engines.pricing.labelling import Labels, Partial, Walks, carry_states, completion
-from bench_plugins.engines.pricing.rows import Duals
+from bench_plugins.engines.base.routes import Routes, routes_in, traced
+from bench_plugins.engines.base.routing import DEPOT, Routing
+from bench_plugins.engines.pricing.completion import ANY, find_completion
+from bench_plugins.engines.pricing.duals import Duals
+from bench_plugins.engines.pricing.graph import OutgoingArcs
+from bench_plugins.engines.pricing.labels import EMPTY_PATH, NO_LABEL, Extension, Labels
+from bench_plugins.engines.pricing.ng_memory import PathRules, remembers
+from bench_plugins.engines.pricing.subset_row_penalty import update_row_states
+
+GAVE_UP = -1
+
+_WORDS_BESIDE_BITS = 11  # at most, for each path: six numbers, a flag, and four slots of the hash table
+_FREE_SLOT = EMPTY_PATH  # which is never in the hash table
+_PATHS_PER_CLOCK_READING = 1024
 
 
 class Paths(NamedTuple):
@@ -21,84 +33,134 @@ class Paths(NamedTuple):
 
     node: Ints  # where the path ends
     parent: Ints  # the path that it extends by one arc
-    reduced: Floats  # its reduced cost
+    reduced_cost: Floats
     cost: Floats  # its real cost, by which paths dominate one another
     time: Floats
     load: Floats
-    bits: Bits  # the customers visited, then the state of each row with members
-    is_beaten: Flags  # whether a path found later dominates it
-    table: Ints  # a hash table of paths by last node and set of customers, with open addressing; 0 is free
+    bits: Bits  # as a label's, but with an ng-memory that holds every node visited
+    is_dominated: Flags  # by a path that was found later
+    table: Ints  # a hash table of paths by last node and set of customers, with open addressing
 
 
-class Listing(NamedTuple):
+class Enumeration(NamedTuple):
     """The parameters of one enumeration."""
 
     gap: float  # what a route's reduced cost must be below
     lead: float  # how much cheaper one path must be, to dominate another through the same customers
-    deadline: float
+    deadline: float  # on the clock of `now`
 
 
-def new_paths(most: int, words: int) -> Paths:
-    """Return room for `most` paths with `words` words of bits each. Entry 0 is the empty path at the depot."""
-    node, parent = np.zeros((2, most), dtype=np.int64)
-    reduced, cost, time, load = np.zeros((4, most))
-    bits, table = np.zeros((most, words), dtype=np.uint64), np.zeros(2 << most.bit_length(), dtype=np.int64)
-    return Paths(node, parent, reduced, cost, time, load, bits, np.zeros(most, dtype=bool), table)
+def new_paths(most: int, words: int, memory: float) -> Paths:
+    """Return room for `most` paths with `words` words of bits each, or for as many as fit in `memory` bytes.
+
+    The empty path at the depot is already there.
+    """
+    bytes_per_path = 8 * (words + _WORDS_BESIDE_BITS)
+    size = int(min(most, memory / bytes_per_path))
+    slots = 2 << size.bit_length()  # a power of two, of which less than half is ever used
+
+    node, parent = np.zeros((2, size), dtype=np.int64)
+    reduced_cost, cost, time, load = np.zeros((4, size))
+    return Paths(
+        node=node,
+        parent=parent,
+        reduced_cost=reduced_cost,
+        cost=cost,
+        time=time,
+        load=load,
+        bits=np.zeros((size, words), dtype=np.uint64),
+        is_dominated=np.zeros(size, dtype=bool),
+        table=np.zeros(slots, dtype=np.int64),
+    )
+
+
+def routes_among(paths: Paths, count: int) -> Routes:
+    """Return those of the first `count` paths that have returned to the depot and are not dominated."""
+    is_route = (paths.node[:count] == DEPOT) & ~paths.is_dominated[:count]
+    is_route[EMPTY_PATH] = False
+    return routes_in(traced(paths.node, paths.parent, np.flatnonzero(is_route)))
 
 
 @tight_kernel
-def list_paths(
-    routing: Routing, outward: Side, walks: Walks, duals: Duals, behind: Labels, task: Listing, paths: Paths
+def enumerate_paths(
+    routing: Routing,
+    arcs: OutgoingArcs,
+    rules: PathRules,
+    duals: Duals,
+    backward: Labels,
+    task: Enumeration,
+    paths: Paths,
 ) -> int:
-    """Fill `paths` breadth first, and return their number, or -1 if the room or the time runs out.
+    """Fill `paths` breadth first, and return their number, or GAVE_UP if the room or the time runs out.
 
-    A path is extended along an arc only if one of the backward labels `behind` completes it within the gap.
+    A path is extended along an arc only if one of the `backward` labels completes it within the gap.
     """
-    words, own, count = walks.neighbours.shape[1], -1, 1
-    while (own := own + 1) < count:
-        tail = paths.node[own]
-        if paths.is_beaten[own] or (own and not tail):
+    count = 1
+    for path in range(len(paths.node)):
+        if path == count:
+            break  # every path has been extended
+        tail = paths.node[path]
+        has_returned = tail == DEPOT and path != EMPTY_PATH
+        if has_returned or paths.is_dominated[path]:
             continue
-        if own % 1024 == 0 and now() > task.deadline:
-            return -1
-        for index in range(outward.first[tail], outward.first[tail + 1]):
-            head, arc = outward.tail[index], outward.arc[index]
-            time = max(paths.time[own] + outward.step[index], outward.opens[head])
-            load, reduced = paths.load[own] + routing.demand[head], paths.reduced[own] + duals.price[arc]
-            if paths.bits[own, head >> 6] & bit(head) or time > outward.limit[index] or load > routing.capacity:
+        if path % _PATHS_PER_CLOCK_READING == 0 and now() > task.deadline:
+            return GAVE_UP
+
+        bits = paths.bits[path]
+        for index in range(arcs.first[tail], arcs.first[tail + 1]):
+            head = arcs.head[index]
+            time = max(paths.time[path] + arcs.step[index], arcs.opens[head])
+            load = paths.load[path] + routing.demand[head]
+            if remembers(bits, head) or time > arcs.limit[index] or load > routing.capacity:
                 continue
-            partial = Partial(tail, head, arc, reduced, time, paths.load[own])
-            if completion(walks, duals, partial, paths.bits[own], behind, task.gap, False)[0] < 0:
+
+            arc = arcs.arc[index]
+            reduced_cost = paths.reduced_cost[path] + duals.price[arc]
+            extension = Extension(tail, head, arc, reduced_cost, time, paths.load[path])
+            if find_completion(rules, duals, extension, bits, backward, task.gap, ANY).label == NO_LABEL:
                 continue
             if count == len(paths.node):
-                return -1
-            for word in range(words):
-                paths.bits[count, word] = paths.bits[own, word]
-            paths.bits[count, head >> 6] |= bit(head)
-            paths.reduced[count] = reduced + carry_states(duals, paths.bits[own], paths.bits[count], words, head, arc)
-            paths.node[count], paths.parent[count], paths.load[count] = head, own, load
-            paths.cost[count], paths.time[count] = paths.cost[own] + routing.cost[tail, head], time if head else 0.0
-            count += _enter(paths, count, words, task.lead)
+                return GAVE_UP
+
+            # Write the longer path into the next free entry, which it keeps unless it is dominated.
+            new_bits = paths.bits[count]
+            for word in range(rules.ng_words):
+                new_bits[word] = bits[word]
+            new_bits[head >> 6] |= bit(head)
+            penalty = update_row_states(duals, bits, new_bits, rules.ng_words, head, arc)
+
+            paths.node[count] = head
+            paths.parent[count] = path
+            paths.reduced_cost[count] = reduced_cost + penalty
+            paths.cost[count] = paths.cost[path] + routing.cost[tail, head]
+            paths.time[count] = 0.0 if head == DEPOT else time  # whole routes are compared by cost alone
+            paths.load[count] = load
+            if _add_unless_dominated(paths, count, rules.ng_words, task.lead):
+                count += 1
     return count
 
 
 @inner_kernel
-def _enter(paths: Paths, own: int, words: int, lead: float) -> bool:
+def _add_unless_dominated(paths: Paths, new: int, ng_words: int, lead: float) -> bool:
     """Add a path to the hash table unless it is dominated, and return whether it was added.
 
     A path dominates another with the same last node and the same customers if it is no later, and cheaper by `lead`.
-    The paths that the new one dominates are marked as beaten.
+    The paths that the new one dominates are marked.
     """
-    slot = hashed(paths.bits[own], words, paths.node[own]) & (len(paths.table) - 1)
-    while paths.table[slot]:
-        other = paths.table[slot]
-        is_same = paths.node[other] == paths.node[own]
-        for word in range(words):
-            is_same &= paths.bits[other, word] == paths.bits[own, word]
-        if is_same and paths.cost[other] + lead <= paths.cost[own] and paths.time[other] <= paths.time[own]:
-            return False
-        if is_same and paths.cost[own] + lead <= paths.cost[other] and paths.time[own] <= paths.time[other]:
-            paths.is_beaten[other] = True
-        slot = (slot + 1) & (len(paths.table) - 1)
-    paths.table[slot] = own
+    slot_mask = len(paths.table) - 1
+    slot = hashed(paths.bits[new], ng_words, paths.node[new]) & slot_mask
+    while paths.table[slot] != _FREE_SLOT:
+        rival = paths.table[slot]
+        is_comparable = paths.node[rival] == paths.node[new]
+        for word in range(ng_words):
+            is_comparable &= paths.bits[rival, word] == paths.bits[new, word]
+
+        if is_comparable:
+            if paths.cost[rival] + lead <= paths.cost[new] and paths.time[rival] <= paths.time[new]:
+                return False
+            if paths.cost[new] + lead <= paths.cost[rival] and paths.time[new] <= paths.time[rival]:
+                paths.is_dominated[rival] = True
+        slot = (slot + 1) & slot_mask
+
+    paths.table[slot] = new
     return True

@@ -13,10 +13,14 @@ import numpy as np
 
 from bench_plugins.engines.base.jit import Flags, Floats, Ints
 from bench_plugins.engines.base.paths import floyd_warshall
-from bench_plugins.engines.base.routing import Routing
+from bench_plugins.engines.base.preparation.tolerances import SUM_ERROR
+from bench_plugins.engines.base.routing import DEPOT, Routing
+
+_REMOVED = -1  # as an arc's limit on arrival
+_LIGHT_STEPS = 20  # a customer is light if the horizon has room for this many of its steps for each node
 
 
-class Side(NamedTuple):
+class IncomingArcs(NamedTuple):
     """The arcs of one direction of labelling, grouped by their head. Tail and head are those of that direction."""
 
     first: Ints  # the arcs into node i are those from first[i] up to first[i + 1]
@@ -25,6 +29,24 @@ class Side(NamedTuple):
     step: Floats  # the time that it takes
     limit: Floats  # the latest arrival by this arc
     opens: Floats  # by node: the earliest time, until which a label waits
+
+
+class OutgoingArcs(NamedTuple):
+    """The forward arcs, grouped by their tail. The fields are otherwise those of `IncomingArcs`."""
+
+    first: Ints
+    head: Ints
+    arc: Ints
+    step: Floats
+    limit: Floats
+    opens: Floats
+
+
+class BothWays(NamedTuple):
+    """An array for each direction of labelling. The backward one has reversed arcs, and times from the horizon."""
+
+    forward: Floats
+    backward: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,29 +59,30 @@ class Graph:
     routing: Routing  # with only the constraints that labels keep to
     step: Floats  # by forward arc: the time that it takes
     horizon: float  # the most time that a route may take
-    opens: tuple[Floats, Floats]  # the earliest time at each node, forward and backward
-    limits: tuple[Floats, Floats]  # the latest arrival, by tail and head in each direction; negative if removed
+    opens: BothWays  # by node: the earliest time
+    limits: BothWays  # by tail and head: the latest arrival; negative if the arc is removed
     is_symmetric: bool  # whether forward labels can serve as the backward ones too
 
     @cached_property
-    def forward(self) -> Side:
+    def forward(self) -> IncomingArcs:
         """The arcs for extending labels from the depot onward."""
-        return _side(self.step, self.limits[0], self.opens[0], self.places)
+        return _grouped_by_head(self.step, self.limits.forward, self.opens.forward, self.places)
 
     @cached_property
-    def backward(self) -> Side:
+    def backward(self) -> IncomingArcs:
         """The reversed arcs, for extending labels back from the return to the depot."""
-        return _side(self.step.T, self.limits[1], self.opens[1], self.places.T)
+        return _grouped_by_head(self.step.T, self.limits.backward, self.opens.backward, self.places.T)
 
     @cached_property
-    def outward(self) -> Side:
-        """The forward arcs grouped by their tail, for route enumeration. The field `tail` then holds heads."""
-        return _side(self.step.T, self.limits[0].T, self.opens[0], self.places.T)
+    def outgoing(self) -> OutgoingArcs:
+        """The forward arcs grouped by their tail, for route enumeration."""
+        transposed = _grouped_by_head(self.step.T, self.limits.forward.T, self.opens.forward, self.places.T)
+        return OutgoingArcs(*transposed)
 
     @property
     def arcs(self) -> Flags:
         """Whether each forward arc is still in the graph, by tail and head."""
-        return self.limits[0] >= 0
+        return self.limits.forward >= 0
 
     @cached_property
     def light(self) -> Flags:
@@ -68,10 +91,12 @@ class Graph:
         They are in every ng-neighbourhood, so no route visits one of them twice.
         """
         steps = np.where(self.arcs, self.step, np.inf)
-        least = np.maximum(steps[:, 1:].min(axis=1), steps[1:].min(axis=0))
-        light = least <= self.horizon / (20 * len(least))
-        light[0] = False
-        return np.asarray(light)
+        to_customer = steps[:, 1:].min(axis=1)
+        from_customer = steps[1:].min(axis=0)
+
+        is_light = np.maximum(to_customer, from_customer) <= self.horizon / (_LIGHT_STEPS * len(steps))
+        is_light[DEPOT] = False
+        return np.asarray(is_light)
 
     @property
     def places(self) -> Ints:
@@ -83,13 +108,25 @@ class Graph:
 
         An arc that can no longer be used in one direction is removed from both.
         """
-        forward, backward = np.minimum(forward, self.limits[0]), np.minimum(backward, self.limits[1])
-        gone = (forward < self.opens[0]) | (backward < self.opens[1]).T
-        return replace(self, limits=(np.where(gone, -1, forward), np.where(gone.T, -1, backward)))
+        forward = np.minimum(forward, self.limits.forward)
+        backward = np.minimum(backward, self.limits.backward)
+        is_unusable = (forward < self.opens.forward) | (backward < self.opens.backward).T
+
+        limits = BothWays(np.where(is_unusable, _REMOVED, forward), np.where(is_unusable.T, _REMOVED, backward))
+        return replace(self, limits=limits)
 
     def without(self, arcs: Flags) -> "Graph":
         """Return the graph without the forward arcs that are marked."""
-        return self.narrowed(np.where(arcs, -1, np.inf), np.where(arcs.T, -1, np.inf))
+        return self.narrowed(np.where(arcs, _REMOVED, np.inf), np.where(arcs.T, _REMOVED, np.inf))
+
+
+class _Resource(NamedTuple):
+    """The resource by which labels are ordered, as seen going forward."""
+
+    step: Floats  # by arc
+    horizon: float
+    opens: Floats  # by node
+    closes: Floats
 
 
 def graph_of(routing: Routing, *, time: bool, load: bool, quickest: Floats | None = None) -> Graph:
@@ -98,27 +135,30 @@ def graph_of(routing: Routing, *, time: bool, load: bool, quickest: Floats | Non
     Windows are tightened by the quickest paths from and to the depot, and arcs that no such route can use are removed.
     `quickest` saves computing `quickest_paths` again.
     """
-    size, time = routing.size, time and routing.is_timed
-    if not time:
+    size = routing.size
+    has_windows = time and routing.is_timed
+    if not has_windows:
         routing = routing._replace(due=np.full(size, np.inf))
     if not load or routing.demand.sum() <= routing.capacity:
         routing = routing._replace(capacity=np.inf)
-    if time:
-        step, quickest = routing.leg, quickest_paths(routing) if quickest is None else quickest
-        horizon = float(min(routing.due[0], routing.ready.max() + step.max(axis=1).sum() + 1))
-        opens = np.maximum(routing.ready, quickest[0])
-        closes = np.minimum(routing.due, horizon - quickest[:, 0])
-    else:  # half of a customer's demand is counted on the way in, and half on the way out
-        has_load = np.isfinite(routing.capacity)
-        weight = routing.demand if has_load else np.minimum(np.arange(size), 1.0)
-        step, horizon = (weight[:, None] + weight) / 2, routing.capacity if has_load else size - 0.5
-        opens, closes = weight / 2, horizon - weight / 2
-    gone = (opens[:, None] + step > closes) | (routing.demand[:, None] + routing.demand > routing.capacity)
-    is_symmetric = not time and np.array_equal(routing.cost, routing.cost.T)
-    noise = 1e-13 * horizon  # a window of no width must not close by rounding
-    limits = np.tile(closes + noise, (size, 1)), np.tile(horizon - opens + noise, (size, 1))
-    graph = Graph(routing, step, horizon, (opens, horizon - closes), limits, is_symmetric)
-    return graph.without(gone | np.eye(size, dtype=bool))
+
+    if has_windows:
+        resource = _time_resource(routing, quickest_paths(routing) if quickest is None else quickest)
+    elif np.isfinite(routing.capacity):
+        resource = _load_resource(routing.demand, routing.capacity)
+    else:
+        one_per_customer = np.minimum(np.arange(size), 1.0)
+        resource = _load_resource(one_per_customer, size - 0.5)
+    step, horizon, opens, closes = resource
+
+    rounding = SUM_ERROR * horizon  # a window of no width must not close by rounding
+    limits = BothWays(np.tile(closes + rounding, (size, 1)), np.tile(horizon - opens + rounding, (size, 1)))
+    is_symmetric = not has_windows and np.array_equal(routing.cost, routing.cost.T)
+    complete = Graph(routing, step, horizon, BothWays(opens, horizon - closes), limits, is_symmetric)
+
+    is_too_late = opens[:, None] + step > closes
+    is_too_heavy = routing.demand[:, None] + routing.demand > routing.capacity
+    return complete.without(is_too_late | is_too_heavy | np.eye(size, dtype=bool))
 
 
 def quickest_paths(routing: Routing) -> Floats:
@@ -128,9 +168,50 @@ def quickest_paths(routing: Routing) -> Floats:
     return quickest
 
 
-def _side(step: Floats, limit: Floats, opens: Floats, places: Ints) -> Side:
+def thinned(arcs: IncomingArcs, price: Floats, degree: float) -> IncomingArcs:
+    """Return only the depot's arcs and about the `degree` cheapest arcs into each node, for heuristic pricing."""
+    size = len(arcs.opens)
+    if len(arcs.arc) <= degree * size:
+        return arcs
+
+    heads = np.repeat(np.arange(size), np.diff(arcs.first))
+    arc_prices = price[arcs.arc]
+    prices_by_head = np.full((size, size), np.inf)
+    prices_by_head[heads, arcs.tail] = arc_prices
+    dearest_kept = np.partition(prices_by_head, int(degree), axis=1)[:, int(degree)]
+
+    is_at_depot = (arcs.tail == DEPOT) | (heads == DEPOT)
+    kept = np.flatnonzero((arc_prices <= dearest_kept[heads]) | is_at_depot)
+    first = np.searchsorted(kept, arcs.first)
+    return IncomingArcs(first, arcs.tail[kept], arcs.arc[kept], arcs.step[kept], arcs.limit[kept], arcs.opens)
+
+
+def _time_resource(routing: Routing, quickest: Floats) -> _Resource:
+    """Return time as the resource. The horizon is finite even if the depot never closes."""
+    beyond_any_route = routing.ready.max() + routing.leg.max(axis=1).sum() + 1
+    horizon = float(min(routing.due[DEPOT], beyond_any_route))
+    opens = np.maximum(routing.ready, quickest[DEPOT])
+    closes = np.minimum(routing.due, horizon - quickest[:, DEPOT])
+    return _Resource(routing.leg, horizon, opens, closes)
+
+
+def _load_resource(demand: Floats, capacity: float) -> _Resource:
+    """Return load as the resource.
+
+    Half of a customer's demand is counted on the way in and half on the way out, so that both directions are alike.
+    """
+    step = (demand[:, None] + demand) / 2
+    return _Resource(step, capacity, opens=demand / 2, closes=capacity - demand / 2)
+
+
+def _grouped_by_head(step: Floats, limit: Floats, opens: Floats, places: Ints) -> IncomingArcs:
+    """Return the arcs that have not been removed, given matrices by tail and head."""
     heads, tails = np.nonzero(limit.T >= 0)
-    first = np.searchsorted(heads, np.arange(len(step) + 1))
-    return Side(
-        first, np.ascontiguousarray(tails), places[tails, heads], step[tails, heads], limit[tails, heads], opens
+    return IncomingArcs(
+        first=np.searchsorted(heads, np.arange(len(step) + 1)),
+        tail=np.ascontiguousarray(tails),
+        arc=places[tails, heads],
+        step=step[tails, heads],
+        limit=limit[tails, heads],
+        opens=opens,
     )

@@ -1,23 +1,51 @@
-"""Pricing by labelling, and the two other uses of its labels: reduced-cost fixing and route enumeration."""
+"""Pricing by bidirectional labelling, and the two other uses of its labels: reduced-cost fixing and enumeration."""
 
 import math
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from bench_core import Run
 from bench_plugins.engines.base.clock import Clock, OutOfTime
 from bench_plugins.engines.base.jit import Floats
-from bench_plugins.engines.base.routes import Routes, routes_in, traced
+from bench_plugins.engines.base.preparation.tolerances import SUM_ERROR
+from bench_plugins.engines.base.routes import Routes
 from bench_plugins.engines.base.routing import Routing
-from bench_plugins.engines.pricing import enumeration, labelling
-from bench_plugins.engines.pricing.graph import Graph, Side
-from bench_plugins.engines.pricing.labelling import Labels, Pass, Walks
+from bench_plugins.engines.pricing.concatenation import concatenate
+from bench_plugins.engines.pricing.dominance import COST_TIE
+from bench_plugins.engines.pricing.duals import Duals
+from bench_plugins.engines.pricing.enumeration import GAVE_UP, Enumeration, enumerate_paths, new_paths, routes_among
+from bench_plugins.engines.pricing.graph import Graph, IncomingArcs, thinned
+from bench_plugins.engines.pricing.labelling import extend_labels
+from bench_plugins.engines.pricing.labels import DONE, OUT_OF_TIME, WORDS_BESIDE_BITS, Labels, Pass, new_labels
+from bench_plugins.engines.pricing.ng_memory import PathRules
 from bench_plugins.engines.pricing.relaxation import Relaxation
-from bench_plugins.engines.pricing.rows import Duals
 
-_WORK = 4e-9  # the `Clock.work` of one comparison of labels
-_FIRST_ROOM = 500  # labels at each node; it is tripled whenever a pass runs out
+_COMPARISON_WORK = 4e-9  # the `Clock.work` of one comparison of labels
+_GIB = 2**30  # bytes
+
+# The room for labels at each node.
+_FIRST_ROOM = 500
+_ROOM_GROWTH = 3  # the factor, whenever a pass runs out
+
+# The labels of many nodes can arrive at once as a window opens. Candidates get the room of one node in eight.
+_NODES_PER_CANDIDATE_ROOM = 8
+_LEAST_CANDIDATE_ROOMS = 4
+
+# A bucket is as wide as the shortest arc, within these limits on how many fill the horizon.
+_FEWEST_BUCKETS = 20
+_MOST_BUCKETS = 200
+
+# The halfway point, as a share of the horizon, moves away from the direction that has more labels.
+_HALFWAY_RANGE = (0.1, 0.9)
+_HALFWAY_RATE = 0.03  # times the logarithm of the ratio of labels
+_HALFWAY_STEP = 0.05  # the most in one pass
+_FEW_LABELS = 100  # added to both sides of that ratio, so that small passes hardly count
+
+_JUST_ABOVE_ZERO = 1e-300  # a pass that has completion bounds from 0 on would also try the arcs into the depot
+_CLEAR_LEAD = 1e-8  # where ties are kept, a path must be this much cheaper to dominate another
+
+_StoreName = Literal["forward", "backward", "candidates"]
 
 
 class OutOfLabels(Exception):
@@ -27,7 +55,7 @@ class OutOfLabels(Exception):
 class Effort(NamedTuple):
     """How much a pass of heuristic pricing leaves out. With both fields infinite, pricing is exact."""
 
-    margin: float  # see `Pass`
+    margin: float  # a label this much dearer than an earlier one at its node is dropped, whatever its state
     degree: float  # only so many of the cheapest arcs into each node are used
 
 
@@ -36,50 +64,53 @@ EXACT = Effort(math.inf, math.inf)
 
 def label_memory(run: Run) -> float:
     """Return the bytes that labels may take, which is half of the task's memory limit."""
-    return run.memory_limit * 2**29
+    return run.memory_limit * _GIB / 2
 
 
 class Pricer:
-    """The solver of the pricing problem. It reuses its label arrays from call to call, within `memory` bytes."""
+    """The solver of the pricing problem. It reuses its label arrays from call to call, within `memory` bytes.
+
+    `last_work` is the `Clock.work` of the last exact pricing.
+    """
 
     def __init__(self, relaxation: Relaxation, clock: Clock, memory: float) -> None:
-        self._relaxation, self._clock, self._memory = relaxation, clock, memory
-        self._stores: dict[str, Labels] = {}
-        self._split = 0.5  # where the two directions meet, as a share of the horizon
-        self.last_work = 0.0  # of the last exact pass
+        self._relaxation = relaxation
+        self._clock = clock
+        self._memory = memory
+
+        self._stores: dict[_StoreName, Labels] = {}
+        self._halfway = 0.5  # where the two directions meet, as a share of the horizon
+        self.last_work = 0.0
 
     def price(self, graph: Graph, duals: Duals, effort: Effort, threshold: float, most: int) -> tuple[Routes, float]:
         """Return up to `most` routes with a reduced cost below `threshold`, and the least reduced cost found.
 
         The routes come cheapest first. If there are none, the number is `threshold`. If `effort` is `EXACT`, no route
         of the relaxation costs less than the number, so it gives a Lagrangian bound.
-
-        Each exact pass also moves the halfway point, so that the two directions get about equally many labels.
         """
-        walks, before = self._relaxation.walks(graph), self._clock.work
-        forward, backward = (_thinned(side, duals.price, effort.degree) for side in (graph.forward, graph.backward))
-        task = self._task(graph, threshold)._replace(margin=effort.margin)
+        work_before = self._clock.work
+        rules = self._relaxation.path_rules(graph)
+        forward_arcs = thinned(graph.forward, duals.price, effort.degree)
+        backward_arcs = thinned(graph.backward, duals.price, effort.degree)
+
+        task = self._pass_to_halfway(graph, threshold)
         if effort.margin < math.inf:
-            task = task._replace(width=2 * task.width)
+            task = task._replace(margin=effort.margin, bucket_width=2 * task.bucket_width)
+
         with self._clock.timing("pricing"):
-            ahead = behind = self._spread("ahead", forward, walks, duals, task)
-            if not graph.is_symmetric:
-                behind = self._spread("behind", backward, walks, duals, task._replace(stop=graph.horizon - task.stop))
-            places = len(forward.opens) * (1 + 2 * most // len(forward.opens))
-            joins = labelling.Joins(np.full(places, threshold), np.full(places, -1), np.full(places, -1))
-            if labelling.join(forward, walks, duals, ahead, behind, task, joins) == labelling.LATE:
-                raise OutOfTime
-            self._charge(behind)
-            best = np.argsort(joins.cost, kind="stable")[:most]
-            joins = labelling.Joins(joins.cost[best], joins.ahead[best], joins.behind[best])
-            parents = (ahead.parent, ahead.room, behind.parent, behind.room, joins)
-            nodes = np.zeros(labelling.trace(*parents, np.zeros(1, dtype=np.int64)), dtype=np.int64)
-            labelling.trace(*parents, nodes)
+            forward = self._extend("forward", forward_arcs, rules, duals, task)
+            if graph.is_symmetric:
+                backward = forward
+            else:
+                backward_task = task._replace(stop=graph.horizon - task.stop)
+                backward = self._extend("backward", backward_arcs, rules, duals, backward_task)
+            routes, least_cost = concatenate(forward_arcs, rules, duals, forward, backward, task, most)
+            self._count_work(backward)
+
         if effort == EXACT:
-            self.last_work = self._clock.work - before
-            excess = math.log((ahead.filled.sum() + 100) / (behind.filled.sum() + 100))
-            self._split = float(np.clip(self._split - np.clip(0.03 * excess, -0.05, 0.05), 0.1, 0.9))
-        return routes_in(nodes), float(joins.cost[0])
+            self.last_work = self._clock.work - work_before
+            self._move_halfway_point(forward, backward)
+        return routes, least_cost
 
     def fix_by_reduced_cost(self, graph: Graph, duals: Duals, gap: float) -> tuple[Graph, Labels]:
         """Return the graph after reduced-cost fixing, and the backward labels that `enumerate` needs.
@@ -88,101 +119,127 @@ class Pricer:
         labels are extended over the whole horizon, with those of the opposite direction as completion bounds. The
         labels returned hold only until the next pass overwrites them.
         """
-        walks, half = self._relaxation.walks(graph), self._task(graph, gap)
-        whole = half._replace(stop=graph.horizon, test_from=0.0)
-        earliest = np.full((2, *graph.step.shape), np.inf)
+        rules = self._relaxation.path_rules(graph)
+        to_halfway = self._pass_to_halfway(graph, gap)
+        bounded = to_halfway._replace(stop=graph.horizon, bound_from=0.0)
+        bounded_from_halfway = bounded._replace(bound_from=max(graph.horizon - to_halfway.stop, _JUST_ABOVE_ZERO))
+
+        # By forward arc: the least time of a label that enters it on a route within the gap.
+        earliest_forward = np.full(graph.step.shape, np.inf)
+        earliest_backward = np.full(graph.step.shape, np.inf)
+
         with self._clock.timing("elimination"):
-            ahead = self._spread("ahead", graph.forward, walks, duals, half)
-            beyond = whole._replace(test_from=max(graph.horizon - half.stop, 1e-300))
-            behind = self._spread("behind", graph.backward, walks, duals, beyond, ahead)
-            ahead = self._spread("ahead", graph.forward, walks, duals, whole, behind, earliest[0])
+            # The first two passes give completion bounds for the whole horizon.
+            forward = self._extend("forward", graph.forward, rules, duals, to_halfway)
+            backward = self._extend("backward", graph.backward, rules, duals, bounded_from_halfway, forward)
+
+            forward = self._extend("forward", graph.forward, rules, duals, bounded, backward, earliest_forward)
             if graph.is_symmetric:
-                behind, earliest[1] = ahead, earliest[0].T
+                backward = forward
+                earliest_backward[:] = earliest_forward.T
             else:
-                behind = self._spread("behind", graph.backward, walks, duals, whole, ahead, earliest[1])
-        horizon = graph.horizon * (1 + 1e-13)
-        return graph.narrowed(horizon - earliest[1], horizon - earliest[0].T), behind
+                backward = self._extend("backward", graph.backward, rules, duals, bounded, forward, earliest_backward)
+
+        # A label that arrives by an arc must leave enough time for the quickest completion from there.
+        horizon = graph.horizon * (1 + SUM_ERROR)
+        return graph.narrowed(horizon - earliest_backward, horizon - earliest_forward.T), backward
 
     def enumerate(
-        self, routing: Routing, graph: Graph, duals: Duals, behind: Labels, gap: float, most: int, *, keep_ties: bool
+        self, routing: Routing, graph: Graph, duals: Duals, backward: Labels, gap: float, most: int, *, keep_ties: bool
     ) -> Routes | None:
         """Return the elementary routes with a reduced cost below `gap`, the cheapest for each set of customers.
 
-        `behind` are the labels from `fix_by_reduced_cost`. With `keep_ties`, equally cheap routes through the same
+        `backward` are the labels from `fix_by_reduced_cost`. With `keep_ties`, equally cheap routes through the same
         customers are all kept, though on a symmetric graph only in one direction. Return None if the enumeration needs
         more than `most` paths, or runs out of memory or time.
         """
-        walks = self._relaxation.walks(graph)
-        words = walks.neighbours.shape[1] + len(duals.sticky)
-        paths = enumeration.new_paths(int(min(most, self._memory / (8 * (words + 11)))), words)
-        task = enumeration.Listing(gap, 1e-8 if keep_ties else -1e-10, self._clock.deadline)
+        rules = self._relaxation.path_rules(graph)
+        paths = new_paths(most, _words_of_bits(rules, duals), self._memory)
+        task = Enumeration(gap, _CLEAR_LEAD if keep_ties else -COST_TIE, self._clock.deadline)
+
         with self._clock.timing("enumeration"):
-            count = enumeration.list_paths(routing, graph.outward, walks, duals, behind, task, paths)
-            self._charge(behind)
-            if count < 0:
+            count = enumerate_paths(routing, graph.outgoing, rules, duals, backward, task, paths)
+            self._count_work(backward)
+            if count == GAVE_UP:
                 return None
-            ends = np.flatnonzero((paths.node[:count] == 0) & ~paths.is_beaten[:count])[1:]
-            routes = routes_in(traced(paths.node, paths.parent, ends))
+            routes = routes_among(paths, count)
+
         if keep_ties and graph.is_symmetric:
-            return routes.take(np.flatnonzero(routes.nodes[routes.first[:-1]] <= routes.nodes[routes.first[1:] - 2]))
+            first_customers = routes.nodes[routes.first[:-1]]
+            last_customers = routes.nodes[routes.first[1:] - 2]
+            return routes.where(first_customers <= last_customers)
         return routes
 
-    def _task(self, graph: Graph, threshold: float) -> Pass:
+    def _pass_to_halfway(self, graph: Graph, threshold: float) -> Pass:
         """Return the parameters of an exact forward pass up to the halfway point, without completion bounds."""
-        horizon, steps = graph.horizon, graph.forward.step
-        width = float(np.clip(steps.min(initial=horizon), horizon / 200, horizon / 20))
-        split = 0.5 if graph.is_symmetric else self._split
-        return Pass(horizon * split, width, math.inf, math.inf, threshold, self._clock.deadline)
+        horizon = graph.horizon
+        halfway = 0.5 if graph.is_symmetric else self._halfway
+        shortest_step = graph.forward.step.min(initial=horizon)
+        return Pass(
+            stop=horizon * halfway,
+            bucket_width=float(np.clip(shortest_step, horizon / _MOST_BUCKETS, horizon / _FEWEST_BUCKETS)),
+            margin=math.inf,
+            bound_from=math.inf,
+            threshold=threshold,
+            deadline=self._clock.deadline,
+        )
 
-    def _spread(
+    def _move_halfway_point(self, forward: Labels, backward: Labels) -> None:
+        """Move the halfway point, so that the two directions get about equally many labels."""
+        ratio = (forward.filled.sum() + _FEW_LABELS) / (backward.filled.sum() + _FEW_LABELS)
+        step = np.clip(_HALFWAY_RATE * math.log(ratio), -_HALFWAY_STEP, _HALFWAY_STEP)
+        self._halfway = float(np.clip(self._halfway - step, *_HALFWAY_RANGE))
+
+    def _extend(
         self,
-        name: str,
-        side: Side,
-        walks: Walks,
+        name: _StoreName,
+        arcs: IncomingArcs,
+        rules: PathRules,
         duals: Duals,
         task: Pass,
         opposite: Labels | None = None,
         earliest: Floats | None = None,
     ) -> Labels:
-        """Return the labels of one pass, in the store called `name`. If they do not fit, retry with more room."""
-        nodes, words = len(side.opens), walks.neighbours.shape[1] + len(duals.sticky)
-        room = self._stores[name].room if name in self._stores else _FIRST_ROOM
-        marks = np.full(nodes**2, np.inf) if earliest is None else earliest.reshape(-1)
-        waiting = max(4, nodes // 8)  # the labels of many nodes can arrive as one window opens
-        while True:
-            if (2 * nodes + waiting) * room * 8 * (6 + words) > self._memory:
-                raise OutOfLabels(f"{2 * nodes * room:,} labels would not fit")
-            labels, fresh = self._store(name, nodes, room, words), self._store("fresh", 1, waiting * room, words)
-            status = labelling.spread(side, walks, duals, labels, fresh, opposite or labels, task, marks)
-            self._charge(labels)
-            self._charge(opposite or labels)
-            if status == labelling.LATE:
-                raise OutOfTime
-            if status == labelling.DONE:
-                return labels
-            room *= 3
+        """Run `extend_labels` into the store called `name`, and return it. If it fills up, retry with more room."""
+        nodes = len(arcs.opens)
+        words = _words_of_bits(rules, duals)
+        candidate_rooms = max(_LEAST_CANDIDATE_ROOMS, nodes // _NODES_PER_CANDIDATE_ROOM)
+        if earliest is None:
+            earliest = np.full((nodes, nodes), np.inf)
 
-    def _store(self, name: str, nodes: int, room: int, words: int) -> Labels:
+        room = self._stores[name].room if name in self._stores else _FIRST_ROOM
+        while True:
+            in_both_directions = 2 * nodes * room
+            bytes_needed = (in_both_directions + candidate_rooms * room) * 8 * (WORDS_BESIDE_BITS + words)
+            if bytes_needed > self._memory:
+                raise OutOfLabels(f"{in_both_directions:,} labels would not fit")
+            labels = self._store(name, nodes, room, words)
+            candidates = self._store("candidates", 1, candidate_rooms * room, words)
+            completions = labels if opposite is None else opposite  # a pass without bounds never reads them
+
+            status = extend_labels(arcs, rules, duals, labels, candidates, completions, task, earliest.reshape(-1))
+            self._count_work(labels)
+            self._count_work(completions)
+            if status == OUT_OF_TIME:
+                raise OutOfTime
+            if status == DONE:
+                return labels
+            room *= _ROOM_GROWTH
+
+    def _store(self, name: _StoreName, nodes: int, room: int, words: int) -> Labels:
         """Return the label arrays kept under `name`, or new ones if those are too small or have other bits."""
         store = self._stores.get(name)
         if store is None or store.room < room or store.bits.shape[1] != words:
-            store = self._stores[name] = labelling.new_labels(nodes, room, words)
+            store = new_labels(nodes, room, words)
+            self._stores[name] = store
         return store
 
-    def _charge(self, labels: Labels) -> None:
+    def _count_work(self, labels: Labels) -> None:
         """Move the labels' count of comparisons to the clock's work."""
-        self._clock.work += _WORK * float(labels.tally[0])
-        labels.tally[0] = 0
+        self._clock.work += _COMPARISON_WORK * float(labels.comparisons[0])
+        labels.comparisons[0] = 0
 
 
-def _thinned(side: Side, price: Floats, degree: float) -> Side:
-    """Return the side with only the depot's arcs and about the `degree` cheapest arcs into each node."""
-    if len(side.arc) <= degree * len(side.opens):
-        return side
-    heads = np.repeat(np.arange(len(side.opens)), np.diff(side.first))
-    table = np.full((len(side.opens),) * 2, np.inf)
-    table[heads, side.tail] = own = price[side.arc]
-    dearest = np.partition(table, int(degree), axis=1)[:, int(degree)]
-    kept = np.flatnonzero((own <= dearest[heads]) | (side.tail == 0) | (heads == 0))
-    first = np.searchsorted(kept, side.first)
-    return Side(first, side.tail[kept], side.arc[kept], side.step[kept], side.limit[kept], side.opens)
+def _words_of_bits(rules: PathRules, duals: Duals) -> int:
+    """Return the length of a label's bits: its ng-memory and its row states."""
+    return rules.ng_words + len(duals.sticky)

@@ -1,4 +1,7 @@
-"""Which cycles a route may have: the memory of q-routes, t-routes and ng-routes."""
+"""Which cycles a route may have: choosing and growing the neighbourhoods of ng-routes.
+
+q-routes, t-routes and elementary routes are special cases. `ng_memory` applies the neighbourhoods to labels.
+"""
 
 from typing import Literal
 
@@ -9,9 +12,11 @@ from bench_plugins.engines.base.jit import Flags, kernel
 from bench_plugins.engines.base.routes import Routes
 from bench_plugins.engines.base.routing import Routing
 from bench_plugins.engines.pricing.graph import Graph
-from bench_plugins.engines.pricing.labelling import Walks
+from bench_plugins.engines.pricing.ng_memory import PathRules
 
 Kind = Literal["q", "t", "ng", "elementary"]
+
+_SHORT_CYCLE = 5  # customers; forbidding a longer cycle enlarges many neighbourhoods, which slows pricing
 
 
 class Relaxation:
@@ -24,66 +29,94 @@ class Relaxation:
     """
 
     def __init__(self, routing: Routing, kind: Kind, first_size: int, largest_size: int) -> None:
-        self.recalls_last = kind in ("q", "t")
-        self._largest = routing.size if kind == "elementary" else 0 if self.recalls_last else largest_size
-        self._neighbours = np.zeros((routing.size, routing.size), dtype=bool)
-        if not self.recalls_last:
-            away = np.maximum(routing.leg, routing.leg.T)
-            if routing.is_timed:  # nobody need be remembered who cannot come both before and after
-                can_follow = routing.ready[:, None] + routing.leg <= routing.due
-                away = np.where(can_follow & can_follow.T, away, np.inf)
-            np.fill_diagonal(away, -1)
-            nearest = np.argsort(away[:, 1:], axis=1, kind="stable")[:, :first_size] + 1
-            np.put_along_axis(self._neighbours, nearest, True, axis=1)
+        self.forbids_two_cycles = kind in ("q", "t")
+        if self.forbids_two_cycles:
+            self._neighbourhoods = np.zeros((routing.size, routing.size), dtype=bool)
+            self._largest_size = 0
+        else:
+            self._neighbourhoods = _nearest_customers(routing, first_size)
+            self._largest_size = routing.size if kind == "elementary" else largest_size
 
-    def walks(self, graph: Graph) -> Walks:
+    def path_rules(self, graph: Graph) -> PathRules:
         """Return the rules that labels follow on this graph. Load is a second resource only beside time."""
         routing = graph.routing
         has_load = routing.is_timed and np.isfinite(routing.capacity)
-        load = (routing.demand, routing.capacity) if has_load else (np.zeros(routing.size), np.inf)
-        return Walks(graph.horizon, *load, packed(self.remembered(graph)), self.recalls_last)
+        neighbourhoods = packed(self.remembered(graph))
+        return PathRules(
+            horizon=graph.horizon,
+            demand=routing.demand if has_load else np.zeros(routing.size),
+            capacity=routing.capacity if has_load else np.inf,
+            neighbourhoods=neighbourhoods,
+            ng_words=neighbourhoods.shape[1],
+            forbids_two_cycles=self.forbids_two_cycles,
+        )
 
     def remembered(self, graph: Graph) -> Flags:
         """Return the ng-neighbourhoods: entry (i, j) says whether j stays in the ng-memory at node i.
 
         The graph's light customers are in all of them.
         """
-        return self._neighbours | graph.light
+        return self._neighbourhoods | graph.light
 
     def allows(self, routes: Routes) -> Flags:
         """Return for each route whether it is an ng-route under the present neighbourhoods."""
-        return _has_no_remembered_cycle(routes, self._neighbours)
+        return _are_ng_routes(routes, self._neighbourhoods)
 
     def forbid_cycles(self, routes: Routes, *, at_any_size: bool = False) -> bool:
         """Grow the neighbourhoods so as to forbid the routes' short cycles, and return whether any grew.
 
-        A cycle is forbidden by adding its repeated customer to the neighbourhood of each node on it. That is done for
-        each route's shortest cycle, and for its others of up to five customers. Unless `at_any_size`, a cycle is left
-        alone if a neighbourhood would pass the largest size.
+        A cycle is forbidden by adding its repeated customer to the neighbourhood of each node on it. Unless
+        `at_any_size`, a cycle is left alone if a neighbourhood would pass the largest size.
         """
-        neighbours, before = self._neighbours, self._neighbours.sum()
+        size_before = self._neighbourhoods.sum()
         for index in range(routes.size):
-            visits, last, cycles = routes.visits(index), dict[int, int](), []
-            for place, customer in enumerate(visits):
-                if customer in last:
-                    cycles.append(visits[last[customer] : place])
-                last[customer] = place
-            for rank, cycle in enumerate(sorted(cycles, key=len)):
-                has_room = (neighbours[cycle].sum(axis=1) - neighbours[cycle, cycle[0]] < self._largest).all()
-                if (has_room or at_any_size) and (not rank or len(cycle) <= 5):
-                    neighbours[cycle, cycle[0]] = True
-        return bool(neighbours.sum() > before)
+            for cycle in _short_cycles(routes.visits(index)):
+                repeated = cycle[0]
+                others = self._neighbourhoods[cycle].sum(axis=1) - self._neighbourhoods[cycle, repeated]
+                if at_any_size or (others < self._largest_size).all():
+                    self._neighbourhoods[cycle, repeated] = True
+        return bool(self._neighbourhoods.sum() > size_before)
+
+
+def _nearest_customers(routing: Routing, count: int) -> Flags:
+    """Return a row for each node that marks its `count` nearest customers. A customer is nearest to itself."""
+    distance = np.maximum(routing.leg, routing.leg.T)
+    if routing.is_timed:
+        # A cycle through two customers needs each to be able to follow the other. Other pairs come last.
+        can_follow = routing.ready[:, None] + routing.leg <= routing.due
+        distance = np.where(can_follow & can_follow.T, distance, np.inf)
+    np.fill_diagonal(distance, -1)
+
+    nearest = np.argsort(distance[:, 1:], axis=1, kind="stable")[:, :count] + 1
+    is_near = np.zeros((routing.size, routing.size), dtype=bool)
+    np.put_along_axis(is_near, nearest, True, axis=1)
+    return is_near
+
+
+def _short_cycles(visits: list[int]) -> list[list[int]]:
+    """Return a route's shortest cycle, and then its other short ones. Each starts with the customer that it repeats."""
+    cycles = []
+    last_visit: dict[int, int] = {}
+    for place, customer in enumerate(visits):
+        if customer in last_visit:
+            cycles.append(visits[last_visit[customer] : place])
+        last_visit[customer] = place
+
+    cycles.sort(key=len)
+    return cycles[:1] + [cycle for cycle in cycles[1:] if len(cycle) <= _SHORT_CYCLE]
 
 
 @kernel
-def _has_no_remembered_cycle(routes: Routes, neighbours: Flags) -> Flags:
+def _are_ng_routes(routes: Routes, neighbourhoods: Flags) -> Flags:
     """Return for each route whether it never returns to a customer that is still in its ng-memory."""
     answers = np.ones(len(routes.first) - 1, dtype=np.bool_)
     for route in range(len(answers)):
-        for place in range(routes.first[route], routes.first[route + 1] - 1):
+        end = routes.first[route + 1] - 1
+        for place in range(routes.first[route], end):
             customer = routes.nodes[place]
-            for later in range(place + 1, routes.first[route + 1] - 1):
-                answers[route] &= routes.nodes[later] != customer
-                if not neighbours[routes.nodes[later], customer]:
-                    break
+            for later in range(place + 1, end):
+                if routes.nodes[later] == customer:
+                    answers[route] = False
+                if not neighbourhoods[routes.nodes[later], customer]:
+                    break  # the customer is forgotten here
     return answers
