@@ -1,23 +1,35 @@
 """Separation of rounded capacity cuts: a set of customers is entered at least as often as its demand needs vehicles.
 
-`flow` is the LP's solution on the edges. It is symmetric and has a degree of 2 at each customer, so a set is entered
-half as often as the flow across its cut set. Sets are the rows of a boolean matrix, with a column for each node.
+These are (3) in the survey. `flow` is the LP's solution on the edges. It is symmetric and has a degree of 2 at each
+customer, so a set is entered half as often as the flow across its cut set. Sets are the rows of a boolean matrix, with
+a column for each node.
 """
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from bench_plugins.engines.base.jit import Flags, Floats, kernel
+from bench_plugins.engines.base.jit import Flags, Floats
+from bench_plugins.engines.base.routing import DEPOT
+from bench_plugins.engines.cuts.capacity_search import grown_sets
 
 VIOLATION = 0.02  # a cut must be violated by more than this many entries
-_SEARCHED = 150_000  # over the square of the nodes: how many levels get a tabu search
-_RESOLUTION = 10**5  # scipy's maximum flow takes whole numbers
+ZERO_FLOW = 1e-6  # flows that differ by no more than this are equal, as far as the LP can tell
+
+# The choice among violated sets.
+_SIZE_PENALTY = 1e-3  # off the violation for each customer, since a smaller set gives a sparser row
+_LOOKED_AT = 10  # sets, for each one that is wanted
+_LEAST_DIFFERENCE = 0.15  # a set must differ from each chosen one in more than this share of its size
+
+# scipy's maximum flow takes whole numbers.
+_RESOLUTION = 10**5
+_NEVER_CUT = 100 * _RESOLUTION
 
 
 def entries(flow: Floats, sets: Flags) -> Floats:
     """Return how often each set is entered, which is half the flow across its cut set."""
-    return np.asarray(((sets @ flow) * ~sets).sum(axis=1) / 2)
+    to_outside = (sets @ flow) * ~sets
+    return np.asarray(to_outside.sum(axis=1) / 2)
 
 
 def needs(demand: Floats, capacity: float, sets: Flags) -> Floats:
@@ -32,30 +44,43 @@ def violated_sets(flow: Floats, demand: Floats, capacity: float, most: int, *, b
     and `by_minimum_cut` is set, minimum cuts are tried. On an integer solution, some set is found whenever one is
     violated.
     """
+
+    def violations(sets: Flags) -> Floats:
+        return needs(demand, capacity, sets) - entries(flow, sets)
+
     groups = shrunk(flow)
-    between, weights = groups @ flow @ groups.T, groups @ demand
-    np.fill_diagonal(between, 0)
-    found = np.vstack([components(flow), grown_sets(between, weights, capacity, VIOLATION) @ groups])
-    if by_minimum_cut and not (needs(demand, capacity, found) - entries(flow, found) > VIOLATION).any():
-        found = _by_minimum_cut(between, weights, capacity) @ groups
+    group_flow = _flow_between(groups, flow)
+    group_demand = groups @ demand
+
+    grown = grown_sets(group_flow, group_demand, capacity, VIOLATION) @ groups
+    found = np.vstack([components(flow), grown])
+    if by_minimum_cut and not (violations(found) > VIOLATION).any():
+        found = _by_minimum_cut(group_flow, group_demand, capacity) @ groups
+
     found = distinct(found)
-    violation = needs(demand, capacity, found) - entries(flow, found)
-    order = np.argsort(1e-3 * found.sum(axis=1) - violation, kind="stable")
-    return _diverse(found[order[violation[order] > VIOLATION]], most)
+    violation = violations(found)
+    best_first = np.argsort(_SIZE_PENALTY * found.sum(axis=1) - violation, kind="stable")
+    best_first = best_first[violation[best_first] > VIOLATION]
+    return _diverse(found[best_first], most)
 
 
 def distinct(sets: Flags) -> Flags:
     """Return the sets without duplicates and without the empty set."""
-    places = {row.tobytes(): place for place, row in enumerate(sets) if row.any()}
+    places = {inside.tobytes(): place for place, inside in enumerate(sets) if inside.any()}
     return sets[list(places.values())]
 
 
 def components(flow: Floats) -> Flags:
     """Return the connected components of the support graph without the depot, and then their complements."""
-    parts = _parts(flow > 1e-6)[1:]
-    others = ~parts
-    others[:, 0] = False
-    return np.vstack([parts, others])
+    parts = connected_customers(flow > ZERO_FLOW)
+    complements = ~parts
+    complements[:, DEPOT] = False
+    return np.vstack([parts, complements])
+
+
+def connected_customers(is_edge: Flags) -> Flags:
+    """Return the connected components of a graph once the depot is removed."""
+    return _components_with_depot_apart(is_edge)[1:]
 
 
 def shrunk(flow: Floats) -> Flags:
@@ -66,91 +91,61 @@ def shrunk(flow: Floats) -> Flags:
     """
     groups = np.eye(len(flow), dtype=bool)
     while True:
-        between = groups @ flow @ groups.T
-        np.fill_diagonal(between, 0)
-        merged = _parts(between > 1 - 1e-6)
+        merged = _components_with_depot_apart(_flow_between(groups, flow) > 1 - ZERO_FLOW)
         if len(merged) == len(groups):
             return groups
         groups = merged @ groups
 
 
-def _parts(linked: Flags) -> Flags:
+def _flow_between(groups: Flags, flow: Floats) -> Floats:
+    """Return the flow between each two groups, with none from a group to itself."""
+    between: Floats = groups @ flow @ groups.T
+    np.fill_diagonal(between, 0)
+    return between
+
+
+def _components_with_depot_apart(is_edge: Flags) -> Flags:
     """Return the connected components once the depot's edges are removed. The first is the depot alone."""
-    linked = linked.copy()
-    linked[0] = linked[:, 0] = False
-    count, labels = csgraph.connected_components(sparse.csr_array(linked), directed=False)
-    return np.asarray(labels == np.arange(count)[:, None])
-
-
-@kernel
-def grown_sets(flow: Floats, demand: Floats, capacity: float, violation: float) -> Flags:
-    """Return sets whose capacity cuts are violated by more than `violation`, by greedy growth and tabu search.
-
-    From each seed node, the best linked neighbour is added again and again. Further runs aim at the load of 1, 2 or
-    more vehicles, and go on from there by a tabu search that also removes nodes.
-
-    The result has a row for each seed and each number of vehicles needed. It holds the set that is entered least, or is
-    empty. A negative `violation` also admits sets that are nearly tight.
-    """
-    count, levels = len(demand), int(demand.sum() / capacity) + 2
-    found, degree = np.zeros((count * levels, count), dtype=np.bool_), flow.sum(axis=1)
-    for seed in range(1, count):
-        least = np.arange(levels) - violation
-        for level in range(
-            min(levels - 1, max(_SEARCHED // count**2, 2))
-        ):  # 0 grows to the end; any other level stops there and searches
-            # `link` is each node's flow to the set, and `border` is the flow across the cut set.
-            inside, link, free_at = np.zeros(count, dtype=np.bool_), np.zeros(count), np.zeros(count)
-            node, load, border, size, wanted = seed, 0.0, 0.0, 0, level * capacity
-            for step in range(count + 20 if level else count - 1):
-                sign = -1 if inside[node] else 1
-                inside[node], free_at[node], size = sign > 0, step + 5, size + sign
-                load, border = load + sign * demand[node], border + sign * (degree[node] - 2 * link[node])
-                for other in range(count):
-                    link[other] += sign * flow[node, other]
-                needed = max(int(np.ceil(load / capacity - 1e-12)), 1)
-                if border / 2 < least[needed]:
-                    least[needed] = border / 2 - 1e-9
-                    for other in range(count):
-                        found[seed * levels + needed, other] = inside[other]
-                node, best = 0, np.inf
-                for other in range(1, count):
-                    sign = -1 if inside[other] else 1
-                    if free_at[other] > step or (sign < 0 and (size == 1 or not level or load < 0.8 * wanted)):
-                        continue
-                    short = max(wanted - load - sign * demand[other], 0.0) / capacity if level else 0.0
-                    change = sign * (degree[other] - 2 * link[other] - 1e-6 * demand[other]) + 3 * short
-                    if change < best and (sign < 0 or link[other] > 0 or not level):
-                        node, best = other, change
-                if not node or step > size + 20:
-                    break
-    return found
+    is_edge = is_edge.copy()
+    is_edge[DEPOT] = False
+    is_edge[:, DEPOT] = False
+    count, component_of = csgraph.connected_components(sparse.csr_array(is_edge), directed=False)
+    return np.asarray(component_of == np.arange(count)[:, None])
 
 
 def _by_minimum_cut(flow: Floats, demand: Floats, capacity: float) -> Flags:
     """Return for each seed node the set around it that is worst for the fractional capacity cut.
 
-    That set has the fewest entries less demand over capacity, and a minimum cut finds it. A seed that lies in an
-    earlier set is skipped.
+    That set has the fewest entries less demand over capacity. It is one side of a minimum cut between the depot and a
+    source that supplies each node's demand. A seed that lies in an earlier set is skipped.
     """
-    count = len(demand)
-    room = np.zeros((count + 1, count + 1))
-    room[:count, :count], room[count, :count] = flow, 2 * demand / capacity
-    found = np.zeros((count, count), dtype=bool)
-    for seed in range(1, count):
-        if not found[:, seed].any():
-            network = np.rint(room * _RESOLUTION).astype(np.int32)
-            network[count, seed] = 100 * _RESOLUTION
-            spare = network - csgraph.maximum_flow(sparse.csr_array(network), count, 0).flow.toarray()
-            reached = csgraph.breadth_first_order(sparse.csr_array(spare > 0), count, return_predecessors=False)
-            found[seed, reached[reached < count]] = True
+    size = len(demand)
+    source = size
+    arc_limits = np.zeros((size + 1, size + 1))
+    arc_limits[:size, :size] = flow
+    arc_limits[source, :size] = 2 * demand / capacity
+
+    found = np.zeros((size, size), dtype=bool)
+    for seed in range(1, size):
+        if found[:, seed].any():
+            continue
+        network = np.rint(arc_limits * _RESOLUTION).astype(np.int32)
+        network[source, seed] = _NEVER_CUT
+
+        maximum_flow = csgraph.maximum_flow(sparse.csr_array(network), source, DEPOT).flow.toarray()
+        residual = sparse.csr_array(network - maximum_flow > 0)
+        reached = csgraph.breadth_first_order(residual, source, return_predecessors=False)
+        found[seed, reached[reached != source]] = True
     return found
 
 
 def _diverse(sets: Flags, most: int) -> Flags:
     """Return the first `most` sets, passing over those that nearly repeat an earlier one."""
     chosen: list[int] = []
-    for place in range(min(len(sets), 10 * most)):
-        if len(chosen) < most and ((sets[chosen] ^ sets[place]).sum(axis=1) > 0.15 * sets[place].sum()).all():
+    for place, inside in enumerate(sets[: _LOOKED_AT * most]):
+        if len(chosen) == most:
+            break
+        differences = (sets[chosen] ^ inside).sum(axis=1)
+        if (differences > _LEAST_DIFFERENCE * inside.sum()).all():
             chosen.append(place)
     return sets[chosen]

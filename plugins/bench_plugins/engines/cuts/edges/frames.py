@@ -1,64 +1,96 @@
 """Framed capacity inequalities: a set of customers, the frame, is divided into parts.
 
 If each part stays on one vehicle, the frame needs as many vehicles as a bin packing of the parts. That may be more than
-its total demand needs.
+its total demand needs. Each further entry into a part splits it, which saves at most one vehicle.
 """
 
 from collections.abc import Iterator
 
 import numpy as np
 
+from bench_plugins.engines.base.jit import Flags, Floats
+from bench_plugins.engines.base.routing import DEPOT
 from bench_plugins.engines.cuts import capacity_sets
-from bench_plugins.engines.cuts.edges.point import VIOLATION, Cut, Point, entries_at_least
+from bench_plugins.engines.cuts.edges.point import LOAD_ERROR, VIOLATION, Cut, Point, entries_at_least
 
 _FRAMES = 25  # tight sets that are tried as frames, beside the set of all customers
 _STEPS = 1500  # of the search for a packing; a frame that it leaves undecided gives no cut
+_LEAST_LINK = 0.5  # merging two parts adds 1 less the flow between them to the cut's slack, so that flow must be heavy
 
 
 def framed_capacity(point: Point) -> Iterator[Cut]:
-    """Yield at most one violated framed capacity cut for each frame.
+    """Yield at most one violated framed capacity cut for each frame."""
+    all_customers = np.arange(len(point.demand)) != DEPOT
+    for frame in capacity_sets.distinct(np.vstack([all_customers, point.tight_sets[:_FRAMES]])):
+        cut = _cut_for_frame(point, frame)
+        if cut is not None:
+            yield cut
 
-    Each further entry into a part splits it, which saves at most one vehicle. The parts start as the shrunk groups, and
-    are merged along the heaviest flows until they no longer pack into the vehicles that the LP's solution pays for.
+
+def _cut_for_frame(point: Point, frame: Flags) -> Cut | None:
+    """Return a violated cut on this frame, or None.
+
+    The parts start as the shrunk groups. They are merged along the heaviest flows until they no longer pack into the
+    vehicles that the LP's solution pays for: one for each entry into the frame, and for each further one into a part.
     """
-    everyone = np.arange(len(point.demand))[None] > 0
-    for frame in capacity_sets.distinct(np.vstack([everyone, point.tight_sets[:_FRAMES]])):
-        parts = capacity_sets.distinct(point.groups & frame)
-        entered = point.entries(frame[None])[0]
-        while (loads := parts @ point.demand).max() <= point.capacity:
-            total = entered + (point.entries(parts) - 1).sum()
-            bins = int(total + VIOLATION)
-            if bins > entered + 1:
-                break
-            if bins >= loads.sum() / point.capacity and cannot_pack(
-                sorted(loads.tolist(), reverse=True), bins, point.capacity
-            ):
-                yield entries_at_least("framed_capacity", np.vstack([frame, parts]), bins + 1 + len(parts))
-                break
-            link = np.triu(parts @ point.flow @ parts.T * (loads[:, None] + loads <= point.capacity), 1)
-            if link.max() < 0.5:
-                break
-            one, other = divmod(int(link.argmax()), len(link))
-            parts[one] |= parts[other]
-            parts = np.delete(parts, other, axis=0)
+    parts = capacity_sets.distinct(point.groups & frame)
+    frame_entries = point.entries_of(frame)
+    while True:
+        loads = parts @ point.demand
+        if loads.max() > point.capacity:
+            return None
+
+        further_entries = (point.entries(parts) - 1).sum()
+        vehicles = int(frame_entries + further_entries + VIOLATION)
+        if vehicles > frame_entries + 1:
+            return None
+
+        # If the total load alone needs more vehicles, a rounded capacity cut says so already.
+        holds_total_load = vehicles >= loads.sum() / point.capacity
+        if holds_total_load and cannot_pack(sorted(loads.tolist(), reverse=True), vehicles, point.capacity):
+            return entries_at_least("framed_capacity", np.vstack([frame, parts]), vehicles + 1 + len(parts))
+
+        links = _links_of_mergeable_parts(point, parts, loads)
+        if links.max() < _LEAST_LINK:
+            return None
+        kept, merged = divmod(int(links.argmax()), len(links))
+        parts[kept] |= parts[merged]
+        parts = np.delete(parts, merged, axis=0)
+
+
+def _links_of_mergeable_parts(point: Point, parts: Flags, loads: Floats) -> Floats:
+    """Return the flow between each two parts that fit one vehicle together, as an upper triangular matrix."""
+    fit_together = loads[:, None] + loads <= point.capacity
+    between = parts @ point.flow @ parts.T
+    return np.triu(between * fit_together, 1)
 
 
 def cannot_pack(sizes: list[float], bins: int, capacity: float) -> bool:
     """Return whether a short search proves that the sizes, given largest first, do not fit into so many bins."""
-    steps, room = _STEPS, [capacity] * bins
+    rooms = [capacity] * bins
+    steps_left = _STEPS
 
-    def fits(item: int, spare: float) -> bool:
+    def may_fit(item: int, spare: float) -> bool:
         """Return whether the items from `item` on fit with at most `spare` wasted, or the steps have run out."""
-        nonlocal steps
-        if item == len(sizes) or (steps := steps - 1) < 0:
+        nonlocal steps_left
+        if item == len(sizes):
             return True
-        for left in sorted({own for own in room if own >= sizes[item]}):
-            place, rest = room.index(left), left - sizes[item]
-            room[place], waste = rest, rest * (rest < sizes[-1])
-            works = waste <= spare + 1e-9 and fits(item + 1, spare - waste)
-            room[place] = left
-            if works:
+        steps_left -= 1
+        if steps_left < 0:
+            return True
+
+        # Bins with equal room are alike, so only one of them is tried.
+        for room in sorted({room for room in rooms if room >= sizes[item]}):
+            room_left = room - sizes[item]
+            waste = room_left if room_left < sizes[-1] else 0.0  # not even the smallest item fits there
+            if waste > spare + LOAD_ERROR:
+                continue
+
+            chosen_bin = rooms.index(room)
+            rooms[chosen_bin] = room_left
+            if may_fit(item + 1, spare - waste):
                 return True
+            rooms[chosen_bin] = room
         return False
 
-    return not fits(0, bins * capacity - sum(sizes))
+    return not may_fit(0, bins * capacity - sum(sizes))

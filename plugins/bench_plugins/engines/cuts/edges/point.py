@@ -1,4 +1,4 @@
-"""A fractional solution, and a cut that it violates."""
+"""What the families of cuts on edges share: the fractional solution, the form of a cut, and weights to build one."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,9 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from bench_plugins.engines.base.jit import Flags, Floats
+from bench_plugins.engines.base.routing import DEPOT
 from bench_plugins.engines.cuts import capacity_sets
+from bench_plugins.engines.cuts.capacity_search import grown_sets
 
 VIOLATION = 0.03  # a cut must be violated by more than this
+LOAD_ERROR = 1e-9  # allowed in a sum of demands, so that a rounding error never gives an invalid cut
+
+_TIGHT_SLACK = 0.5  # a grown set is tight if its capacity cut has less slack than this, in entries
 
 
 class Cut(NamedTuple):
@@ -39,9 +44,17 @@ class Point:
         """Return how often each set is entered, which is half the flow across its cut set."""
         return capacity_sets.entries(self.flow, sets)
 
+    def entries_of(self, inside: Flags) -> float:
+        """Return how often one set is entered."""
+        return float(self.entries(inside[None])[0])
+
     def needs(self, sets: Flags) -> Floats:
         """Return how often each set must be entered. A set with the depot needs what its complement does."""
-        return capacity_sets.needs(self.demand, self.capacity, sets ^ sets[:, :1])
+        return capacity_sets.needs(self.demand, self.capacity, away_from_depot(sets))
+
+    def slacks(self, sets: Flags) -> Floats:
+        """Return how much more often each set is entered than it must be. It is negative if the cut is violated."""
+        return self.entries(sets) - self.needs(sets)
 
     @cached_property
     def groups(self) -> Flags:
@@ -51,14 +64,22 @@ class Point:
     @cached_property
     def tight_sets(self) -> Flags:
         """The groups, and grown sets whose capacity cuts have little slack or are violated, the tightest first."""
-        grown = capacity_sets.grown_sets(self.flow, self.demand, self.capacity, -0.5)
+        grown = grown_sets(self.flow, self.demand, self.capacity, -_TIGHT_SLACK)
         sets = capacity_sets.distinct(np.vstack([self.groups, grown]))
-        return sets[np.argsort(self.entries(sets) - self.needs(sets), kind="stable")]
+        return sets[np.argsort(self.slacks(sets), kind="stable")]
+
+
+def away_from_depot(sets: Flags) -> Flags:
+    """Return the sets, with each that holds the depot replaced by its complement, which has the same cut set."""
+    holds_depot = sets[:, DEPOT, None]
+    return sets ^ holds_depot
 
 
 def within(inside: Flags) -> Floats:
     """Return the weights that count the edges within a set of customers, which are its size less its entries."""
-    return between(inside, inside) * (1 - np.eye(len(inside))) / 2
+    weights = np.outer(inside, inside).astype(float)
+    np.fill_diagonal(weights, 0)
+    return weights
 
 
 def between(one: Flags, other: Flags) -> Floats:
@@ -69,4 +90,8 @@ def between(one: Flags, other: Flags) -> Floats:
 
 def entries_at_least(kind: str, sets: Flags, least: float) -> Cut:
     """Return the cut which says that the sets, none with the depot, are entered at least so often in all."""
-    return Cut(kind, sum(map(within, sets), np.zeros((sets.shape[1],) * 2)), float(sets.sum() - least))
+    size = sets.shape[1]
+    weights = np.zeros((size, size))
+    for inside in sets:
+        weights += within(inside)
+    return Cut(kind, weights, float(sets.sum() - least))

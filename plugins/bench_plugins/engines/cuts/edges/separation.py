@@ -11,7 +11,9 @@ from bench_plugins.engines.cuts.edges.multistars import multistars
 from bench_plugins.engines.cuts.edges.point import VIOLATION, Cut, Point
 from bench_plugins.engines.cuts.edges.switches import EdgeCutSwitches
 
-_MOST = 15  # of each family
+_MOST_CUTS = 15  # of each family
+
+# The switch of each is its name with "_cuts".
 FAMILIES: dict[str, Callable[[Point], Iterator[Cut]]] = {
     "framed_capacity": framed_capacity,
     "multistar": multistars,
@@ -23,9 +25,12 @@ FAMILIES: dict[str, Callable[[Point], Iterator[Cut]]] = {
 
 def edge_cuts(point: Point, switches: EdgeCutSwitches) -> list[Cut]:
     """Return the most violated cuts of each family that is switched on; none if the capacity is infinite."""
+    if not math.isfinite(point.capacity):
+        return []
+
     found: list[Cut] = []
-    for kind, family in FAMILIES.items():
-        if getattr(switches, f"{kind}_cuts") and math.isfinite(point.capacity):
-            cuts = [cut for cut in family(point) if point.violation(cut) > VIOLATION]
-            found += sorted(cuts, key=point.violation, reverse=True)[:_MOST]
+    for kind, separate in FAMILIES.items():
+        if getattr(switches, f"{kind}_cuts"):
+            cuts = [cut for cut in separate(point) if point.violation(cut) > VIOLATION]
+            found += sorted(cuts, key=point.violation, reverse=True)[:_MOST_CUTS]
     return found
