@@ -25,9 +25,16 @@ def crowded(seed, customers=8, name="distance"):
     """Customers far from the depot, a few to a vehicle: the LP is seldom whole, so cuts and branching have work."""
     random = np.random.default_rng(seed)
     size = customers + 1
-    ready = random.integers(40, 90, size) * (seed % 2)
-    due = ready + random.integers(10, 50, size) if seed % 2 else np.full(size, np.inf)
-    ready[0], due[0] = 0, 400 if seed % 2 else np.inf
+    ready = random.integers(40, 90, size)
+    has_windows = seed % 2 == 1
+    if has_windows:
+        due = ready + random.integers(10, 50, size)
+        ready[0] = 0
+        due[0] = 400
+    else:
+        due = np.full(size, np.inf)
+        ready[:] = 0
+
     instance = Instance(
         coordinates=[(-15, 0), *random.integers(0, 20, (customers, 2))],
         distance=random.integers(1, 25, (size, size)) if seed % 5 == 0 else None,
@@ -48,7 +55,8 @@ def every_route(routing, remembers=lambda path: set(path)):
         if path and time + routing.leg[here, 0] <= routing.due[0]:
             yield path
         for there in set(range(1, routing.size)) - remembers(path):
-            start, total = max(time + routing.leg[here, there], routing.ready[there]), load + routing.demand[there]
+            start = max(time + routing.leg[here, there], routing.ready[there])
+            total = load + routing.demand[there]
             if start <= routing.due[there] and total <= routing.capacity:
                 yield from extend([*path, there], start, total)
 
@@ -56,13 +64,18 @@ def every_route(routing, remembers=lambda path: set(path)):
 
 
 def coefficient(row, route, size):
+    """The coefficient of a route in a row, part by part as `Row` defines it."""
     arcs = [tail * size + head for tail, head in pairwise([0, *route, 0])]
-    total, remembered = sum(row.weights[row.arcs == arc].sum() for arc in arcs), False
+    total = sum(row.weights[row.arcs == arc].sum() for arc in arcs)
+
+    remembered = False
     for arc, customer in zip(arcs, route, strict=False):
         remembered &= row.memory is None or arc in row.memory
         if customer in row.members:
-            total += remembered * (-1 if row.sticky else 1)
+            if remembered:
+                total += -1 if row.sticky else 1
             remembered = row.sticky or not remembered
+
     if row.family is not None:
         total += any(set(np.flatnonzero(members)) <= set(route) for members in row.family)
     return total
@@ -75,8 +88,9 @@ def every_solution(routes, customers, vehicles):
     def cover(left, most):
         if not left:
             yield []
-        for own in sets if left and most else ():
-            if min(left) in own and own <= left:
-                yield from ([own, *rest] for rest in cover(left - own, most - 1))
+        elif most > 0:
+            for served in sets:
+                if min(left) in served and served <= left:
+                    yield from ([served, *rest] for rest in cover(left - served, most - 1))
 
     return list(cover(frozenset(range(1, customers + 1)), vehicles))

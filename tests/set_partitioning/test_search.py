@@ -9,39 +9,11 @@ from bench_core import Problem, Rules, Run, Unsupported, VehicleType
 from bench_core.model.objective import first_difference
 from bench_core.runner.judge import Judge
 from bench_core.testing import awkward_problems, brute_force
-from bench_plugins.engines.local_search.sisr import Sisr
 from bench_plugins.engines.tree import column_generation
-from bench_plugins.engines.tree.branch_cut_and_price import Search
-from bench_plugins.engines.tree.primal_heuristics import PrimalHeuristics
 from bench_plugins.set_partitioning import SetPartitioning
 from tests.helpers import ROOT, benchmark, solve_here, square
-from tests.set_partitioning.plain import coefficient, crowded, every_route, every_solution, supported
-
-BARE = SetPartitioning(
-    ng_size=2,
-    ng_largest=3,
-    capacity_cuts=False,
-    two_path_cuts=False,
-    subset_row_cuts=False,
-    clique_cuts=False,
-    enumerate_routes=False,
-    mip_routes=0,
-)
-VARIANTS = {
-    "default": SetPartitioning(),
-    "q": replace(BARE, routes="q"),
-    "t": replace(BARE, routes="t", enumerate_routes=True),
-    "elementary": replace(BARE, routes="elementary", eliminate_arcs=False, stabilise=False, dual_ascent=False),
-    "capacity": replace(BARE, capacity_cuts=True, strong_branching=1),
-    "strengthened_capacity": replace(BARE, strengthened_capacity_cuts=True),
-    "two_path": replace(BARE, two_path_cuts=True),
-    "k_path": replace(BARE, k_path_cuts=True),
-    "subset_row": replace(BARE, subset_row_cuts=True),
-    "total memory": replace(BARE, subset_row_cuts=True, limited_memory=False, routes="q"),
-    "weak_subset_row": replace(BARE, weak_subset_row_cuts=True),
-    "clique": replace(BARE, clique_cuts=True, enumerate_routes=True),
-    "mip": replace(BARE, enumerate_routes=True, mip_routes=10**6),
-}
+from tests.set_partitioning.plain import crowded, supported
+from tests.set_partitioning.variants import BARE, CUT_VARIANTS, VARIANTS, switch_off_heuristics
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -51,15 +23,12 @@ def _compiled():
 
 @pytest.fixture
 def unaided(monkeypatch):
-    """The heuristics would solve problems this small, and hide a search that cuts the optimum off."""
-    monkeypatch.setattr(Sisr, "first_solution", lambda self, _: self.shorten([], 1))
-    monkeypatch.setattr(Sisr, "fewer_vehicles", lambda _, routes, __: routes)
-    monkeypatch.setattr(PrimalHeuristics, "take_turns", lambda *_: None)
-    monkeypatch.setattr("bench_plugins.engines.tree.reduced_cost_fixing._WIDEST_GAP", 1.0)
+    switch_off_heuristics(monkeypatch)
 
 
 def assert_exact(algorithm, problem):
-    found, optimum = solve_here(algorithm, problem), brute_force(problem)
+    found = solve_here(algorithm, problem)
+    optimum = brute_force(problem)
     assert found["status"] == ("optimal" if optimum else "infeasible"), found["message"]
     assert optimum is None or first_difference(problem.levels, found["score"], optimum.score) is None
     return found
@@ -68,36 +37,15 @@ def assert_exact(algorithm, problem):
 @pytest.mark.usefixtures("unaided")
 @pytest.mark.parametrize("variant", VARIANTS)
 def test_every_relaxation_and_every_cut_gives_the_optimum(variant):
-    totals, first = Counter(), 100 * list(VARIANTS).index(variant)
-    for seed in range(first, first + 24):
+    totals = Counter()
+    first_seed = 100 * list(VARIANTS).index(variant)
+    for seed in range(first_seed, first_seed + 24):
         name = "fleet" if seed % 4 == 3 else "distance"
         for problem in (supported(name, seed, 7), crowded(seed, name=name)):
             totals.update(assert_exact(VARIANTS[variant], problem)["metrics"])
-    if hasattr(BARE, f"{variant}_cuts"):
+    if variant in CUT_VARIANTS:
         assert totals[f"cuts_{variant}"] > 0
     assert (totals["enumerated"] > 0) == VARIANTS[variant].enumerate_routes
-
-
-@pytest.mark.usefixtures("unaided")
-def test_no_cut_removes_a_solution(monkeypatch):
-    cuts, add_cuts, kinds = [], Search._add_cuts, set()
-    monkeypatch.setattr(
-        Search,
-        "_add_cuts",
-        lambda self, master, new: (cuts.extend((self._routing, cut) for cut in new), add_cuts(self, master, new)),
-    )
-    for variant in (name for name in VARIANTS if hasattr(BARE, f"{name}_cuts")):
-        for seed in range(25):
-            cuts.clear()
-            solve_here(VARIANTS[variant], crowded(seed, customers=7))
-            for routing, cut in cuts[:3]:
-                routes, sign, worst = every_route(routing), 1 if np.isinf(cut.lower) else -1, {}
-                for route in routes:
-                    worst[frozenset(route)] = max(worst.get(frozenset(route), -99), sign * coefficient(cut, route, 8))
-                for solution in every_solution(routes, 7, routing.vehicles):
-                    assert cut.lower <= sign * sum(worst[own] for own in solution) <= cut.upper
-                kinds.add(cut.kind)
-    assert len(kinds) == 7
 
 
 @pytest.mark.parametrize("dual_ascent", [False, True])
@@ -132,12 +80,15 @@ def test_published_optima(dataset, name):
 
 
 def test_stronger_relaxations_give_stronger_root_bounds():
-    problem, root = benchmark("solomon25", "RC103", "distance"), replace(BARE, root_only=True, eliminate_arcs=False)
-    bounds = [
-        solve_here(replace(root, routes=kind), problem)["metrics"]["root_bound"] for kind in ("t", "ng", "elementary")
-    ]
-    assert bounds[0] < bounds[2] >= bounds[1]
-    assert bounds[2] == pytest.approx(332.8)
+    problem = benchmark("solomon25", "RC103", "distance")
+    bounds = {}
+    for kind in ("t", "ng", "elementary"):
+        algorithm = replace(BARE, routes=kind, root_only=True, eliminate_arcs=False)
+        bounds[kind] = solve_here(algorithm, problem)["metrics"]["root_bound"]
+
+    assert bounds["t"] < bounds["elementary"]
+    assert bounds["ng"] <= bounds["elementary"]
+    assert bounds["elementary"] == pytest.approx(332.8)
 
 
 def test_every_preset_is_exact(cli):
@@ -164,6 +115,6 @@ def test_what_it_cannot_honour_is_unsupported():
     for fleet in ([VehicleType(10, 1), VehicleType(9, 1)], [VehicleType(10, 3, max_duration=30)]):
         with pytest.raises(Unsupported):
             solve_here(SetPartitioning(), Problem(square(vehicle_types=fleet), Rules()))
-    assert_exact(
-        SetPartitioning(), Problem(square(ready=None, vehicle_types=[VehicleType(10, 3, max_duration=12)]), Rules())
-    )
+
+    without_waiting = square(ready=None, vehicle_types=[VehicleType(10, 3, max_duration=12)])
+    assert_exact(SetPartitioning(), Problem(without_waiting, Rules()))
