@@ -29,7 +29,7 @@ def solved():
     return list(supported([*(random_problem("fleet", seed, 8) for seed in range(120)), *map(busy_problem, range(80))]))
 
 
-@pytest.mark.parametrize("stage", ["cheap bounds", "prizes", "branching"])
+@pytest.mark.parametrize("stage", ["cheap bounds", "duals", "branching"])
 def test_each_stage_of_the_proof_equals_brute_force(solved, stage, monkeypatch):
     if stage != "cheap bounds":
         monkeypatch.setattr(solver, "fleet_witnesses", lambda *_: [ONE_VEHICLE])
@@ -48,12 +48,12 @@ def test_each_stage_of_the_proof_equals_brute_force(solved, stage, monkeypatch):
             verify(problem, optimum.score.vehicles, certificate)
         assert ("no certificate" in found["message"]) == (certificate is None)
         proofs[found["metrics"]["proof"]] += 1
-    expected = {"prizes": ["dual"], "branching": ["cuts and branching"]}.get(stage, ["clique", "capacity", "energy"])
+    expected = {"duals": ["dual"], "branching": ["cuts and branching"]}.get(stage, ["clique", "capacity", "energy"])
     assert sum(proofs[kind] for kind in expected) > 50
 
 
 def test_a_growing_subset_never_bounds_above_the_optimum(solved, monkeypatch):
-    monkeypatch.setattr(subsets, "_FIRST", 4)
+    monkeypatch.setattr(subsets, "_FIRST_SIZE", 4)
     met = 0
     for problem, optimum in solved:
         if optimum is not None:
@@ -72,7 +72,8 @@ def test_a_growing_subset_never_bounds_above_the_optimum(solved, monkeypatch):
 )
 def test_the_answer_holds_in_any_order_of_customers_and_of_time(dataset, name, vehicles):
     for variant in rearranged(benchmark(dataset, name).instance):
-        found = solve_here(MinFleet(stop_at_proof=True, iterations=2000), problem := Problem(variant, Rules()))
+        problem = Problem(variant, Rules())
+        found = solve_here(MinFleet(stop_at_proof=True, iterations=2000), problem)
         assert found["score"].vehicles == found["bounds"].vehicles == vehicles
         assert "prizes" in verify(problem, vehicles, found["bounds"].certificate)
 
@@ -112,10 +113,12 @@ def test_forbidden_arcs_and_a_depot_that_never_closes_cost_no_precision(forbidde
         with monkeypatch.context() as patch:
             patch.setattr(solver, "fleet_witnesses", lambda *_: [ONE_VEHICLE])
             found = [solve_here(MinFleet(True), problem)["bounds"]]
-        found += [solve_here(own, problem)["bounds"] for own in (MinFleet(True), TimePacking(), EnergeticConflicts())]
+        for algorithm in (MinFleet(True), TimePacking(), EnergeticConflicts()):
+            found.append(solve_here(algorithm, problem)["bounds"])
         assert found[0].vehicles == found[1].vehicles == fewest >= max(found[2].vehicles, found[3].vehicles), seed
-        for bounds in (own for own in found if own.certificate):
-            verify(problem, bounds.vehicles, bounds.certificate)
+        for bounds in found:
+            if bounds.certificate:
+                verify(problem, bounds.vehicles, bounds.certificate)
 
 
 def test_no_proof_rules_out_a_route_at_the_edge_of_the_tolerance():
@@ -128,20 +131,23 @@ def test_a_mixed_fleet_is_refused():
         solve_here(MinFleet(), Problem(square(vehicle_types=[VehicleType(4, 3), VehicleType(9, 1)]), Rules()))
 
 
-def test_loads_alone_can_need_prizes(monkeypatch):
+def test_loads_alone_can_need_the_covering_lp(monkeypatch):
     monkeypatch.setattr(solver, "fleet_witnesses", lambda *_: [ONE_VEHICLE])
     instance = Instance(coordinates=np.zeros((8, 2)), demand=[0, 0, *[35] * 6], vehicle_types=[VehicleType(100, 7)])
-    found = solve_here(MinFleet(True), problem := Problem(instance, Rules()))
+    problem = Problem(instance, Rules())
+    found = solve_here(MinFleet(True), problem)
+    total = sum(found["bounds"].certificate["prizes"])
+    assert found["bounds"].reason == f"the linear relaxation needs at least {total:.4f} vehicles"
     assert "prizes" in verify(problem, 3, found["bounds"].certificate)
 
 
 def test_from_a_spreadsheet_to_a_verified_answer(cli):
     cli.write("day.csv", "name,x,y,demand\nYard,0,0,0\nBakery,3,0,6\nDairy,3,4,6\nMill,0,4,6\n")
     settings = ("dataset=files", "dataset.path=day.csv", "dataset.capacity=10", "hydra.run.dir=out")
-    said = flat(cli("algorithm=min_fleet", *settings).stdout)
+    output = flat(cli("algorithm=min_fleet", *settings).stdout)
     (row,) = cli.rows()
-    assert "day: 3 vehicles are needed, and these 3 routes do it" in said
-    assert f"routes: out/{row['solution']} certificate: out/{row['certificate']}" in said
+    assert "day: 3 vehicles are needed, and these 3 routes do it" in output
+    assert f"routes: out/{row['solution']} certificate: out/{row['certificate']}" in output
     result = cli("check", "day.csv", f"out/{row['certificate']}", "dataset.capacity=10")
     assert (result.returncode, "Verified: it takes at least 3 vehicles" in flat(result.stdout)) == (0, True)
     result = cli("check", "day.csv", f"out/{row['certificate']}", "dataset.capacity=12")

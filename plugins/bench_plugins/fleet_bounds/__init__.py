@@ -1,6 +1,14 @@
 """Lower bounds on the number of vehicles, after Afifi, Guibadj and Moukrim (2014).
 
-The classes import their kernels only when they run, so that listing plugins does not load numba.
+| Algorithm | In the paper |
+| --- | --- |
+| `clique`, `capacity`, `bp` | The classical bounds of Sections 3.1, 3.2 and 3.3 |
+| `er` | Energetic reasoning, Section 4.2 |
+| `er_bpp`, `er_bppc` | Energetic reasoning with bin packing, without and with conflicts, Section 4.3 |
+| `fleet_mip` | The model of Section 2 |
+
+The bounds are computed in `engines.bounds`. The classes import it only when they run, so that listing plugins does not
+load numba.
 """
 
 from dataclasses import dataclass
@@ -36,7 +44,8 @@ class Clique(_Bound):
         reported = None
         for witness in clique_bounds(network_of(problem)):
             if witness is not reported:
-                (reported := witness).report(run)
+                witness.report(run)
+                reported = witness
             if not run.time_left():
                 return
 
@@ -70,7 +79,9 @@ class TimePacking(_Bound):
         from bench_plugins.engines.bounds.network import network_of
 
         network = network_of(problem)
-        time_bound(network, min(starting_bound(problem, network, run).vehicles, len(network))).report(run)
+        at_least = starting_bound(problem, network, run).vehicles
+        departures = min(at_least, len(network))
+        time_bound(network, departures).report(run)
         duration_bound(problem, network).report(run)
 
 
@@ -92,10 +103,11 @@ class Energetic(_Bound):
         from bench_plugins.engines.bounds.energetic import Effort, fleet_witnesses
 
         orders = ORDERS if self.order == "both" else (self.order,)
-        for witness in fleet_witnesses(problem, run, Effort(orders, **self._packing())):
+        effort = Effort(orders, **self._packing_effort())
+        for witness in fleet_witnesses(problem, run, effort):
             witness.report(run)
 
-    def _packing(self) -> dict[str, Any]:
+    def _packing_effort(self) -> dict[str, Any]:
         """Return the fields of `Effort` that switch on bin packing. Plain energetic reasoning has none."""
         return {}
 
@@ -112,7 +124,7 @@ class EnergeticPacking(Energetic):
         if self.intervals < 1:
             raise ValueError(f"algorithm.intervals must be at least 1, not {self.intervals}")
 
-    def _packing(self) -> dict[str, Any]:
+    def _packing_effort(self) -> dict[str, Any]:
         return {"intervals": self.intervals}
 
 
@@ -129,7 +141,7 @@ class EnergeticConflicts(EnergeticPacking):
         if self.lp_intervals < 0:
             raise ValueError(f"algorithm.lp_intervals cannot be negative ({self.lp_intervals})")
 
-    def _packing(self) -> dict[str, Any]:
+    def _packing_effort(self) -> dict[str, Any]:
         return {"intervals": self.intervals, "conflicts": True, "lp_intervals": self.lp_intervals}
 
 

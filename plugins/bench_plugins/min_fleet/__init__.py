@@ -1,4 +1,8 @@
-"""Fleet minimisation: route elimination lowers an upper bound, while LPs and branching raise a lower bound."""
+"""Fleet minimisation: route elimination lowers an upper bound, while LPs and branching raise a lower bound.
+
+`solver` has the outline, and `bounds` holds the two bounds. The covering LP is in `cover`, with `projection` for its
+proximal steps and `pricing` and `filling` for its routes. `subsets` solves it on ever more of the customers.
+"""
 
 from dataclasses import dataclass
 
@@ -14,7 +18,7 @@ class MinFleet:
     version = "2"
 
     stop_at_proof: bool = False  # return once the fleet is proven, and leave the distance as it is
-    iterations: int | None = None  # steps that a route may resist elimination, and steps of shortening
+    iterations: int | None = None  # the most steps for eliminating one route, and for shortening the routes
 
     def __post_init__(self) -> None:
         if self.iterations is not None and self.iterations < 1:

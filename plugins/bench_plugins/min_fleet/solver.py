@@ -10,7 +10,8 @@ from bench_plugins.engines.base.preparation.costs import VEHICLE_COUNT
 from bench_plugins.engines.base.routing import Routing
 from bench_plugins.engines.bounds.activities import ORDERS
 from bench_plugins.engines.bounds.energetic import Effort, fleet_witnesses
-from bench_plugins.engines.bounds.witness import Witness, fleet
+from bench_plugins.engines.bounds.witness import Witness
+from bench_plugins.engines.bounds.wording import vehicles_in_words
 from bench_plugins.engines.local_search.sisr import Sisr
 from bench_plugins.engines.pricing.pricer import OutOfLabels, label_memory
 from bench_plugins.engines.tree.branch_cut_and_price import Search
@@ -84,7 +85,8 @@ def _cut_and_branch(routing: Routing, run: Run, bounds: FleetBounds, clock: Cloc
 
     def prove(bound: float) -> None:
         vehicles = math.ceil(bound - _ROUNDING_MARGIN)
-        reason = f"a search with cuts and branching rules out {fleet(vehicles - 1)}; such a proof has no certificate"
+        too_few = vehicles_in_words(vehicles - 1)
+        reason = f"a search with cuts and branching rules out {too_few}; such a proof has no certificate"
         bounds.prove(Witness(vehicles, reason))
 
     if bounds.routes:

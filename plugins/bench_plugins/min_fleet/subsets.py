@@ -5,23 +5,39 @@ therefore holds for the whole instance, and is much quicker to price.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from bench_core import Problem
 from bench_plugins.engines.base.clock import Clock
+from bench_plugins.engines.base.jit import Floats
 from bench_plugins.engines.base.preparation.arrays import Prepared
 from bench_plugins.engines.base.preparation.times import time_caps
 from bench_plugins.engines.base.preparation.tolerances import LIMIT_MARGIN
 from bench_plugins.engines.base.routes import Routes
-from bench_plugins.engines.bounds.witness import Witness, fleet
+from bench_plugins.engines.base.routing import DEPOT, Routing
+from bench_plugins.engines.bounds.witness import Witness
 from bench_plugins.engines.pricing.graph import quickest_paths
-from bench_plugins.min_fleet.cover import Cover, Prizes
+from bench_plugins.min_fleet.cover import Cover, DualSolution
 from bench_plugins.min_fleet.filling import room_for
 
-_FIRST = 20  # customers in the first subset
+_FIRST_SIZE = 20  # customers in the first subset
 _GROWTH = 0.3  # the share by which the subset grows
-_WIDER = 1000 * LIMIT_MARGIN  # so that the walks which `check` tries are among ours, whatever its rounding
+_ROOM_DECIMALS = 6  # customers whose room agrees this far count as tied
+_EXTRA_MARGIN = 1000 * LIMIT_MARGIN  # so that the routes which `check` tries are among ours, whatever its rounding
+
+
+class _Persistence(NamedTuple):
+    """How hard one LP is pressed for a proof."""
+
+    tolerance: float  # see `Cover.refute`
+    share: float  # see `Cover.tighten`
+
+
+# A subset is given up sooner, since it can still grow.
+_ON_A_SUBSET = _Persistence(tolerance=1e-3, share=0.2)
+_ON_ALL_CUSTOMERS = _Persistence(tolerance=1e-4, share=0.0)
 
 
 class Subsets:
@@ -31,15 +47,16 @@ class Subsets:
     """
 
     def __init__(self, problem: Problem, prepared: Prepared, clock: Clock, memory: float) -> None:
-        routing = prepared.routing
-        if not _ends_the_day(prepared.relaxed):  # it closes only to rule out infinite arcs, which `check` does not
-            routing = routing._replace(due=np.append(np.inf, routing.due[1:]))
-        leg = routing.leg if problem.is_euclidean else quickest_paths(routing)
-        self._routing = routing._replace(leg=leg, due=routing.due + _WIDER, capacity=routing.capacity + _WIDER)
+        self._clock = clock
+        self._memory = memory
         self._caps = time_caps(problem)
-        self._clock, self._memory = clock, memory
-        self._widths = np.minimum(routing.due, routing.due[0] - leg[:, 0]) - np.maximum(routing.ready, leg[0])
-        self._nodes = np.append(0, 1 + np.lexsort((-routing.demand[1:], self._widths[1:]))[:_FIRST])
+
+        routing = _with_quickest_legs(problem, prepared)
+        self._widths = _window_widths(routing)
+        self._routing = routing._replace(due=routing.due + _EXTRA_MARGIN, capacity=routing.capacity + _EXTRA_MARGIN)
+
+        tightest_first = 1 + np.lexsort((-routing.demand[1:], self._widths[1:]))  # ties go to the largest demand
+        self._nodes = np.append(DEPOT, tightest_first[:_FIRST_SIZE])  # of the subset, in the order of the LP
         self._cover = Cover(self._routing.among(self._nodes), clock, memory)
 
     def refute(self, vehicles: int) -> Witness | None:
@@ -48,43 +65,70 @@ class Subsets:
         Each time the LP falls short, its relaxation is tightened. If that changes nothing, the subset grows.
         """
         while True:
-            is_whole = len(self._nodes) == self._routing.size
-            if (prizes := self._cover.refute(vehicles, 1e-4 if is_whole else 1e-3)) is not None:
-                return self._witness(prizes)
-            if not self._cover.tighten(0.0 if is_whole else 0.2):
-                if is_whole:
-                    return None
-                self._grow()
+            has_all_customers = len(self._nodes) == self._routing.size
+            persistence = _ON_ALL_CUSTOMERS if has_all_customers else _ON_A_SUBSET
+
+            proof = self._cover.refute(vehicles, persistence.tolerance)
+            if proof is not None:
+                return self._witness(proof)
+
+            if self._cover.tighten(persistence.share):
+                continue
+            if has_all_customers:
+                return None
+            self._grow()
 
     def _grow(self) -> None:
         """Add the customers who fit least into the routes in use. Ties go to the tightest windows."""
-        routing, (routes, values) = self._routing, self._cover.support()
-        others = np.setdiff1d(np.arange(routing.size), self._nodes)
-        room = room_for(routing, Routes(self._nodes[routes.nodes], routes.first), values, others)
-        chosen = np.lexsort((self._widths[others], room.round(6)))[: int(_GROWTH * len(self._nodes))]
-        self._nodes = np.append(self._nodes, others[chosen])
-        self._cover = Cover(routing.among(self._nodes), self._clock, self._memory, self._cover)
+        routes, values = self._cover.support()
+        renumbered = Routes(self._nodes[routes.nodes], routes.first)
+        outside = np.setdiff1d(np.arange(self._routing.size), self._nodes)
+        room = room_for(self._routing, renumbered, values, outside)
 
-    def _witness(self, prizes: Prizes) -> Witness:
-        """Return the bound with its dual certificate, in the instance's numbering of the customers."""
-        places = np.flatnonzero(prizes.values)
+        least_room_first = outside[np.lexsort((self._widths[outside], room.round(_ROOM_DECIMALS)))]
+        count = int(_GROWTH * len(self._nodes))
+        self._nodes = np.append(self._nodes, least_room_first[:count])
+        self._cover = Cover(self._routing.among(self._nodes), self._clock, self._memory, earlier=self._cover)
+
+    def _witness(self, proof: DualSolution) -> Witness:
+        """Return the bound with its dual certificate, which lists the customers with a positive dual by number."""
+        places = np.flatnonzero(proof.duals)
         places = places[np.argsort(self._nodes[places])]
         customers = self._nodes[places]
-        reason = (
-            f"{len(customers)} customers can be given prizes that total {prizes.values.sum():.4f}, of which no route "
-            f"collects more than 1, so {fleet(prizes.vehicles - 1)} cannot serve them all"
-        )
+
         certificate = {
             "kind": "dual",
             "customers": customers.tolist(),
-            "prizes": prizes.values[places].tolist(),
-            "remembered": [customers[prizes.remembered[place, places]].tolist() for place in places],
-            "with_capacity": prizes.has_load,
+            "prizes": proof.duals[places].tolist(),
+            "remembered": [customers[proof.remembered[place, places]].tolist() for place in places],
+            "with_capacity": proof.with_capacity,
         }
-        return Witness(prizes.vehicles, reason, certificate).under(self._caps)
+        reason = f"the linear relaxation needs at least {proof.duals.sum():.4f} vehicles"
+        return Witness(proof.vehicles, reason, certificate).with_caps(self._caps)
 
 
-def _ends_the_day(problem: Problem) -> bool:
+def _with_quickest_legs(problem: Problem, prepared: Prepared) -> Routing:
+    """Return the prepared problem as `check` relaxes it: with the quickest paths as legs.
+
+    A depot that never closes may have been given a closing time, to rule out infinite arcs. `check` knows of no such
+    time, so it is taken away.
+    """
+    routing = prepared.routing
+    if not _limits_the_day(prepared.relaxed):
+        routing = routing._replace(due=np.append(np.inf, routing.due[1:]))
+    if problem.is_euclidean:
+        return routing
+    return routing._replace(leg=quickest_paths(routing))
+
+
+def _limits_the_day(problem: Problem) -> bool:
     """Return whether the problem itself limits the day, by a closing time or a limit on duration."""
-    (kind,) = problem.vehicle_types
-    return math.isfinite(min(problem.due[kind.depot], kind.max_duration))
+    (vehicle,) = problem.vehicle_types
+    return math.isfinite(min(problem.due[vehicle.depot], vehicle.max_duration))
+
+
+def _window_widths(routing: Routing) -> Floats:
+    """Return the width of each node's window, once it is tightened by the ways from and to the depot."""
+    earliest = np.maximum(routing.ready, routing.leg[DEPOT])
+    latest = np.minimum(routing.due, routing.due[DEPOT] - routing.leg[:, DEPOT])
+    return np.asarray(latest - earliest)

@@ -6,37 +6,38 @@ from dataclasses import replace
 import numpy as np
 
 from bench_core import Problem, Run
-from bench_plugins.engines.base.jit import Flags, Floats, Ints
+from bench_plugins.engines.base.jit import Floats
 from bench_plugins.engines.base.preparation.tolerances import slack_at
-from bench_plugins.engines.bounds.activities import ORDERS, Activities, account_of, activities_of
-from bench_plugins.engines.bounds.cliques import CliqueSearch
-from bench_plugins.engines.bounds.network import Network
+from bench_plugins.engines.bounds.activities import ORDERS, Activities, activities_of, certificate_fields
+from bench_plugins.engines.bounds.cliques import CliqueSearch, largest_first, smallest_last
+from bench_plugins.engines.bounds.network import Network, customer_slice, customers_at
 from bench_plugins.engines.bounds.packing import best_shares, bins_needed
-from bench_plugins.engines.bounds.witness import ONE_VEHICLE, Witness, customers_at, figure, fleet, listing, strongest
+from bench_plugins.engines.bounds.witness import ONE_VEHICLE, Witness, strongest
+from bench_plugins.engines.bounds.wording import customers_in_words, figure, vehicles_in_words
 
-_NODES = 2000  # of the clique search, between two looks at the clock
-_START_SLICES = 50  # where the clique is only a starting point
+_NODES_PER_SLICE = 2000  # of the clique search, between two looks at the clock
+_STARTING_SLICES = 50  # after the first, where the clique is only a starting point for other bounds
 
 
 def clique_bounds(network: Network) -> Iterator[Witness]:
     """Yield the clique bound of Section 3.1 after each slice of work. The last one is from a maximum clique.
 
-    Customers that conflict pairwise each need a vehicle. Two searches take turns and share their best, since each order
-    of the vertices is slow on some graphs.
+    Customers that conflict pairwise each need a vehicle. Two searches take turns and share their best clique, since
+    each order of the vertices is slow on some graphs.
     """
-    conflicts, best = network.conflicts, ONE_VEHICLE
-    searches = [
-        (order, CliqueSearch(conflicts[np.ix_(order, order)], np.ones(len(order)), above=1))
-        for order in (np.argsort(-conflicts.sum(axis=1), kind="stable"), _smallest_last(conflicts))
-    ]
+    conflicts = network.conflicts
+    orders = (largest_first(conflicts), smallest_last(conflicts))
+    unit_weights = np.ones(len(network))
+    searches = [CliqueSearch(conflicts[np.ix_(order, order)], unit_weights, above=1) for order in orders]
+
+    best = ONE_VEHICLE
     while True:
-        for order, search in searches:
+        for order, search in zip(orders, searches, strict=True):
             search.weight = float(best.vehicles)
-            search.advance(_NODES)
+            search.advance(_NODES_PER_SLICE)
             if search.weight > best.vehicles:
-                members = customers_at(order[search.clique])
-                reason = f"{listing(members, network.labels)} exclude one another: no route can hold two of them"
-                best = Witness(len(members), reason, {"kind": "clique", "customers": members})
+                best = _clique_witness(network, customers_at(order[search.clique]))
+
             yield best
             if search.finished:
                 return
@@ -47,19 +48,14 @@ def capacity_bound(problem: Problem) -> Witness:
 
     A mixed fleet also needs as many of its largest vehicles as it takes to carry the total demand.
     """
-    demand = problem.demand[1 : len(problem.customers) + 1]
-    largest = max(kind.capacity for kind in problem.vehicle_types)
-    packing = _packing_witness("capacity", demand, largest, "the demands", f"a vehicle carries {figure(largest)}")
+    demand = problem.demand[customer_slice(problem)]
+    capacity = max(vehicle.capacity for vehicle in problem.vehicle_types)
+    reason = f"the demands total {figure(demand.sum())}, and a vehicle carries {figure(capacity)}"
+    packing = _packing_witness("capacity", demand, capacity, reason)
+
     if len(problem.vehicle_types) == 1:
         return packing
-    capacities = [kind.capacity for kind in problem.vehicle_types for _ in range(min(kind.count, len(demand)))]
-    largest_first = np.sort(capacities)[::-1]
-    carried = np.cumsum(largest_first + slack_at(largest_first))
-    if not (short := int(np.searchsorted(carried, demand.sum()))):
-        return packing
-    reason = f"the demands total {figure(demand.sum())}, and the largest {fleet(short)} can carry only "
-    mixed = Witness(short + 1, reason + figure(carried[short - 1]), {"kind": "mixed_capacity"})
-    return strongest(packing, mixed)
+    return strongest(packing, _mixed_fleet_witness(problem, demand))
 
 
 def time_bound(network: Network, at_least: int) -> Witness:
@@ -67,7 +63,8 @@ def time_bound(network: Network, at_least: int) -> Witness:
 
     `at_least` is a known lower bound on the fleet. So many departures and arrivals are packed too.
     """
-    return strongest(*(_day_witness(network, activities_of(network, at_least, order), at_least) for order in ORDERS))
+    witnesses = [_day_witness(network, activities_of(network, at_least, order), at_least) for order in ORDERS]
+    return strongest(*witnesses)
 
 
 def duration_bound(problem: Problem, network: Network) -> Witness:
@@ -75,13 +72,20 @@ def duration_bound(problem: Problem, network: Network) -> Witness:
 
     The paper's problem has no such limit. Without one, the bound is one vehicle.
     """
-    limit = max(kind.max_duration for kind in problem.vehicle_types)
-    if np.isinf(limit) or (network.caps is not None and limit > network.caps.longest_limit):
+    limit = max(vehicle.max_duration for vehicle in problem.vehicle_types)
+    is_dropped = network.caps is not None and limit > network.caps.longest_limit
+    if np.isinf(limit) or is_dropped:
         return ONE_VEHICLE
-    home = problem.travel[1 : len(network) + 1, [kind.depot for kind in problem.vehicle_types]].min(axis=1)
-    times = network.service + np.minimum(network.gap.min(axis=1), home)
-    what = "the least times for service and driving on"
-    return _packing_witness("duration", times, limit, what, f"a route may last {figure(limit)}").under(network.caps)
+
+    depots = [vehicle.depot for vehicle in problem.vehicle_types]
+    to_depot = problem.travel[customer_slice(problem), depots].min(axis=1)
+    to_customer = network.gap.min(axis=1)
+    times = network.service + np.minimum(to_customer, to_depot)
+
+    reason = (
+        f"the least times for service and driving on total {figure(times.sum())}, and a route may last {figure(limit)}"
+    )
+    return _packing_witness("duration", times, limit, reason).with_caps(network.caps)
 
 
 def starting_bound(problem: Problem, network: Network, run: Run) -> Witness:
@@ -89,41 +93,76 @@ def starting_bound(problem: Problem, network: Network, run: Run) -> Witness:
 
     The clique search is cut short here, so its clique need not be a maximum one.
     """
-    for slices, clique in enumerate(clique_bounds(network)):  # noqa: B007
-        if slices >= _START_SLICES or not run.time_left():
+    clique = ONE_VEHICLE
+    for slices, witness in enumerate(clique_bounds(network)):
+        clique = witness
+        if slices >= _STARTING_SLICES or not run.time_left():
             break
     return strongest(capacity_bound(problem), clique)
 
 
-def _day_witness(network: Network, activities: Activities, departures: int) -> Witness:
-    """Return the bound from packing the activities into whole days, with a certificate if it stands by itself."""
-    day, what = network.closes - network.opens + network.rounding, "the least times for driving, waiting and service"
-    witness = _packing_witness("packing", activities.length, day, what, f"a vehicle's day lasts {figure(day)}")
-    if (idle := witness.vehicles - 1 - departures) < 0:  # then it rests on the bound that gave the departures
-        return replace(witness, certificate={})
-    # The further vehicles of the fleet that is ruled out claim no time at the depot.
-    places = np.repeat([len(network), len(network) + departures], idle)
-    account = account_of(network, Activities(*(np.insert(values, places, 0) for values in activities)))
-    shares = np.insert(witness.certificate["shares"], places, 0)
-    return replace(witness, certificate={"kind": "packing", "interval": account["day"], **account, "shares": shares})
+def _clique_witness(network: Network, customers: list[int]) -> Witness:
+    reason = f"{customers_in_words(customers, network.labels)} exclude one another: no route can hold two of them"
+    return Witness(len(customers), reason, {"kind": "clique", "customers": customers})
 
 
-def _packing_witness(kind: str, sizes: Floats, room: float, what: str, limit: str) -> Witness:
-    """Return the bin-packing bound for these sizes in bins of `room`. `what` and `limit` word its reason."""
-    shares = best_shares(sizes, room)
-    if (needed := bins_needed(shares)) <= 1:
+def _mixed_fleet_witness(problem: Problem, demand: Floats) -> Witness:
+    """Return the bound from taking the vehicles, largest first, until they can carry the total demand."""
+    capacities = []
+    for vehicle in problem.vehicle_types:
+        usable = min(vehicle.count, len(demand))
+        capacities += [vehicle.capacity] * usable
+    descending = np.sort(capacities)[::-1]
+    carried = np.cumsum(descending + slack_at(descending))
+
+    too_few = int(np.searchsorted(carried, demand.sum()))
+    if too_few == 0:
         return ONE_VEHICLE
-    reason = f"{what} total {figure(sizes.sum())}, and {limit}"
-    if needed > bins_needed(sizes / (room + slack_at(room))):
-        reason += f"; as none can be split, they do not fit into {fleet(needed - 1)}"
+    reason = (
+        f"the demands total {figure(demand.sum())}, "
+        f"and the largest {vehicles_in_words(too_few)} can carry only {figure(carried[too_few - 1])}"
+    )
+    return Witness(too_few + 1, reason, {"kind": "mixed_capacity"})
+
+
+def _day_witness(network: Network, activities: Activities, departures: int) -> Witness:
+    """Return the bound from packing the activities into whole days.
+
+    The activities include `departures` departures, because another bound has shown that so many vehicles are needed.
+    Unless this bound beats that one, it rests on it, and so has no certificate.
+    """
+    day = network.closes - network.opens + network.rounding_error
+    reason = (
+        f"the least times for driving, waiting and service total {figure(activities.length.sum())}, "
+        f"and a vehicle's day lasts {figure(day)}"
+    )
+    witness = _packing_witness("packing", activities.length, day, reason)
+    too_few = witness.vehicles - 1
+    if too_few < departures:
+        return replace(witness, certificate={})
+
+    # A certificate has a departure and an arrival for each of the `too_few` vehicles. The missing ones take no time.
+    first_departure = len(network)
+    first_arrival = first_departure + departures
+    places = np.repeat([first_departure, first_arrival], too_few - departures)
+    padded = Activities(*(np.insert(values, places, 0) for values in activities))
+    shares = np.insert(witness.certificate["shares"], places, 0)
+
+    fields = certificate_fields(network, padded)
+    return replace(witness, certificate={"kind": "packing", "interval": fields["day"], **fields, "shares": shares})
+
+
+def _packing_witness(kind: str, sizes: Floats, capacity: float, reason: str) -> Witness:
+    """Return the bin-packing bound for these sizes, with a certificate of this kind.
+
+    `reason` states the total size and the capacity. It is extended if those two alone do not explain the bound.
+    """
+    shares = best_shares(sizes, capacity)
+    needed = bins_needed(shares)
+    if needed <= 1:
+        return ONE_VEHICLE
+
+    continuous_bound = bins_needed(sizes / (capacity + slack_at(capacity)))
+    if needed > continuous_bound:
+        reason += f"; as none can be split, they do not fit into {vehicles_in_words(needed - 1)}"
     return Witness(needed, reason, {"kind": kind, "shares": shares})
-
-
-def _smallest_last(adjacent: Flags) -> Ints:
-    """Return the vertices in smallest-last order: one of least degree is removed and put last, again and again."""
-    degree, removed = adjacent.sum(axis=1).astype(float), []
-    for _ in range(len(adjacent)):
-        removed.append(vertex := degree.argmin())
-        degree -= adjacent[vertex]
-        degree[vertex] = np.inf
-    return np.array(removed[::-1])

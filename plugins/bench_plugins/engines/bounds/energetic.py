@@ -1,4 +1,8 @@
-"""Energetic reasoning (Section 4): raise the fleet while some interval holds more than it can do."""
+"""Energetic reasoning (Section 4): a fleet is too small if some interval holds more work than it can do.
+
+An interval's work is the sum of the activities' mandatory parts. Since one part cannot be split between vehicles, the
+parts must also fit as the items of a bin packing, with a bin for each vehicle (Section 4.3).
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -8,17 +12,21 @@ import numpy as np
 
 from bench_core import Problem, Run
 from bench_plugins.engines.base.jit import Flags, Floats, Ints
-from bench_plugins.engines.bounds.activities import Order, account_of, activities_of, conflicts_of
+from bench_plugins.engines.bounds.activities import Order, activities_of, certificate_fields, conflicts_of
 from bench_plugins.engines.bounds.classical import duration_bound, starting_bound
-from bench_plugins.engines.bounds.network import Network, network_of
-from bench_plugins.engines.bounds.packing import best_shares, bins_needed, left_over
-from bench_plugins.engines.bounds.packing_lp import overfull_shares
+from bench_plugins.engines.bounds.network import Network, customers_at, network_of
+from bench_plugins.engines.bounds.packing import best_shares, bins_needed, count_unpacked
+from bench_plugins.engines.bounds.packing_lp import lp_shares
 from bench_plugins.engines.bounds.scan import fullest_intervals
-from bench_plugins.engines.bounds.witness import Witness, customers_at, figure, fleet, listing, strongest
+from bench_plugins.engines.bounds.witness import Witness, strongest
+from bench_plugins.engines.bounds.wording import customers_in_words, figure, vehicles_in_words
 
 _BANDS = 12  # ranges of interval length, in each of which the fullest intervals are tried as bin packing
-_LP_ITEMS = 200  # the most items for which the LP bound is tried
-_TYPICAL_ITEMS, _TYPICAL_LP_ITEMS = 300, 40  # an interval with more items counts as several; see `_expense`
+_MOST_LP_ITEMS = 200  # with more, the LP bound is not tried
+
+# An interval with more items than this counts as several in a budget; see `_expense`.
+_TYPICAL_ITEMS = 300
+_TYPICAL_LP_ITEMS = 40
 
 
 @dataclass(frozen=True)
@@ -26,20 +34,20 @@ class Effort:
     """Which tests are tried on each size of fleet. With the defaults, it is energetic reasoning alone."""
 
     orders: Sequence[Order]  # the ways of moving travel onto the activities
-    intervals: int = 0  # tried as bin packing, for each fleet size and order
+    intervals: int = 0  # how many are tried as bin packing, for each fleet size and order
     conflicts: bool = False  # whether the packing keeps incompatible activities apart
-    lp_intervals: int = 0  # of those, given to the LP
+    lp_intervals: int = 0  # how many of those intervals get the LP bound
 
 
-class Packing(NamedTuple):
+class _MandatoryParts(NamedTuple):
     """The mandatory parts of one interval, as the items of a bin packing."""
 
-    order: Order
+    order: Order  # of the activities from which they come
     start: float
     end: float
     items: Ints  # the activities that have work in the interval
     sizes: Floats  # the work of each
-    room: float  # of one bin: the interval's length, plus the tolerance
+    capacity: float  # of one bin: the interval's length, plus the tolerance
 
 
 def fleet_witnesses(problem: Problem, run: Run, effort: Effort) -> Iterator[Witness]:
@@ -53,7 +61,9 @@ def fleet_witnesses(problem: Problem, run: Run, effort: Effort) -> Iterator[Witn
     witness: Witness | None = strongest(starting_bound(problem, network, run), duration_bound(problem, network))
     while witness is not None:
         yield witness
-        if witness.vehicles >= len(network) or witness.vehicles > problem.vehicles or not run.time_left():
+
+        is_final = witness.vehicles >= len(network) or witness.vehicles > problem.vehicles
+        if is_final or not run.time_left():
             return
         witness = _Trial(network, witness.vehicles, effort, run).refute()
 
@@ -62,128 +72,171 @@ class _Trial:
     """The attempt to show that one size of fleet, and so any smaller one, is too small."""
 
     def __init__(self, network: Network, vehicles: int, effort: Effort, run: Run) -> None:
-        self.network, self.vehicles, self.effort, self.run = network, vehicles, effort, run
-        self.activities = {order: activities_of(network, vehicles, order) for order in effort.orders}
-        self.margin = network.slack * (len(network) + 2 * vehicles) + network.rounding  # in a total of work
+        self._network = network
+        self._vehicles = vehicles
+        self._effort = effort
+        self._run = run
+
+        self._activities = {order: activities_of(network, vehicles, order) for order in effort.orders}
+        self._activity_count = len(network) + 2 * vehicles
+        self._work_margin = network.slack * self._activity_count + network.rounding_error  # the error in a total
 
     def refute(self) -> Witness | None:
-        """Return a witness that one more vehicle is needed, or None if no test shows it."""
-        return self._by_energy() or (self._by_packing() if self.effort.intervals else None)
+        """Return a witness that one more vehicle is needed, or None if no test shows it. Cheap tests come first."""
+        witness = self._by_energy()
+        if witness is None and self._effort.intervals:
+            witness = self._by_packing()
+            if witness is None and self._effort.conflicts:
+                witness = self._by_colouring()
+        return witness
 
     def _by_energy(self) -> Witness | None:
         """Return a witness if some interval holds more work than the fleet can do (Proposition 1), or None.
 
         The scan proposes the interval, and eq. (12) itself decides.
         """
-        for order, activities in self.activities.items():
-            found = fullest_intervals(activities, self.margin)
-            if not len(found.work):
+        for order, activities in self._activities.items():
+            fullest = fullest_intervals(activities, self._work_margin)
+            if not len(fullest.work):
                 continue
-            packing = self._packing(order, found.start[0], found.end[0])
-            work, available = packing.sizes.sum(), self.vehicles * (packing.end - packing.start)
-            if work - self.margin > available:
+
+            parts = self._mandatory_parts(order, fullest.start[0], fullest.end[0])
+            work = parts.sizes.sum()
+            energy = self._vehicles * (parts.end - parts.start)
+            if work - self._work_margin > energy:
                 reason = (
-                    f"{_period(packing)} there must be {figure(work)} of driving, waiting and service, "
-                    f"more than the {figure(available)} that {fleet(self.vehicles)} can do"
+                    f"{_interval_in_words(parts)} there must be {figure(work)} of driving, waiting and service, "
+                    f"more than the {figure(energy)} that {vehicles_in_words(self._vehicles)} can do"
                 )
-                return self._witness("energy", packing, reason)
+                return self._witness("energy", parts, reason)
         return None
 
     def _by_packing(self) -> Witness | None:
         """Return a witness if some interval's mandatory parts do not pack into the fleet (Property 1), or None.
 
         Only the fullest intervals that a greedy rule cannot pack are tested. Dual feasible functions come first. With
-        conflicts, the LP bound follows, first where the greedy rule left most items over, and then the colouring bound.
+        conflicts, the LP bound follows, first where the greedy rule left most items unpacked.
         """
-        conflicts = conflicts_of(self.network, self.vehicles) & self.effort.conflicts
-        unpacked: list[tuple[int, int, Packing]] = []
-        for packing in self._candidates():
-            if failures := left_over(packing.sizes, _among(conflicts, packing.items), packing.room, self.vehicles):
-                shares = best_shares(packing.sizes, packing.room)
-                if bins_needed(shares) > self.vehicles:
-                    return self._packing_witness("packing", packing, shares)
-                if len(packing.items) <= _LP_ITEMS:
-                    unpacked.append((-failures, len(unpacked), packing))
-        if not self.effort.conflicts:
+        conflicts = conflicts_of(self._network, self._vehicles)
+        if not self._effort.conflicts:
+            conflicts.fill(False)
+
+        undecided: list[tuple[int, _MandatoryParts]] = []
+        for parts in self._candidates():
+            unpacked = count_unpacked(parts.sizes, _among(conflicts, parts.items), parts.capacity, self._vehicles)
+            if unpacked == 0:
+                continue
+
+            shares = best_shares(parts.sizes, parts.capacity)
+            if bins_needed(shares) > self._vehicles:
+                return self._packing_witness("packing", parts, shares, outcome="is out of time")
+            if len(parts.items) <= _MOST_LP_ITEMS:
+                undecided.append((unpacked, parts))
+
+        if not self._effort.conflicts:
             return None
-        budget = float(self.effort.lp_intervals)
-        for _, _, packing in sorted(unpacked):
+        undecided.sort(key=lambda entry: entry[0], reverse=True)
+        return self._by_packing_lp([parts for _, parts in undecided], conflicts)
+
+    def _by_packing_lp(self, intervals: list[_MandatoryParts], conflicts: Flags) -> Witness | None:
+        """Return a witness from the LP bound with conflicts, or None. Intervals are tried while the budget lasts."""
+        budget = float(self._effort.lp_intervals)
+        for parts in intervals:
             if budget <= 0:
                 break
-            budget -= _expense(packing, _TYPICAL_LP_ITEMS)
-            among = _among(conflicts, packing.items)
-            proof = overfull_shares(packing.sizes, among, packing.room, self.vehicles, self.run.time_left)
-            if proof is not None:
-                return self._packing_witness("packing_with_conflicts", packing, proof)
-        return self._by_colouring()
+            budget -= _expense(parts, _TYPICAL_LP_ITEMS)
+
+            item_conflicts = _among(conflicts, parts.items)
+            shares = lp_shares(parts.sizes, item_conflicts, parts.capacity, self._vehicles, self._run.time_left)
+            if shares is not None:
+                outcome = "is out of time or gets two that exclude one another"
+                return self._packing_witness("packing_with_conflicts", parts, shares, outcome)
+        return None
 
     def _by_colouring(self) -> Witness | None:
         """Return a witness if the fractional colouring of the conflict graph needs more vehicles, or None.
 
-        This uses the conflicts alone, among all customers. So it also counts those that have no work in a given
-        interval.
+        That is bin packing with conflicts in which no item has a size. It takes in all customers, even those that have
+        no work in a given interval.
         """
-        conflicts, sizes = self.network.conflicts, np.zeros(len(self.network))
-        if len(sizes) > _LP_ITEMS or not left_over(sizes, conflicts, 1.0, self.vehicles):
+        network = self._network
+        if len(network) > _MOST_LP_ITEMS:
             return None
-        if (shares := overfull_shares(sizes, conflicts, 1.0, self.vehicles, self.run.time_left)) is None:
+
+        sizes = np.zeros(len(network))
+        capacity = 1.0
+        if count_unpacked(sizes, network.conflicts, capacity, self._vehicles) == 0:
             return None
-        customers = customers_at(np.flatnonzero(shares))
+        shares = lp_shares(sizes, network.conflicts, capacity, self._vehicles, self._run.time_left)
+        if shares is None:
+            return None
+
+        customers = customers_in_words(customers_at(np.flatnonzero(shares)), network.labels)
         reason = (
-            f"however {listing(customers, self.network.labels)} are shared among {fleet(self.vehicles)}, "
+            f"however {customers} are shared among {vehicles_in_words(self._vehicles)}, "
             "one vehicle gets two that exclude one another"
         )
-        return Witness(self.vehicles + 1, reason, {"kind": "colouring", "shares": shares})
+        return Witness(self._vehicles + 1, reason, {"kind": "colouring", "shares": shares})
 
-    def _candidates(self) -> Iterator[Packing]:
+    def _candidates(self) -> Iterator[_MandatoryParts]:
         """Yield the intervals to try as bin packing: the whole day, then the fullest, while the budget lasts."""
-        for order, activities in self.activities.items():
-            found = fullest_intervals(activities, self.margin, _BANDS)
-            intervals = np.vstack([(self.network.opens, self.network.closes), np.column_stack(found[:2])])
-            budget, seen = float(self.effort.intervals), set()
-            for start, end in intervals:
-                if budget <= 0 or not self.run.time_left():
+        network = self._network
+        slack = network.slack
+        for order, activities in self._activities.items():
+            fullest = fullest_intervals(activities, self._work_margin, _BANDS)
+            starts = np.append(network.opens, fullest.start)
+            ends = np.append(network.closes, fullest.end)
+
+            budget = float(self._effort.intervals)
+            seen = set()
+            for start, end in zip(starts, ends, strict=True):
+                if budget <= 0 or not self._run.time_left():
                     break
-                if (key := (round(start / self.network.slack), round(end / self.network.slack))) in seen:
+                rounded = (round(start / slack), round(end / slack))
+                if rounded in seen:
                     continue
-                seen.add(key)
-                packing = self._packing(order, start, end)
-                if len(packing.items) > self.vehicles:
-                    budget -= _expense(packing, _TYPICAL_ITEMS)
-                    yield packing
+                seen.add(rounded)
 
-    def _packing(self, order: Order, start: float, end: float) -> Packing:
-        work = self.activities[order].work(start, end)
-        items = np.flatnonzero(work > self.network.slack)
-        room = float(end - start) + self.network.slack + self.network.rounding
-        return Packing(order, float(start), float(end), items, work[items], room)
+                parts = self._mandatory_parts(order, start, end)
+                if len(parts.items) > self._vehicles:  # or else each item could have a vehicle to itself
+                    budget -= _expense(parts, _TYPICAL_ITEMS)
+                    yield parts
 
-    def _packing_witness(self, kind: str, packing: Packing, shares: Floats) -> Witness:
-        """Return the witness for items whose shares total more than the fleet."""
-        involved = customers_at(packing.items[(shares > 0) & (packing.items < len(self.network))])
-        whose = f"for {listing(involved, self.network.labels)}" if involved else "at the depot"
-        obstacle = "is out of time" if kind == "packing" else "is out of time or gets two that exclude one another"
+    def _mandatory_parts(self, order: Order, start: float, end: float) -> _MandatoryParts:
+        work = self._activities[order].work(start, end)
+        items = np.flatnonzero(work > self._network.slack)
+        capacity = float(end - start) + self._network.slack + self._network.rounding_error
+        return _MandatoryParts(order, float(start), float(end), items, work[items], capacity)
+
+    def _packing_witness(self, kind: str, parts: _MandatoryParts, shares: Floats, outcome: str) -> Witness:
+        """Return the witness for items whose shares total more than the fleet. `outcome` ends its reason."""
+        is_customer = parts.items < len(self._network)
+        customers = customers_at(parts.items[is_customer & (shares > 0)])
+        where = f"for {customers_in_words(customers, self._network.labels)}" if customers else "at the depot"
         reason = (
-            f"{_period(packing)} there is work that cannot be put off {whose}; "
-            f"however it is shared among {fleet(self.vehicles)}, one vehicle {obstacle}"
+            f"{_interval_in_words(parts)} there is work that cannot be put off {where}; "
+            f"however it is shared among {vehicles_in_words(self._vehicles)}, one vehicle {outcome}"
         )
-        by_activity = np.bincount(packing.items, shares, len(self.network) + 2 * self.vehicles)
-        return self._witness(kind, packing, reason, shares=by_activity)
 
-    def _witness(self, kind: str, packing: Packing, reason: str, **facts: Any) -> Witness:
-        account = account_of(self.network, self.activities[packing.order])
-        certificate = {"kind": kind, "interval": [packing.start, packing.end], **account, **facts}
-        return Witness(self.vehicles + 1, reason, certificate)
+        shares_by_activity = np.bincount(parts.items, weights=shares, minlength=self._activity_count)
+        return self._witness(kind, parts, reason, shares=shares_by_activity)
+
+    def _witness(self, kind: str, parts: _MandatoryParts, reason: str, **further_fields: Any) -> Witness:
+        """Return the witness that this interval refutes the fleet, with a certificate of this kind."""
+        fields = certificate_fields(self._network, self._activities[parts.order])
+        certificate = {"kind": kind, "interval": [parts.start, parts.end], **fields, **further_fields}
+        return Witness(self._vehicles + 1, reason, certificate)
 
 
-def _expense(packing: Packing, typical: int) -> float:
+def _expense(parts: _MandatoryParts, typical_items: int) -> float:
     """Return what an interval takes from a budget. Budgets count work, not time, so that results repeat."""
-    return max(1.0, (len(packing.items) / typical) ** 2)
+    return max(1.0, (len(parts.items) / typical_items) ** 2)
 
 
 def _among(conflicts: Flags, items: Ints) -> Flags:
+    """Return the conflicts among these items alone."""
     return conflicts.take(items, axis=0).take(items, axis=1)
 
 
-def _period(packing: Packing) -> str:
-    return f"between the times {figure(packing.start)} and {figure(packing.end)}"
+def _interval_in_words(parts: _MandatoryParts) -> str:
+    return f"between the times {figure(parts.start)} and {figure(parts.end)}"

@@ -1,7 +1,7 @@
-"""Bin packing: lower bounds from dual feasible functions, and a quick heuristic for the other side.
+"""Bin packing: lower bounds from dual feasible functions, and a greedy heuristic for an upper bound.
 
-Every bound is a set of shares, one for each item, such that the items of one bin never have more than 1
-between them. The shares' total, rounded up, is then a number of bins.
+Every lower bound is given as *shares*, one for each item, such that the items of one bin never have more than 1 between
+them. So the shares are a feasible solution of the dual LP, and their total, rounded up, is a number of bins.
 """
 
 import math
@@ -12,12 +12,16 @@ from bench_plugins.engines.base.jit import Flags, Floats, kernel
 from bench_plugins.engines.base.preparation.tolerances import slack_at
 
 _STEPS = np.arange(1, 21)[:, None]  # the values of k for which sizes are rounded down to steps of 1 / k
-_NOISE = 1e-9  # in a sum of shares
+_STEP_ERROR = 1e-12  # in steps: a size this close to the edge of a step lies on it
+_SHARE_ERROR = 1e-9  # what rounding may add to one share
+_LEAST_CAPACITY = 1e3  # in slacks; in a smaller bin, the slack would blur the steps
+
+_NO_BIN = -1
 
 
 def bins_needed(shares: Floats) -> int:
     """Return the lower bound that these shares prove: their total, less its rounding error, rounded up."""
-    return math.ceil(float(shares.sum()) - _NOISE * max(len(shares), 1))
+    return math.ceil(float(shares.sum()) - _SHARE_ERROR * max(len(shares), 1))
 
 
 def best_shares(sizes: Floats, capacity: float) -> Floats:
@@ -28,61 +32,100 @@ def best_shares(sizes: Floats, capacity: float) -> Floats:
     sizes over the capacity are returned if they prove as many bins.
     """
     slack = float(slack_at(capacity))
-    if not len(sizes) or not 1e3 * slack < capacity < math.inf:
+    has_ordinary_capacity = _LEAST_CAPACITY * slack < capacity < math.inf
+    if not len(sizes) or not has_ordinary_capacity:
         return sizes / (capacity + slack)
+
     order = np.argsort(sizes, kind="stable")
-    ranked = sizes[order]
-    plain = np.minimum(ranked / (capacity + slack), 1)
-    # A size on the edge of a step keeps its value. The others are shrunk, so that a bin that is over by the
-    # tolerance cannot climb a step.
-    scaled = (_STEPS + 1) * ranked / capacity
-    on_edge = np.abs(scaled - np.rint(scaled)) < 1e-12
-    stepped = np.floor((_STEPS + 1) * ranked / (capacity + (_STEPS + 2) * slack)) / _STEPS
-    shares = np.vstack([plain, np.minimum(np.where(on_edge, ranked / capacity, stepped), 1)])
+    ascending = sizes[order]
+    plain = np.minimum(ascending / (capacity + slack), 1)
+    functions = np.vstack([plain, _stepped_shares(ascending, capacity, slack)])
+    best = _with_best_threshold(functions, ascending, capacity, slack)
 
-    thresholds = np.unique(np.concatenate([[0], ranked[2 * ranked <= capacity + slack], [capacity / 2]]))
-    counted_from = np.searchsorted(ranked, thresholds, side="left")
-    whole_from = np.searchsorted(ranked, capacity + slack - thresholds, side="right")
-    running = np.pad(shares.cumsum(axis=1), ((0, 0), (1, 0)))
-    totals = running[:, whole_from] - running[:, counted_from] + (len(ranked) - whole_from)
-    steps, threshold = np.unravel_index(totals.argmax(), totals.shape)
-
-    best = shares[steps]
-    best[: counted_from[threshold]], best[whole_from[threshold] :] = 0, 1
-    result = np.empty(len(sizes))
-    result[order] = best if bins_needed(best) > bins_needed(plain) else plain
-    return result
+    shares = np.empty(len(sizes))
+    shares[order] = best if bins_needed(best) > bins_needed(plain) else plain
+    return shares
 
 
-def left_over(sizes: Floats, conflicts: Flags, capacity: float, bins: int) -> int:
-    """Return how many items the better of two greedy rules fails to pack. If none, no bound can exceed `bins`."""
+def _stepped_shares(sizes: Floats, capacity: float, slack: float) -> Floats:
+    """Return a row of shares for each k of `_STEPS`.
+
+    A size that is the fraction x of a bin gets floor((k + 1) x) / k, or x itself if (k + 1) x is a whole number.
+    """
+    scaled = (_STEPS + 1) * sizes / capacity
+    is_on_edge = np.abs(scaled - np.rint(scaled)) < _STEP_ERROR
+
+    # The sizes are shrunk a little, so that a bin that is over by the tolerance cannot climb a step.
+    shrunk = (_STEPS + 1) * sizes / (capacity + (_STEPS + 2) * slack)
+    shares = np.where(is_on_edge, sizes / capacity, np.floor(shrunk) / _STEPS)
+    return np.asarray(np.minimum(shares, 1))
+
+
+def _with_best_threshold(functions: Floats, ascending: Floats, capacity: float, slack: float) -> Floats:
+    """Return the shares with the largest total, over every row of `functions` and every threshold.
+
+    An item below the threshold gets 0. An item that leaves room only for such items gets 1. The others keep their
+    share in the row, whose columns belong to the `ascending` sizes.
+    """
+    up_to_half = ascending[2 * ascending <= capacity + slack]
+    thresholds = np.unique(np.concatenate([[0], up_to_half, [capacity / 2]]))
+    first_medium = np.searchsorted(ascending, thresholds, side="left")
+    first_large = np.searchsorted(ascending, capacity + slack - thresholds, side="right")
+
+    sums_before = np.pad(functions.cumsum(axis=1), ((0, 0), (1, 0)))
+    medium_totals = sums_before[:, first_large] - sums_before[:, first_medium]
+    totals = medium_totals + (len(ascending) - first_large)
+    function, threshold = np.unravel_index(totals.argmax(), totals.shape)
+
+    shares: Floats = functions[function].copy()
+    shares[: first_medium[threshold]] = 0
+    shares[first_large[threshold] :] = 1
+    return shares
+
+
+def count_unpacked(sizes: Floats, conflicts: Flags, capacity: float, bins: int) -> int:
+    """Return how many items the better of best fit and worst fit fails to pack. If none, no bound can exceed `bins`."""
     priority = sizes / capacity + conflicts.sum(axis=1) / len(sizes)
-    tightly = pack_greedily(sizes, conflicts, priority, capacity, bins, True)
-    return tightly and min(tightly, pack_greedily(sizes, conflicts, priority, capacity, bins, False))
+    by_best_fit = _pack_greedily(sizes, conflicts, priority, capacity, bins, best_fit=True)
+    if by_best_fit == 0:
+        return 0
+    by_worst_fit = _pack_greedily(sizes, conflicts, priority, capacity, bins, best_fit=False)
+    return min(by_best_fit, by_worst_fit)
 
 
 @kernel
-def pack_greedily(sizes: Floats, conflicts: Flags, priority: Floats, capacity: float, bins: int, tight: bool) -> int:
+def _pack_greedily(
+    sizes: Floats, conflicts: Flags, priority: Floats, capacity: float, bins: int, best_fit: bool
+) -> int:
     """Pack the items with conflicts greedily, and return how many find no bin.
 
     The next item is the one with the fewest bins left to it, and `priority` breaks ties. It goes into the fullest of
-    those bins if `tight`, which is best fit, and otherwise into the emptiest.
+    those bins if `best_fit`, and otherwise into the emptiest.
     """
-    count, failures = len(sizes), 0
-    room, barred = np.full(bins, capacity), np.zeros((bins, count), dtype=np.bool_)
-    urgency = priority / (2 * priority.max() + 1)  # below 1: each barred bin adds 1
-    for _ in range(count):
-        item, chosen = urgency.argmax(), -1
+    items = len(sizes)
+    room = np.full(bins, capacity)
+    is_barred = np.zeros((bins, items), dtype=np.bool_)
+    urgency = priority / (2 * priority.max() + 1)  # starts below 1, and each barred bin adds 1
+    unpacked = 0
+
+    for _ in range(items):
+        item = urgency.argmax()
         urgency[item] = -np.inf
-        for option in range(bins):
-            if not barred[option, item] and (chosen < 0 or (room[option] < room[chosen]) == tight):
-                chosen = option
-        if chosen < 0:
-            failures += 1
+
+        chosen = _NO_BIN
+        for candidate in range(bins):
+            if is_barred[candidate, item]:
+                continue
+            if chosen == _NO_BIN or (room[candidate] < room[chosen]) == best_fit:
+                chosen = candidate
+        if chosen == _NO_BIN:
+            unpacked += 1
             continue
+
         room[chosen] -= sizes[item]
-        for other in range(count):
-            newly = (conflicts[item, other] | (sizes[other] > room[chosen])) & ~barred[chosen, other]
-            barred[chosen, other] |= newly
-            urgency[other] += newly
-    return failures
+        for other in range(items):
+            cannot_join = conflicts[item, other] | (sizes[other] > room[chosen])
+            is_newly_barred = cannot_join & ~is_barred[chosen, other]
+            is_barred[chosen, other] |= is_newly_barred
+            urgency[other] += is_newly_barred
+    return unpacked
