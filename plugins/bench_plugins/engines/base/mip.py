@@ -18,6 +18,8 @@ Values = Mapping[str, float]
 _Status = highspy.HighsModelStatus
 _Callback = highspy.cb.HighsCallbackType
 
+_LEAST_TIME_LIMIT = 1e-3  # seconds; HiGHS is given this much even when no time is left
+
 
 @dataclass(frozen=True)
 class Outcome:
@@ -45,60 +47,81 @@ def solve(
     `on_solution` gets each better solution and `on_bound` each better dual bound as HiGHS finds them. So nothing is
     lost if HiGHS overruns its time and the task is killed.
     """
-    names: list[str] = []
-    errors: list[Exception] = []
-    best_bound = -math.inf
-
-    def named(values: Sequence[float]) -> Values:
-        return dict(zip(names, values, strict=True))
-
-    def hear(kind: int, _message: str, state: Any, _reply: Any, _data: object) -> None:
-        nonlocal best_bound
-        try:
-            if kind == int(_Callback.kCallbackMipImprovingSolution):
-                on_solution(named(state.mip_solution))
-            elif best_bound < state.mip_dual_bound < math.inf:
-                best_bound = state.mip_dual_bound
-                on_bound(best_bound)
-        except Exception as error:  # it stops HiGHS, which then says only that something went wrong
-            errors.append(error)
-            raise
+    listener = _Listener(on_solution, on_bound)
 
     class Solver(pulp.HiGHS):  # type: ignore[misc]
         def callSolver(self, lp: Any, **_: Any) -> None:  # noqa: N802
-            names[:] = [variable.name for variable in lp.variables()]  # pulp may have added one of its own
-            # Set last, since handing a large model over takes time too.
-            lp.solverModel.setOptionValue("time_limit", max(time_left(), 1e-3))
-            lp.solverModel.run()
-            if errors:
-                raise errors[0]
+            listener.names = [variable.name for variable in lp.variables()]  # pulp may have added one of its own
 
-    model.solve(
-        Solver(
-            msg=False,
-            threads=1,
-            gapRel=0.0,
-            gapAbs=0.0,
-            random_seed=seed,
-            callbackTuple=(hear, None),
-            callbacksToActivate=[_Callback.kCallbackMipImprovingSolution, _Callback.kCallbackMipInterrupt],
-        )
+            # The limit is set last, since handing a large model over takes time too.
+            lp.solverModel.setOptionValue("time_limit", max(time_left(), _LEAST_TIME_LIMIT))
+            lp.solverModel.run()
+            if listener.errors:
+                raise listener.errors[0]
+
+    solver = Solver(
+        msg=False,
+        threads=1,
+        gapRel=0.0,
+        gapAbs=0.0,
+        random_seed=seed,
+        callbackTuple=(listener.on_event, None),
+        callbacksToActivate=[_Callback.kCallbackMipImprovingSolution, _Callback.kCallbackMipInterrupt],
     )
-    highs = model.solverModel
-    status, info = highs.getModelStatus(), highs.getInfo()
-    if status == _Status.kInfeasible:
-        return Outcome(math.inf, None, optimal=False)
-    if status not in (_Status.kOptimal, _Status.kTimeLimit):
-        raise RuntimeError(f"HiGHS ended with the status '{highs.modelStatusToString(status)}'")
-    found = info.primal_solution_status == int(highspy.SolutionStatus.kSolutionStatusFeasible)
-    values = named(highs.getSolution().col_value) if found else None
-    if status == _Status.kOptimal:
-        return Outcome(info.objective_function_value, values, optimal=True)
-    # Stopped before its first node, HiGHS leaves a default in place of the bound.
-    has_bound = info.mip_node_count > 0 and math.isfinite(info.mip_dual_bound)
-    return Outcome(max(best_bound, info.mip_dual_bound) if has_bound else best_bound, values, optimal=False)
+    model.solve(solver)
+    return _outcome(model.solverModel, listener)
 
 
 def safely_below(bound: float) -> float:
     """Return the bound of an unfinished MIP, less what the solver's tolerances may have added."""
     return bound - STOPPED_MIP_ERROR * max(1.0, abs(bound))
+
+
+class _Listener:
+    """Receives HiGHS's callbacks, and passes on each better solution and each better dual bound."""
+
+    def __init__(self, on_solution: Callable[[Values], object], on_bound: Callable[[float], None]) -> None:
+        self._on_solution = on_solution
+        self._on_bound = on_bound
+
+        self.names: list[str] = []  # of the variables, in the order of HiGHS's columns
+        self.best_bound = -math.inf
+        self.errors: list[Exception] = []  # raised by the two functions
+
+    def by_name(self, values: Sequence[float]) -> Values:
+        """Return the values of HiGHS's columns by the names of their variables."""
+        return dict(zip(self.names, values, strict=True))
+
+    def on_event(self, event: int, _message: str, state: Any, _reply: Any, _data: object) -> None:
+        """Handle one callback."""
+        try:
+            if event == int(_Callback.kCallbackMipImprovingSolution):
+                self._on_solution(self.by_name(state.mip_solution))
+            elif self.best_bound < state.mip_dual_bound < math.inf:
+                self.best_bound = state.mip_dual_bound
+                self._on_bound(self.best_bound)
+        except Exception as error:  # it stops HiGHS, which then says only that something went wrong
+            self.errors.append(error)
+            raise
+
+
+def _outcome(highs: Any, listener: _Listener) -> Outcome:
+    """Return the outcome of a run of HiGHS that has ended."""
+    status = highs.getModelStatus()
+    if status == _Status.kInfeasible:
+        return Outcome(math.inf, None, optimal=False)
+    if status not in (_Status.kOptimal, _Status.kTimeLimit):
+        raise RuntimeError(f"HiGHS ended with the status '{highs.modelStatusToString(status)}'")
+
+    info = highs.getInfo()
+    values = None
+    if info.primal_solution_status == int(highspy.SolutionStatus.kSolutionStatusFeasible):
+        values = listener.by_name(highs.getSolution().col_value)
+    if status == _Status.kOptimal:
+        return Outcome(info.objective_function_value, values, optimal=True)
+
+    # If it is stopped before its first node, HiGHS leaves a default in place of the bound.
+    bound = listener.best_bound
+    if info.mip_node_count > 0 and math.isfinite(info.mip_dual_bound):
+        bound = max(bound, info.mip_dual_bound)
+    return Outcome(bound, values, optimal=False)

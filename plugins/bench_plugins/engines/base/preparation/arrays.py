@@ -31,13 +31,13 @@ def prepare(problem: Problem) -> Prepared:
 
     relaxed = with_capped_times(problem)
     finite = with_finite_arcs(relaxed)
-    (kind,) = finite.vehicle_types
-    nodes = [kind.depot, *finite.customers]
+    (vehicle,) = finite.vehicle_types
+    nodes = [vehicle.depot, *finite.customers]
     arcs = np.ix_(nodes, nodes)
 
     scale = cost_scale(finite)
-    cost = scale.to_lp(kind.distance_cost * finite.distance[arcs])
-    half_fixed_cost = scale.to_lp(kind.fixed_cost) / 2
+    cost = scale.to_lp(vehicle.distance_cost * finite.distance[arcs])
+    half_fixed_cost = scale.to_lp(vehicle.fixed_cost) / 2
     cost[0, 1:] += half_fixed_cost
     cost[1:, 0] += half_fixed_cost
 
@@ -47,7 +47,7 @@ def prepare(problem: Problem) -> Prepared:
     time_unit = unit_for(_longest_day(finite, leg, ready, due))
 
     demand = finite.demand[nodes]
-    load_unit = unit_for(min(kind.capacity, demand.sum()))
+    load_unit = unit_for(min(vehicle.capacity, demand.sum()))
 
     routing = Routing(
         cost=cost,
@@ -55,7 +55,7 @@ def prepare(problem: Problem) -> Prepared:
         demand=demand / load_unit,
         ready=ready / time_unit,
         due=due / time_unit + LIMIT_MARGIN,
-        capacity=float(with_tolerance(kind.capacity)) / load_unit + LIMIT_MARGIN,
+        capacity=float(with_tolerance(vehicle.capacity)) / load_unit + LIMIT_MARGIN,
         vehicles=min(finite.vehicles, len(finite.customers)),
     )
     return Prepared(routing, scale, time_unit, relaxed)
@@ -63,14 +63,15 @@ def prepare(problem: Problem) -> Prepared:
 
 def _windows(problem: Problem, nodes: list[int]) -> tuple[Floats, Floats]:
     """Return the ready times and due dates from the depot's opening. A limit on duration becomes its closing time."""
-    (kind,) = problem.vehicle_types
-    opening = problem.ready[kind.depot]
+    (vehicle,) = problem.vehicle_types
+    opening = problem.ready[vehicle.depot]
     ready = np.maximum(problem.ready[nodes] - opening, 0)
     due = with_tolerance(problem.due[nodes]) - opening
-    if kind.max_duration < problem.due[kind.depot] - opening:
+
+    if vehicle.max_duration < problem.due[vehicle.depot] - opening:
         if ready.any():
             raise Unsupported("it cannot limit the duration of a route that may have to wait")
-        due[0] = with_tolerance(kind.max_duration)
+        due[0] = with_tolerance(vehicle.max_duration)
     return ready, due
 
 

@@ -21,8 +21,11 @@ from bench_plugins.engines.base.preparation.units import (
     unit_for,
 )
 
-_TERMS = 3  # for each customer, a solution pays at most two arcs and one fixed cost
-_SMALL_M, _LEAST_BIG_M = 4, 5  # for each customer, in largest ordinary costs: a shrunk big M, and the least real one
+# These three are for each customer, and count in the largest ordinary cost.
+_MOST_PAID = 3  # by a solution: two arcs and one fixed cost
+_SMALL_M = 4  # what a big M is shrunk to
+_LEAST_BIG_M = 5  # a smaller cost is not taken for a big M
+
 _MOST_MULTIPLES = 10  # a cost of more big Ms counts as so many
 _WIDEST_RANGE = 1e5  # an LP copes with costs of this many times those that solutions need
 
@@ -30,6 +33,7 @@ _DEAREST = 1e8  # in LP units; beside a larger coefficient, HiGHS cannot keep it
 _LARGEST_OPTIMUM = 2.0**21  # in LP units, where a fine granularity asks for a small unit
 _FINEST_STEP = 32 * LP_ERROR  # the granularity that the unit is to allow for
 _STEP_MARGIN = 1e-3  # of the granularity: a bound this close above a multiple is not rounded up
+_LEAST_STEP = 4  # in errors of the LP: a granularity up to this is too fine to tell two multiples apart
 
 
 @dataclass(frozen=True)
@@ -56,7 +60,7 @@ class BigM:
 
     def restore(self, bound: float) -> float:
         """Return the least real cost of a solution whose shrunk cost is at least the bound."""
-        most_rests = (_TERMS + 0.5) / _SMALL_M  # in small Ms, and well clear of rounding
+        most_rests = (_MOST_PAID + 0.5) / _SMALL_M  # in small Ms, and well clear of rounding
         multiples = max(math.ceil(bound / self.small - most_rests), 0)
         return multiples * self.value + max(bound - multiples * self.small, 0.0)
 
@@ -71,7 +75,10 @@ class CostScale:
 
     def to_lp(self, costs: Any) -> Floats:
         """Return the finite costs of arcs or of vehicles in LP units."""
-        shrunk = np.asarray(costs) if self.big_m is None else self.big_m.shrink(np.asarray(costs))
+        shrunk = np.asarray(costs)
+        if self.big_m is not None:
+            shrunk = self.big_m.shrink(shrunk)
+
         dearest = _DEAREST
         if self.granularity:
             dearest = math.floor(_DEAREST / self.granularity) * self.granularity
@@ -88,7 +95,7 @@ class CostScale:
         That is the cost granularity less a margin. It is 0 if there is no granularity, or one too fine for an LP to
         tell.
         """
-        if self.granularity <= 4 * cost_error(cost):
+        if self.granularity <= _LEAST_STEP * cost_error(cost):
             return 0.0
         return self.granularity - max(_STEP_MARGIN * self.granularity, cost_error(cost))
 
@@ -99,7 +106,8 @@ class CostScale:
         granularity, such as unrounded distances, tie with the best where they are within that error of it.
         """
         bound = min(bound, best)
-        if saving := self.least_saving(bound):
+        saving = self.least_saving(bound)
+        if saving:
             margin = self.granularity - saving
             return math.ceil((bound - margin) / self.granularity) * self.granularity
         if not self.granularity and bound >= best - cost_error(bound):
@@ -117,28 +125,34 @@ def cost_scale(problem: Problem) -> CostScale:
     The problem's distances must be finite.
     """
     fleet = problem.vehicle_types
-    rates = sorted({kind.distance_cost for kind in fleet})
+    rates = sorted({vehicle.distance_cost for vehicle in fleet})
     cheapest_arcs = rates[0] * problem.distance
     arc_costs = [(rate * problem.distance).ravel() for rate in rates]
-    costs = np.concatenate([*arc_costs, [kind.fixed_cost for kind in fleet]])
+    costs = np.concatenate([*arc_costs, [vehicle.fixed_cost for vehicle in fleet]])
     costs = costs[costs > 0]
     if not len(costs):
         return CostScale(granularity=1.0)
 
     dearest_needed = float(bottlenecks(problem, cheapest_arcs).max())
-    dearest_vehicle = max(kind.fixed_cost for kind in fleet)
+    dearest_vehicle = max(vehicle.fixed_cost for vehicle in fleet)
     big_m = _big_m(costs, len(problem.customers), max(dearest_needed, dearest_vehicle))
-    rests = costs if big_m is None else big_m.split(costs)[1]
+
+    rests = costs
+    if big_m is not None:
+        _, rests = big_m.split(costs)
     granularity = granularity_of(rests[rests > 0])
     if big_m is not None and granularity:
         big_m = replace(big_m, small=math.ceil(big_m.small / granularity) * granularity)
 
+    # A solution that costs anything pays at least each of these single costs, and a way out of every customer.
+    cheapest_vehicle = min(vehicle.fixed_cost for vehicle in fleet)
+    single_costs = np.array([dearest_needed, cheapest_vehicle, costs.min()])
     np.fill_diagonal(cheapest_arcs, math.inf)
     ways_out = cheapest_arcs[list(problem.customers)].min(axis=1)
-    needed = np.array([dearest_needed, min(kind.fixed_cost for kind in fleet), costs.min(), *ways_out])
     if big_m is not None:
-        needed = big_m.shrink(needed)
-    least_optimum = max(needed[:3].max(), needed[3:].sum())  # unless it is 0
+        single_costs = big_m.shrink(single_costs)
+        ways_out = big_m.shrink(ways_out)
+    least_optimum = max(single_costs.max(), ways_out.sum())
 
     unit = unit_for(least_optimum)
     if 0 < granularity < _FINEST_STEP * unit:
@@ -152,14 +166,18 @@ def _big_m(costs: Floats, customers: int, dearest_needed: float) -> BigM | None:
     Nothing is lost if each larger cost is a few big Ms and an ordinary rest. Otherwise they are capped only
     if an LP could not hold them, and if the smaller costs alone lead to every customer.
     """
+    # A big M lies just above a wide jump in the sorted costs. Only small costs can have such a jump above them.
     factor = _LEAST_BIG_M * customers
     is_small = costs * factor <= costs.max()
     ladder = np.concatenate([[0.0], np.unique(costs[is_small]), [costs[~is_small].min()]])
-    for step in np.flatnonzero(ladder[:-1] * factor <= ladder[1:]).tolist():
-        ordinary = float(ladder[step])
-        value = float(ladder[step + 1])
+    jumps = np.flatnonzero(ladder[:-1] * factor <= ladder[1:])
+
+    for jump in jumps.tolist():
+        ordinary = float(ladder[jump])  # the largest cost below the jump; 0 if there is none
+        value = float(ladder[jump + 1])
         if not ordinary and costs.max() > (_MOST_MULTIPLES + 1) * value:
             continue
+
         multiples, rests = _divide(costs, value)
         largest_rest = largest_finite(rests)
         if 0 < largest_rest * factor <= value and multiples.max() <= _MOST_MULTIPLES:

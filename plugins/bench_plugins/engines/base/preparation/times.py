@@ -15,6 +15,7 @@ from bench_plugins.engines.base.preparation.tolerances import slack_at
 from bench_plugins.engines.base.preparation.units import Floats, bottlenecks, largest_finite
 
 _FAR = 1e6  # times a typical leg; up to there, sums keep ten digits of each leg
+_CLEAR_MARGIN = 1000 * TOLERANCE  # a time this far past a limit is late for every method, even if the limit is 0
 
 
 class TimeCaps(NamedTuple):
@@ -26,7 +27,7 @@ class TimeCaps(NamedTuple):
 
 def has_time_limits(problem: Problem) -> bool:
     """Return whether a route can break a due date or a limit on its duration."""
-    has_durations = any(math.isfinite(kind.max_duration) for kind in problem.vehicle_types)
+    has_durations = any(math.isfinite(vehicle.max_duration) for vehicle in problem.vehicle_types)
     return has_durations or bool(np.isfinite(problem.due).any())
 
 
@@ -43,8 +44,8 @@ def with_capped_times(problem: Problem) -> Problem:
     travel = np.where(is_closed, math.inf, np.minimum(problem.travel, caps.longest_leg))
     due = np.where(problem.due - problem.ready.min() > caps.longest_limit, math.inf, problem.due)
     fleet = tuple(
-        replace(kind, max_duration=math.inf) if kind.max_duration > caps.longest_limit else kind
-        for kind in problem.instance.vehicle_types
+        replace(vehicle, max_duration=math.inf) if vehicle.max_duration > caps.longest_limit else vehicle
+        for vehicle in problem.instance.vehicle_types
     )
     instance = replace(problem.instance, distance=problem.distance, travel=travel, due=due, vehicle_types=fleet)
     return Problem(instance, replace(problem.rules, distances="exact"))
@@ -75,7 +76,7 @@ def with_finite_arcs(problem: Problem) -> Problem:
 
 def time_caps(problem: Problem) -> TimeCaps | None:
     """Return the caps that suit the problem, or None if no time would pass them."""
-    durations = [kind.max_duration for kind in problem.vehicle_types]
+    durations = [vehicle.max_duration for vehicle in problem.vehicle_types]
     limits = np.append(problem.due - problem.ready.min(), durations)
     limits = limits[np.isfinite(limits)]
     longest_limit = _far_time(problem, limits)
@@ -122,22 +123,27 @@ def _breaks_far_limit(problem: Problem, longest_limit: float) -> NDArray[np.bool
     np.fill_diagonal(legs, math.inf)
     way_in = legs.min(axis=0)
     way_out = legs.min(axis=1)
-    way_in[depots] = way_out[depots] = 0.0
+    way_in[depots] = 0.0
+    way_out[depots] = 0.0
 
+    def breaks_if_dropped(time: Floats, limit: Floats | float, origin: float) -> NDArray[np.bool_]:
+        is_dropped = limit - origin > longest_limit
+        return np.asarray(is_dropped & (time > limit + slack_at(limit)))
+
+    # Each arc's earliest arrival at its head, and the least duration of a route that uses it.
     arrival = np.maximum(problem.ready, opening + way_in)[:, None] + legs
+    duration = way_in[:, None] + legs + way_out
     closing = problem.due[depots].max()
-    duration = max(kind.max_duration for kind in problem.vehicle_types)
-    tests = [(arrival + way_out, closing, opening), (way_in[:, None] + legs + way_out, duration, 0.0)]
-    if not problem.allow_late:
-        tests.append((arrival, problem.due, opening))
+    max_duration = max(vehicle.max_duration for vehicle in problem.vehicle_types)
 
-    breaks = np.zeros(legs.shape, dtype=bool)
-    for time, limit, origin in tests:
-        breaks |= (limit - origin > longest_limit) & (time > limit + slack_at(limit))
+    breaks = breaks_if_dropped(arrival + way_out, closing, origin=opening)
+    breaks |= breaks_if_dropped(duration, max_duration, origin=0.0)
+    if not problem.allow_late:
+        breaks |= breaks_if_dropped(arrival, problem.due, origin=opening)
     np.fill_diagonal(breaks, False)
     return breaks
 
 
 def _outlasting(time: float) -> float:
     """Return a time that passes this one by more than any tolerance."""
-    return 2 * float(time) + 1000 * TOLERANCE
+    return 2 * float(time) + _CLEAR_MARGIN

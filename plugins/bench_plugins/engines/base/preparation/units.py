@@ -40,7 +40,7 @@ def bottlenecks(problem: Problem, arcs: Floats) -> Floats:
     These tell the scale of the arcs that solutions need, however many arcs are forbidden and however close some
     customers lie to one another.
     """
-    depots = [kind.depot for kind in problem.vehicle_types]
+    depots = [vehicle.depot for vehicle in problem.vehicle_types]
     customers = np.array(problem.customers, dtype=np.intp)
     there = _minimax_paths(arcs, depots, customers)
     back = _minimax_paths(arcs.T, depots, customers)
