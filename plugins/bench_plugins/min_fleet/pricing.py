@@ -22,7 +22,7 @@ from bench_plugins.engines.pricing.rows import Duals
 class _Heuristic(NamedTuple):
     """One level of heuristic pricing."""
 
-    margin: float  # in mean duals: a label is dropped if it is this far behind an earlier one
+    margin: float  # in mean duals: a label this much dearer than an earlier one is dropped
     degree: int  # about how many arcs are kept into and out of each node
 
 
