@@ -2,6 +2,8 @@
 
 It follows the paper "Uncapacitated Vehicle Routing with Time Windows", whose sections the modules cite. The graph is a
 time-expanded network, and a vehicle's route is a cycle through its depot.
+
+Start reading at `methods`, which has the outlines of the two LPs and of iterative rounding. `integer` solves VTIP.
 """
 
 import math
@@ -26,7 +28,8 @@ class _OnGrid:
 
     def __post_init__(self) -> None:
         for name in ("step", "load_step"):
-            if not 0 < (value := getattr(self, name)) < math.inf:
+            value = getattr(self, name)
+            if not 0 < value < math.inf:
                 raise ValueError(f"algorithm.{name} must be a positive number, not {value:g}")
 
     def warm_up(self) -> None:
@@ -95,7 +98,7 @@ class SlpRounding(_OnGrid):
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.cut_rounds < 0:
-            raise ValueError(f"algorithm.cut_rounds cannot be negative ({self.cut_rounds})")
+            raise ValueError(f"algorithm.cut_rounds must be 0 or more, not {self.cut_rounds}")
 
     def solve(self, problem: Problem, run: Run) -> None:
         """Run iterative rounding, and report the number of routes. On the safe grid, report the routes too."""

@@ -1,20 +1,23 @@
-"""The entries to VTLP, SLP and iterative rounding, and what each may report on each grid."""
+"""The outlines of VTLP, SLP and iterative rounding, and what each may report on each grid."""
 
 import math
 from collections.abc import Callable
 from contextlib import suppress
 
-from bench_core import Instance, Problem, Route, Rules, Run, Unsupported
-from bench_plugins.engines.base.clock import Clock, OutOfTime
+from bench_core import Instance, Problem, Route, Rules, Run
+from bench_plugins.engines.base.clock import Clock, OutOfTime, warm_up_run
+from bench_plugins.engines.base.preparation.tolerances import LP_ERROR
+from bench_plugins.time_indexed.cycles import Choice
 from bench_plugins.time_indexed.flow import Flow
-from bench_plugins.time_indexed.graph import graph_of, ticks_needed
+from bench_plugins.time_indexed.graph import ticks_needed
 from bench_plugins.time_indexed.grid import Grid, on_grid
-from bench_plugins.time_indexed.rounding import Choice, rounded
+from bench_plugins.time_indexed.rounding import completed_greedily, round_iteratively
+from bench_plugins.time_indexed.size import check_size
 
 __all__ = ["Grid", "compile_kernels", "solve_by_rounding", "solve_lp"]
 
-_VERTEX_BYTES = 200  # with a few hundred cuts
-_REASON = "no smaller flow over the times of the relaxed grid reaches every customer"
+_VALUE_DIGITS = 7  # beyond these, an LP's value is the solver's noise
+_REASON = "the time-indexed LP on the relaxed grid"
 
 
 def solve_lp(problem: Problem, run: Run, grid: Grid, *, with_cuts: bool) -> None:
@@ -22,19 +25,26 @@ def solve_lp(problem: Problem, run: Run, grid: Grid, *, with_cuts: bool) -> None
 
     Only the relaxed grid is a relaxation, so only there are lower bounds and infeasibility reported.
     """
+    is_relaxation = grid.name == "relaxed"
     reported = 0
 
-    def report(bound: float) -> None:
+    def report_bound(bound: float) -> None:
         nonlocal reported
-        if grid.name == "relaxed" and reported < math.ceil(bound - 1e-6) <= len(problem.customers):
-            run.bound(vehicles=(reported := math.ceil(bound - 1e-6)), reason=_REASON)
+        vehicles = math.ceil(bound - LP_ERROR)
+        if is_relaxation and reported < vehicles <= len(problem.customers):
+            reported = vehicles
+            run.bound(vehicles=vehicles, reason=_REASON)
 
     with suppress(OutOfTime):
-        flow, _ = _flow(problem, run, grid, math.inf if with_cuts else 0, Clock(run), report)
+        # Sections 3 to 3.2: discretise time, and build the graph.
+        cut_rounds = math.inf if with_cuts else 0
+        flow = _new_flow(problem, run, grid, cut_rounds, Clock(run), report_bound)
+
+        # Sections 3.4 and 3.5: solve the LP.
         if flow.solve():
-            run.metric("value", round(flow.value, 7))
-        elif grid.name == "relaxed":
-            run.infeasible("no flow over the times of the relaxed grid reaches every customer")
+            run.metric("value", round(flow.value, _VALUE_DIGITS))
+        elif is_relaxation:
+            run.infeasible("the time-indexed LP has no solution, even on the relaxed grid")
 
 
 def solve_by_rounding(problem: Problem, run: Run, grid: Grid, choice: Choice, cut_rounds: int) -> None:
@@ -43,66 +53,41 @@ def solve_by_rounding(problem: Problem, run: Run, grid: Grid, choice: Choice, cu
     The routes must also keep to the limit on the fleet. Only the safe grid's routes are reported as a solution, and
     only there are customers whom the rounding leaves over appended greedily.
     """
-    clock, routes, iterations = Clock(run), list[Route](), 0
-    flow, gridded = _flow(problem, run, grid, cut_rounds, clock, lambda _: None)
+    clock = Clock(run)
+    is_safe = grid.name == "safe"
+
+    # Sections 3 to 3.2: discretise time, and build the graph.
+    flow = _new_flow(problem, run, grid, cut_rounds, clock, on_bound=lambda _: None)
+
+    # Section 4: solve the LP, and fix some of its cycles as routes, until no customer is left.
+    routes: list[Route] = []
+    iterations = 0
     with suppress(OutOfTime):
-        for found in rounded(flow, problem if grid.name == "safe" else gridded, choice, clock):
-            routes, iterations = routes + found, iterations + 1
-    if grid.name == "safe" and flow.waiting.any():
-        routes = _completed(problem, routes)
-    if sum(len(route.visits) for route in routes) == len(problem.customers) and len(routes) <= problem.vehicles:
+        for fixed in round_iteratively(flow, problem if is_safe else flow.gridded, choice, clock):
+            routes += fixed
+            iterations += 1
+
+    if is_safe and flow.waiting.any():
+        routes = completed_greedily(problem, routes)
+
+    served = sum(len(route.visits) for route in routes)
+    if served == len(problem.customers) and len(routes) <= problem.vehicles:
         run.metric("value", len(routes))
         run.metric("iterations", iterations)
-        if grid.name == "safe":
+        if is_safe:
             run.solution(routes)
 
 
-def _completed(problem: Problem, routes: list[Route]) -> list[Route]:
-    """Return the routes with each unserved customer, by due date, appended to the first route that it fits.
-
-    An idle vehicle is the last resort. This is for when rounding runs out of time, or its LP becomes infeasible.
-    """
-    served = {visit for route in routes for visit in route.visits}
-    for customer in sorted(set(problem.customers) - served, key=lambda own: (problem.due[own], own)):
-        used = [route.vehicle_type for route in routes]
-        idle = [Route((), index) for index, kind in enumerate(problem.vehicle_types) if used.count(index) < kind.count]
-        for place, route in enumerate([*routes, *idle]):
-            if problem.fits(longer := Route((*route.visits, customer), route.vehicle_type)):
-                routes[place : place + 1] = [longer]
-                break
-    return routes
-
-
-def _flow(
+def _new_flow(
     problem: Problem, run: Run, grid: Grid, cut_rounds: float, clock: Clock, on_bound: Callable[[float], None]
-) -> tuple[Flow, Problem]:
-    """Return the LP, not yet solved, and the problem on the grid.
-
-    If the graph would not fit in memory, it raises `Unsupported` before building it, and suggests steps that would.
-    """
-    most, gridded = run.memory_limit * 2**30 / _VERTEX_BYTES, on_grid(problem, grid)
-    if (size := _vertices(problem, gridded, grid)) > most:
-        coarser = [
-            Grid(grid.name, grid.step * 2**a, grid.load_step * 2**b)
-            for total in range(1, 40)
-            for b, a in ((0, total), (total, 0), (total, total))
-        ]
-        fitting = next((own for own in coarser if _vertices(problem, on_grid(problem, own), own) <= most), None)
-        advice = (
-            f"; algorithm.step={fitting.step:g} algorithm.load_step={fitting.load_step:g} would fit" if fitting else ""
-        )
-        raise Unsupported(f"the graph would have {size:,} vertices, and memory_limit holds {most:,.0f}{advice}")
-    return Flow(gridded, ticks_needed(problem, gridded, grid.step), cut_rounds, clock, on_bound), gridded
-
-
-def _vertices(problem: Problem, gridded: Problem, grid: Grid) -> int:
-    """Return how many vertices the graph may come to have, counting loads only if a capacity can bind."""
-    can_bind = gridded.demand.sum() > min(kind.capacity for kind in gridded.vehicle_types)
-    graph, _ = graph_of(gridded, ticks_needed(problem, gridded, grid.step), with_load=bool(can_bind))
-    return int((graph.closes - graph.opens + 1).sum()) * graph.loads
+) -> Flow:
+    """Return the LP of the problem on the grid, not yet solved. Raise `Unsupported` if its graph is too large."""
+    gridded = on_grid(problem, grid)
+    check_size(problem, gridded, grid, run.memory_limit)
+    return Flow(gridded, ticks_needed(problem, gridded, grid.step), cut_rounds, clock, on_bound)
 
 
 def compile_kernels() -> None:
     """Compile the kernels by solving SLP for two customers."""
     problem = Problem(Instance(coordinates=[(0, 0), (1, 0), (0, 1)]), Rules())
-    solve_lp(problem, Run(lambda _: None, seed=0, time_limit=1e6), Grid("relaxed", 1, 1), with_cuts=True)
+    solve_lp(problem, warm_up_run(), Grid("relaxed", step=1, load_step=1), with_cuts=True)
