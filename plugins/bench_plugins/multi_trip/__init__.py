@@ -2,6 +2,8 @@
 
 In the paper's terms, a structure is an order of customers that a vehicle can serve between two stops at the depot. A
 trip is a structure with a start time.
+
+Start reading at `solver`, which has the outline of branch-and-price. `compact` has the paper's MIP.
 """
 
 from dataclasses import dataclass

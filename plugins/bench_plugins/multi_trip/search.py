@@ -4,49 +4,43 @@ import math
 from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, replace
-from itertools import pairwise
-from typing import Any
-
-import numpy as np
+from dataclasses import replace
 
 from bench_plugins.engines.base.clock import Clock
 from bench_plugins.engines.base.incumbent import Incumbent
-from bench_plugins.engines.base.jit import Floats, Ints
-from bench_plugins.engines.base.preparation.tolerances import LP_ERROR, NEGATIVE_REDUCED_COST
+from bench_plugins.engines.base.preparation.tolerances import LP_ERROR
+from bench_plugins.engines.base.routing import DEPOT
 from bench_plugins.engines.cuts import subset_rows
 from bench_plugins.engines.pricing.rows import Row
 from bench_plugins.engines.tree import branching
 from bench_plugins.engines.tree.branch_and_bound import Tree
-from bench_plugins.engines.tree.master import first_artificial_cost, first_rows, warm_started
-from bench_plugins.engines.tree.strong_branching import StrongBranching
-from bench_plugins.multi_trip import choices
+from bench_plugins.engines.tree.master import ZERO
+from bench_plugins.engines.tree.strong_branching import Candidate, StrongBranching
+from bench_plugins.multi_trip.branching_rules import first_rule, obeying, second_rule, strong_candidates
+from bench_plugins.multi_trip.column_generation import MOST_TRIPS, ColumnGeneration
 from bench_plugins.multi_trip.day import Day
+from bench_plugins.multi_trip.diving import dive
+from bench_plugins.multi_trip.master import TimedMaster
+from bench_plugins.multi_trip.node import Node, master_of, root_node
 from bench_plugins.multi_trip.repair import Undecided, conflict, schedule
 from bench_plugins.multi_trip.settings import Settings
 from bench_plugins.multi_trip.structures import Structures
-from bench_plugins.multi_trip.timed import TimedMaster, Trips, time_row
 
-_NEW_TRIPS = 150  # columns added by one pricing
-_MOST_TRIPS = 900  # columns in the master, beyond which those of greatest reduced cost are shed
-_CUTS = 30  # subset-row cuts in a round
-_STALL = 0.03  # a round that closes less of the gap has stalled
-_CANDIDATES = 8  # for strong branching
-_OVERLAPS = 5  # new time intervals in a round
-_SETBACKS = 2  # failures after which a dive is given up
+# The most rows that one round of separation adds.
+_SUBSET_ROW_CUTS = 30
+_NEW_INTERVALS = 5
+
+# A round that closes no more than this share of the gap has stalled. After so many stalls, a node branches.
+_STALL = 0.03
+_STALLS_AT_ROOT = 3
+_STALLS_BELOW_ROOT = 1
+_WIDEST_GAP = 0.05  # of the bound; it stands in for the gap while there is no good solution
+
+_CANDIDATES = 8  # that strong branching tries
+
 _DIVING_SHARE = 0.15  # of all work
-
-
-@dataclass
-class Node:
-    """A node of the tree: its lower bound, and what it takes to rebuild its master problem."""
-
-    bound: float
-    pool: Structures  # those that a better solution in this node can have; pricing scans them
-    rows: list[Row]  # all of the master's, including cuts and branching decisions
-    trips: Trips  # the columns to start from
-    basis: Any = None  # the parent's, which lacks the last row
-    depth: int = 0
+_WORK_PER_DIVE = 1e-3  # charged on top of a dive's LPs and pricing, so that no dive is free
+_DIVE_REPAIR_STEPS = 20_000  # a dive proves nothing, so its repair step may give up
 
 
 class Search:
@@ -65,41 +59,55 @@ class Search:
         clock: Clock,
         on_schedule: Callable[[list[list[int]]], object],
     ) -> None:
-        self._day, self._incumbent, self._settings, self._clock = day, incumbent, settings, clock
+        self._day = day
+        self._incumbent = incumbent
+        self._settings = settings
+        self._clock = clock
         self._on_schedule = on_schedule
-        self._chooser, self._diving_work = StrongBranching[branching.Key](), 0.0
-        self._shortfall = 0.0  # what the last pricing took off the value of its duals
-        times = np.linspace(0, day.horizon, settings.intervals + 1).tolist()
-        rows = [*first_rows(day.trips), *(time_row(day, *interval) for interval in pairwise(times))]
-        self.root = Node(0.0, pool, rows, Trips(pool, pool.earliest).take(np.arange(0)))
+
+        self._generation = ColumnGeneration(incumbent, clock)
+        self._strong_branching = StrongBranching[branching.Key]()
+        self._diving_work = 0.0
+
+        self.root = root_node(day, pool, settings.intervals)
         self.tree = Tree(self.root, lambda: incumbent.cutoff)
         self.counts: Counter[str] = Counter()
 
     def run(self) -> None:
-        """Bound and branch until no open node can hold a better solution, as in the paper's Figure 3."""
+        """Bound and branch until no open node can hold a better solution."""
         for node in self.tree:
-            master = self._master_of(node)
-            if self._bound(node, master):
+            # Section 3.2: column generation gives the node's lower bound.
+            master = master_of(node, self._day, self._incumbent.cutoff, self._clock)
+            is_open = self._bound(node, master)
+
+            # Section 3.3: branch, or repair the LP's solution.
+            if is_open:
                 self.tree.add(self._branch(node, master))
 
     def _bound(self, node: Node, master: TimedMaster) -> bool:
         """Generate columns and cuts until the bound tails off. Return whether the node stays open."""
-        previous, stalls, incumbent = -math.inf, 0, self._incumbent
-        while self._converge(node, master):
-            incumbent.bound(self.tree.bound)
-            if self._settings.heuristics and self._diving_work <= _DIVING_SHARE * self._clock.work:
+        settings = self._settings
+        stalls_left = _STALLS_BELOW_ROOT if node.depth else _STALLS_AT_ROOT
+        previous_objective = -math.inf
+
+        while self._generation.converge(node, master):
+            self._incumbent.bound(self.tree.bound)
+            if settings.heuristics and self._diving_work <= _DIVING_SHARE * self._clock.work:
                 self._dive(node, master)
-            if self._settings.eliminate_structures and incumbent.routes is not None:
-                self._eliminate(node, master)
+            if settings.eliminate_structures and self._incumbent.routes is not None:
+                self._generation.fix_by_reduced_cost(node, master)
+
             gap = self._gap(node)
-            stalls, previous = stalls + (master.lp.objective - previous <= _STALL * gap), master.lp.objective
-            if gap < 0 or stalls >= (1 if node.depth else 3) or not self._settings.subset_row_cuts:
-                return gap >= 0
-            with self._clock.timing("separation"):
-                cuts = master.violated(
-                    subset_rows.violated(*master.support(), self._day.trips.size, [], "total", False, _CUTS)
-                )
-                cuts += master.overlaps(_OVERLAPS)
+            if gap < 0:
+                return False
+
+            if master.lp.objective - previous_objective <= _STALL * gap:
+                stalls_left -= 1
+            previous_objective = master.lp.objective
+            if not stalls_left or not settings.subset_row_cuts:
+                return True
+
+            cuts = self._separate(master)
             if not cuts:
                 return True
             master.keep_rows(~master.slack_cuts())
@@ -107,125 +115,98 @@ class Search:
             self.counts.update(f"cuts_{cut.kind}" for cut in cuts)
         return False
 
-    def _converge(self, node: Node, master: TimedMaster) -> bool:
-        """Run column generation to the end. Return False as soon as the lower bound passes the cutoff.
+    def _separate(self, master: TimedMaster) -> list[Row]:
+        """Return violated subset-row cuts, and constraints (31) for new intervals in which the trips overlap."""
+        with self._clock.timing("separation"):
+            routes, values = master.support()
 
-        Each pricing gives a Lagrangian bound: the dual objective, plus any negative least reduced cost times the most
-        trips that a solution can have.
-        """
-        while True:
-            master.solve()
-            with self._clock.timing("pricing"):
-                reduced, start = master.price(node.pool, 0.0)
-                self._clock.work += 1e-8 * len(node.pool.routes.nodes)
-            self._shortfall = -reduced.min(initial=0.0) * master.rows.upper[0]
-            node.bound = max(node.bound, master.rows.value(master.duals) - self._shortfall)
-            if node.bound > self._incumbent.cutoff:
-                return False
-            if len(negative := np.flatnonzero(reduced < NEGATIVE_REDUCED_COST)):
-                master.shed_routes(_MOST_TRIPS)
-                master.add_trips(Trips(node.pool, start).take(_varied(node.pool, negative, reduced[negative])))
-            elif master.is_artificial:
-                master.raise_artificial_cost()
-            else:
-                return True
-
-    def _eliminate(self, node: Node, master: TimedMaster) -> None:
-        """Apply reduced-cost fixing: drop the structures that no solution within the cutoff can use."""
-        gap = self._incumbent.cutoff - master.rows.value(master.duals) + self._shortfall + LP_ERROR
-        with self._clock.timing("pricing"):
-            node.pool = node.pool.take(np.flatnonzero(master.price(node.pool, gap)[0] < gap))
+            # Pricing scans a list, so cuts can have total memory. Then the present rows and symmetry do not matter.
+            cuts = subset_rows.violated(routes, values, self._day.trips.size, [], "total", False, _SUBSET_ROW_CUTS)
+            return master.violated(cuts) + master.overlaps(_NEW_INTERVALS)
 
     def _branch(self, node: Node, master: TimedMaster) -> list[Node]:
-        """Return the node's children.
+        """Return the node's children, by the overall branching scheme of the paper's Figure 3."""
+        master.trim(MOST_TRIPS // 2)
+        is_strong = self._settings.branching == "strong"
 
-        The first case that applies decides:
+        # The first rule: branch on something fractional.
+        candidates = strong_candidates(master) if is_strong else first_rule(master)
+        if candidates:
+            return self._children(node, master, self._strongest_decisions(node, master, candidates))
 
-        - Some candidate is fractional. Branch on it.
-        - The repair step schedules the structures in use. That is a solution, so there are no children.
-        - The trips have integer values, but overlap. The one child has further time intervals where they do.
-        - Otherwise, the second rule branches on an arc of the structures in use.
-        """
-        master.trim(_MOST_TRIPS // 2)
-        size, is_strong = self._day.trips.size, self._settings.branching == "strong"
-        if found := choices.candidates(master) if is_strong else choices.first_rule(master):
-            shortlist = self._chooser.shortlist(found, _CANDIDATES)
-            rows = list(
-                branching.branches_of(branching.strongest(master, shortlist, self._chooser, self._gap(node)), size)
-            )
-        elif self._repair(structures := master.structures_in_use()[0]):
+        # All flows are integers. If the repair step can schedule the structures in use, that solves the node.
+        structures, _ = master.structures_in_use()
+        if self._repair(structures):
             self._incumbent.concede(node.bound)
             return []
-        elif (master.support()[1] > 1 - 1e-6).all() and (overlaps := master.overlaps(size)):
-            self.counts["refinements"] += 1
-            return [replace(node, rows=[*master.rows.rows, *overlaps], trips=master.trips, basis=None)]
-        else:
-            self.counts["second_rule"] += 1
-            culprits = conflict(structures, self._day.vehicles, self._clock) if is_strong else structures
-            rows = choices.second_rule(master, culprits)
-        child = replace(node, trips=master.trips, basis=master.lp.basis, depth=node.depth + 1)
+
+        # Whole trips that overlap show that the intervals are too coarse (Section 3.2). The one child has more.
+        if (master.support().values > 1 - ZERO).all():
+            overlaps = master.overlaps(most=self._day.trips.size)
+            if overlaps:
+                self.counts["refinements"] += 1
+                return [replace(node, rows=[*master.rows.rows, *overlaps], trips=master.trips, basis=None)]
+
+        # The second rule: branch on an arc of structures that have no schedule.
+        self.counts["second_rule"] += 1
+        if is_strong:
+            structures = conflict(structures, self._day.vehicles, self._clock)
+        return self._children(node, master, second_rule(master, structures))
+
+    def _strongest_decisions(
+        self, node: Node, master: TimedMaster, candidates: list[Candidate[branching.Key]]
+    ) -> list[Row]:
+        """Return the two decisions that branch on the candidate that strong branching prefers, or on the only one."""
+        shortlist = self._strong_branching.shortlist(candidates, _CANDIDATES)
+        strongest = branching.strongest(master, shortlist, self._strong_branching, self._gap(node))
+        return list(branching.branches_of(strongest, self._day.trips.size))
+
+    def _children(self, node: Node, master: TimedMaster, decisions: list[Row]) -> list[Node]:
+        """Return a child for each branching decision, which starts from the master's columns and basis."""
+        basis = master.lp.basis
         return [
-            replace(child, rows=[*master.rows.rows, row], pool=choices.obeying(node.pool, row, size)) for row in rows
+            Node(
+                bound=node.bound,
+                pool=obeying(node.pool, decision, self._day.trips.size),
+                rows=[*master.rows.rows, decision],
+                trips=master.trips,
+                basis=basis,
+                depth=node.depth + 1,
+            )
+            for decision in decisions
         ]
 
     def _gap(self, node: Node) -> float:
-        """Return what the lower bound must gain to prune the node, but at most 5% of that bound.
-
-        The cap stands in for the gap while there is no good solution.
-        """
-        return min(self._incumbent.cutoff - node.bound, 0.05 * node.bound + LP_ERROR)
+        """Return what the lower bound must gain to prune the node, but at most a small share of that bound."""
+        return min(self._incumbent.cutoff - node.bound, _WIDEST_GAP * node.bound + LP_ERROR)
 
     def _repair(self, structures: Structures, steps: float = math.inf) -> bool:
         """Return whether structures that serve everyone once can be scheduled. If so, offer the solution."""
-        if (plan := schedule(structures, self._day.vehicles, self._clock, steps)) is None:
+        plan = schedule(structures, self._day.vehicles, self._clock, steps)
+        if plan is None:
             self.counts["failed_repairs"] += 1
             return False
-        before, lists = self._incumbent.cost, [structures.routes.visits(own) for own in range(structures.size)]
-        if self._incumbent.offer(lists) and self._incumbent.cost < before:
-            self._on_schedule([[visit for own in day for visit in (*lists[own], 0)][:-1] for day in plan])
+
+        trips = [structures.routes.visits(index) for index in range(structures.size)]
+        cost_before = self._incumbent.cost
+        self._incumbent.offer(trips)
+        if self._incumbent.cost < cost_before:
+            self._on_schedule([_joined(trips, order) for order in plan])
         return True
 
     def _dive(self, node: Node, master: TimedMaster) -> None:
-        """Look for a solution by diving: fix the most used fractional structure, price again, and repeat.
-
-        Where fixing a structure fails, it is forbidden instead. Once all values are integers, the repair step looks for
-        a schedule.
-        """
-        before, shortfall, setbacks = self._clock.work, self._shortfall, 0
-        diver = replace(node, rows=master.rows.rows, trips=master.trips, basis=None)
-        lp, (structures, values) = self._master_of(diver), master.structures_in_use()
-        while len(fractional := np.flatnonzero(values < 1 - 1e-5)) and setbacks < _SETBACKS:
-            visits, pool, bound = structures.routes.visits(int(fractional[0])), diver.pool, diver.bound
-            for is_fixed in (True, False):
-                diver.pool, diver.bound = pool.take(np.flatnonzero(choices.allowed(pool, visits, is_fixed))), bound
-                lp.keep_routes(choices.allowed(lp.trips.structures, visits, is_fixed))
-                if self._converge(diver, lp):
-                    structures, values = lp.structures_in_use()
-                    break
-                setbacks += 1
-            else:
-                break
-        if (values >= 1 - 1e-5).all():
+        """Look for a solution by diving and then the repair step, and count the work that this takes."""
+        work_before = self._clock.work
+        structures = dive(node, master, self._incumbent, self._clock)
+        if structures is not None:
             with suppress(Undecided):
-                self._repair(structures, 20_000)
-        self._diving_work, self._shortfall = self._diving_work + self._clock.work - before + 1e-3, shortfall
-
-    def _master_of(self, node: Node) -> TimedMaster:
-        """Return the node's master problem."""
-        artificial_cost = first_artificial_cost(self._incumbent.cutoff)
-
-        def build(rows: list[Row]) -> TimedMaster:
-            return TimedMaster(self._day, rows, node.trips, self._clock, artificial_cost)
-
-        return warm_started(build, node.rows, node.basis)
+                self._repair(structures, _DIVE_REPAIR_STEPS)
+        self._diving_work = self._diving_work + self._clock.work - work_before + _WORK_PER_DIVE
 
 
-def _varied(pool: Structures, negative: Ints, reduced: Floats) -> Ints:
-    """Return which of the structures with negative reduced cost become columns.
-
-    For variety, the best for each first customer is taken, then the second best for each, and so on.
-    """
-    first = pool.routes.nodes[pool.routes.first[negative]]
-    order = np.lexsort((reduced, first))
-    rank = np.arange(len(order)) - np.searchsorted(first[order], first[order])
-    return negative[order[np.argsort(rank, kind="stable")[:_NEW_TRIPS]]]
+def _joined(trips: list[list[int]], order: list[int]) -> list[int]:
+    """Return the visits of a vehicle that makes the trips with these indices, with the depot between two trips."""
+    visits = []
+    for index in order:
+        visits += [*trips[index], DEPOT]
+    return visits[:-1]

@@ -12,10 +12,10 @@ from bench_plugins.engines.pricing.rows import Rows
 from bench_plugins.engines.tree.setup import Setup
 from bench_plugins.multi_trip.day import day_of
 from bench_plugins.multi_trip.greedy import insert_greedily
+from bench_plugins.multi_trip.pricing import time_structures
 from bench_plugins.multi_trip.search import Search
 from bench_plugins.multi_trip.settings import Settings
 from bench_plugins.multi_trip.structures import TooManyStructures, list_structures
-from bench_plugins.multi_trip.timed import time_structures
 
 _LABEL_SHARE = 0.3  # of the memory limit
 _GIB = 2**30
@@ -41,9 +41,11 @@ def solve(problem: Problem, run: Run, settings: Settings) -> None:
         if settings.heuristics:
             _start_greedily(setup, incumbent)
 
+        # Phase 1 (Section 3.1): enumerate the structures.
         pool = list_structures(day, setup.clock, _LABEL_SHARE * run.memory_limit * _GIB)
         run.metric("structures", pool.size)
 
+        # Phase 2 (Sections 3.2 and 3.3): choose and schedule them by branch-and-price.
         search = Search(day, pool, incumbent, settings, setup.clock, setup.report_solution)
         search.run()
         setup.conclude(incumbent, f"no choice of trips lets a fleet of {day.vehicles} serve every customer")
