@@ -1,4 +1,7 @@
-"""The paper's models with every edge written down, in pulp: (3.1) to (3.5), with loads as in Section 6."""
+"""The paper's models with every edge written down, in pulp: (3.1) to (3.5), with loads as in Section 6.
+
+They are for a problem with one vehicle type, in whole steps, none of them zero.
+"""
 
 from collections import defaultdict
 
@@ -6,59 +9,86 @@ import pulp
 
 from bench_plugins.engines.base import mip
 
+DEPOT = None  # any other vertex is a customer, a time and a load
+
+
+def customer_at(vertex):
+    return 0 if vertex is DEPOT else vertex[0]
+
 
 def edges_of(gridded):
-    """For a problem with one vehicle type, in whole steps, none of them zero. The depot is None."""
-    steps, ready, due, demand = (
-        own.astype(int).tolist() for own in (gridded.travel, gridded.ready, gridded.due, gridded.demand)
-    )
+    """Return the edges that can be reached from the depot, after the reductions of Section 3.2."""
+    legs = gridded.travel.astype(int).tolist()
+    ready = gridded.ready.astype(int).tolist()
+    due = gridded.due.astype(int).tolist()
+    demand = gridded.demand.astype(int).tolist()
     capacity = gridded.vehicle_types[0].capacity
-    demand = demand if sum(demand) > capacity else [0] * len(demand)
-    edges, pending, seen = set(), [None], set()
-    for tail in pending:
-        here, time, load = tail or (0, ready[0], 0)
-        heads = [(j, max(time + steps[here][j], ready[j]), load + demand[j]) for j in gridded.customers if j != here]
-        heads += [(here, time + 1, load)] * bool(here)
+    if sum(demand) <= capacity:
+        demand = [0] * len(demand)
+
+    edges = set()
+    seen = set()
+    pending = [DEPOT]
+    while pending:
+        tail = pending.pop()
+        here, time, load = (0, ready[0], 0) if tail is DEPOT else tail
+
+        heads = [(j, max(time + legs[here][j], ready[j]), load + demand[j]) for j in gridded.customers if j != here]
+        if tail is not DEPOT:
+            heads.append((here, time + 1, load))
+            if time == min(due[here], due[0] - legs[here][0]):
+                edges.add((tail, DEPOT))
+
         for head in heads:
-            if head[1] <= due[head[0]] and head[2] <= capacity:
+            customer, arrival, new_load = head
+            if arrival <= due[customer] and new_load <= capacity:
                 edges.add((tail, head))
-                pending += [head] * (head not in seen)
-                seen.add(head)
-        if here and time == min(due[here], due[0] - steps[here][0]):
-            edges.add((tail, None))
+                if head not in seen:
+                    seen.add(head)
+                    pending.append(head)
     return sorted(edges, key=repr)
 
 
-def optimum(gridded, kind, seconds=600):
-    """The value of `vtlp`, `slp` or `vtip`; None if there is none, or time runs out."""
-    edges, model = edges_of(gridded), mip.new_model("flow")
+def add_flow(model, edges, name, category=pulp.LpContinuous, sink=None):
+    """Add a flow that is conserved, as in (3.1) and (3.4), and return its variables by edge.
 
-    def conserved(name, category=pulp.LpContinuous, sink=None):
-        nonlocal model
-        flow, balance = {}, defaultdict(list)
-        for number, (tail, head) in enumerate(edges):
-            if sink is None or (head is not None and (tail is None or tail[0] != sink)):
-                flow[tail, head] = model.add_variable(f"{name}_{number}", 0, 1, category)
-                balance[tail].append(-flow[tail, head])
-                balance[head].append(flow[tail, head])
-        for vertex, terms in balance.items():
-            if vertex is not None and vertex[0] != sink:
-                model += pulp.lpSum(terms) == 0
-        return flow
+    With a customer as its `sink`, the flow ends at that customer's vertices, and not at the depot.
+    """
+    flow = {}
+    balance = defaultdict(list)
+    for number, (tail, head) in enumerate(edges):
+        if sink is None or (head is not DEPOT and customer_at(tail) != sink):
+            flow[tail, head] = model.add_variable(f"{name}_{number}", 0, 1, category)
+            balance[tail].append(-flow[tail, head])
+            balance[head].append(flow[tail, head])
 
-    def entering(flow, customer):
-        return pulp.lpSum(x for (tail, head), x in flow.items() if head and head[0] == customer != (tail or [0])[0])
+    for vertex, terms in balance.items():
+        if vertex is not DEPOT and customer_at(vertex) != sink:
+            model += pulp.lpSum(terms) == 0
+    return flow
 
-    used = conserved("x", pulp.LpInteger if kind == "vtip" else pulp.LpContinuous)
+
+def entering(flow, customer):
+    return pulp.lpSum(x for (tail, head), x in flow.items() if customer_at(head) == customer != customer_at(tail))
+
+
+def optimum(gridded, method, seconds=600):
+    """Return the value of `vtlp`, `slp` or `vtip`; None if there is none, or time runs out."""
+    edges = edges_of(gridded)
+    model = mip.new_model("flow")
+    used = add_flow(model, edges, "x", pulp.LpInteger if method == "vtip" else pulp.LpContinuous)
+
     for customer in gridded.customers:
-        if not any(head and head[0] == customer for _, head in edges):
+        if not any(customer_at(head) == customer for _, head in edges):
             return None
-        model += entering(used, customer) == 1
-        if kind == "slp":
-            commodity = conserved(f"f{customer}", sink=customer)
-            model += entering(commodity, customer) == 1
+        model += entering(used, customer) == 1  # (3.2)
+
+        if method == "slp":
+            commodity = add_flow(model, edges, f"f{customer}", sink=customer)
+            model += entering(commodity, customer) == 1  # (3.5)
             for edge, flow in commodity.items():
-                model += flow <= used[edge]
-    model += pulp.lpSum(x for (tail, _), x in used.items() if tail is None)
+                model += flow <= used[edge]  # (3.3)
+
+    model += pulp.lpSum(x for (tail, _), x in used.items() if tail is DEPOT)
     outcome = mip.solve(model, lambda: seconds, seed=0)
     return outcome.bound if outcome.optimal else None

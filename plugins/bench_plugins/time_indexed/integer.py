@@ -20,7 +20,7 @@ from bench_plugins.time_indexed.grid import Grid, on_grid
 __all__ = ["Grid", "compile_kernels", "solve_ip"]
 
 _BOUND_ERROR = 1e-4  # a bound must pass a whole number of vehicles by more than this to rule that number out
-_REASON = "the time-indexed integer program on the relaxed grid"
+_REASON = "no fewer vehicles serve every customer, even on the relaxed grid"
 
 
 class _Proven(Exception):

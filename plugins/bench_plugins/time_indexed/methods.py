@@ -17,7 +17,7 @@ from bench_plugins.time_indexed.size import check_size
 __all__ = ["Grid", "compile_kernels", "solve_by_rounding", "solve_lp"]
 
 _VALUE_DIGITS = 7  # beyond these, an LP's value is the solver's noise
-_REASON = "the time-indexed LP on the relaxed grid"
+_REASON = "the time-indexed LP needs this many, even on the relaxed grid"
 
 
 def solve_lp(problem: Problem, run: Run, grid: Grid, *, with_cuts: bool) -> None:
