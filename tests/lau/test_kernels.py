@@ -8,11 +8,14 @@ import pytest
 
 from bench_core import Problem, Route, check
 from bench_core.testing import random_problem
-from bench_plugins.lau import plan as kernels
+from bench_plugins.engines.local_search.joins import NO_CUSTOMER, NO_JOIN, Join
+from bench_plugins.lau.cost import Cost
+from bench_plugins.lau.fleet import add_vehicle
 from bench_plugins.lau.insertion import construct, insert, insertion_order
-from bench_plugins.lau.moves import Memory, best_move, make_move
-from bench_plugins.lau.plan import NONE, cost_of, held, in_service, routes_of
+from bench_plugins.lau.moves import Memory, Neighbourhood, best_move, make_move
+from bench_plugins.lau.plan import HOLDING_LIST, cost_of, empty_plan, holding_list, in_service, routes_of
 from bench_plugins.lau.polish import polish
+from bench_plugins.lau.segments import added_delay, growth, is_feasible, link, refresh
 from tests.helpers import square
 
 SEEDS = range(150)
@@ -24,10 +27,11 @@ def started(seed):
 
 
 def chain(plan, route):
-    nodes = [int(plan.vehicles[route]["first"])]
-    while nodes[-1] != plan.vehicles[route]["last"]:
-        nodes.append(int(plan.nodes[nodes[-1]]["next"]))
-    return nodes
+    """The stops of a route, with its two depots."""
+    stops = [int(plan.vehicles[route]["first"])]
+    while stops[-1] != plan.vehicles[route]["last"]:
+        stops.append(int(plan.stops[stops[-1]]["next"]))
+    return stops
 
 
 def plain_cost(problem, routes):
@@ -37,9 +41,13 @@ def plain_cost(problem, routes):
     return cost if verdict.feasible else None
 
 
+def served_by(routes):
+    return {visit for route in routes for visit in route.visits}
+
+
 def neighbours(plan):
     """Every relocation and exchange, written out. The last list is the holding list."""
-    lists = [chain(plan, route)[1:-1] for route in range(in_service(plan))] + [held(plan).tolist()]
+    lists = [chain(plan, route)[1:-1] for route in range(in_service(plan))] + [holding_list(plan).tolist()]
     for one, other in product(range(len(lists)), repeat=2):
         for i, j in product(range(len(lists[one])), range(len(lists[other]) + 1)) if one != other else ():
             mine, theirs = lists[one], lists[other]
@@ -50,7 +58,7 @@ def neighbours(plan):
                 yield [Route(visits, kind) for visits, kind in zip(changed[:-1], plan.vehicles["kind"], strict=False)]
 
 
-def test_a_splice_is_judged_as_the_checker_would():
+def test_a_join_is_judged_as_the_checker_would():
     outcomes = set()
     for problem, plan in map(started, SEEDS):
         for one, other in product(range(in_service(plan)), repeat=2):
@@ -58,43 +66,47 @@ def test_a_splice_is_judged_as_the_checker_would():
             if kind != plan.vehicles[other]["kind"]:
                 continue
             old = check(problem, [Route(head[1:-1], kind)]).score
-            for i, middle, j in product(range(len(head) - 1), [NONE, *held(plan)[:2]], range(1, len(tail))):
+            insertable = [NO_CUSTOMER, *holding_list(plan)[:2].tolist()]
+            for i, inserted, j in product(range(len(head) - 1), insertable, range(1, len(tail))):
                 if one == other and j <= i:
                     continue
-                new = check(problem, [Route(head[1 : i + 1] + [middle] * int(middle != NONE) + tail[j:-1], kind)])
-                splice = (plan, head[i], middle, tail[j])
-                late, lateness = kernels.delays(*splice, 99) if plan.allow_late else (0, 0.0)
-                assert (kernels.fits(*splice) and lateness < np.inf) == new.feasible
+                middle = [] if inserted == NO_CUSTOMER else [inserted]
+                new = check(problem, [Route(head[1 : i + 1] + middle + tail[j:-1], kind)])
+                join = Join(head[i], inserted, tail[j])
+                late, lateness = added_delay(plan, join, 99) if plan.allow_late else (0, 0.0)
+                assert (is_feasible(plan, join) and lateness < np.inf) == new.feasible
                 outcomes.add((new.feasible, plan.allow_late))
                 if new.feasible:
                     expected = [getattr(new.score, k) - getattr(old, k) for k in problem.levels[1:]]
-                    assert [late, lateness, *kernels.growth(*splice)] == pytest.approx(expected, abs=1e-6)
+                    assert [late, lateness, *growth(plan, join)] == pytest.approx(expected, abs=1e-6)
     assert len(outcomes) == 4
 
 
 def test_the_best_move_is_the_best_neighbour():
     for problem, plan in map(started, SEEDS):
-        count, everyone = plan.customers, np.array(problem.customers)
-        places = np.concatenate([everyone, plan.vehicles["first"][: in_service(plan)]])
+        nodes = plan.customers + 1
+        everyone = np.array(problem.customers)
+        targets = np.concatenate([everyone, plan.vehicles["first"][: in_service(plan)]])
         for _ in range(3):
-            memory = Memory(np.zeros((count + 1, len(plan.vehicles) + 1), dtype=np.int64), np.zeros(count + 1), False)
+            memory = Memory(np.zeros((nodes, len(plan.vehicles) + 1), dtype=np.int64), np.zeros(nodes))
             costs = list(filter(None, (plain_cost(problem, routes) for routes in neighbours(plan))))
-            move = best_move(plan, memory, everyone, places, 0, cost_of(plan))
-            assert (move.one[0] == NONE) == (not costs)
+            choice = best_move(plan, memory, Neighbourhood(everyone, targets, is_extended=False), 0, cost_of(plan))
+            assert (choice.move.first == NO_JOIN) == (not costs)
             if costs:
-                make_move(plan, memory, move, 1)
+                make_move(plan, memory, choice, 1)
                 assert cost_of(plan) == pytest.approx(min(costs), abs=1e-5)
                 assert cost_of(plan) == pytest.approx(plain_cost(problem, routes_of(plan)), abs=1e-5)
 
 
-def test_a_tabu_move_is_made_only_if_it_beats_the_record():
+def test_a_tabu_move_is_made_only_if_it_beats_the_best_so_far():
     problem = Problem(square(), replace(random_problem("limited_fleet", 0).rules, vehicles=1, allow_late=False))
-    plan = kernels.empty_plan(problem)
-    kernels.add_vehicle(plan, problem, 0)
-    memory = Memory(np.full((4, 2), 99), np.zeros(4), False)
-    arguments = (plan, memory, np.array([1, 2, 3]), plan.vehicles["first"].copy(), 0)
-    assert best_move(*arguments, cost_of(plan)).one[1] == 1
-    assert best_move(*arguments, (0, 0, 0.0, 1, 0.0)).one[0] == NONE
+    plan = empty_plan(problem)
+    add_vehicle(plan, problem, 0)
+    memory = Memory(np.full((4, 2), 99), np.zeros(4))
+    neighbourhood = Neighbourhood(np.array([1, 2, 3]), plan.vehicles["first"].copy(), is_extended=False)
+    arguments = (plan, memory, neighbourhood, 0)
+    assert best_move(*arguments, cost_of(plan)).move.first.inserted == 1
+    assert best_move(*arguments, Cost(0, 0, 0.0, 1, 0.0)).move.first == NO_JOIN
 
 
 def test_polishing_keeps_a_route_feasible_and_never_makes_it_worse():
@@ -114,15 +126,17 @@ def test_a_customer_is_inserted_at_its_cheapest_place():
     inserted = 0
     for problem, plan in map(started, SEEDS):
         for route in routes_of(plan)[:1]:
-            customer, node = route.visits[0], plan.nodes[route.visits[0]]
-            if kernels.fits(plan, node["prev"], NONE, node["next"]):
-                kernels.splice(plan, node["prev"], NONE, node["next"])
-                kernels.refresh(plan, node["route"])
-                node["route"] = kernels.HELD
-                served = {visit for own in routes_of(plan) for visit in own.visits} | {customer}
-                options = [own for own in neighbours(plan) if {v for r in own for v in r.visits} == served]
+            customer = route.visits[0]
+            stop = plan.stops[customer]
+            removal = Join(int(stop["previous"]), NO_CUSTOMER, int(stop["next"]))
+            if is_feasible(plan, removal):
+                link(plan, removal)
+                refresh(plan, stop["route"])
+                stop["route"] = HOLDING_LIST
+                served = served_by(routes_of(plan)) | {customer}
+                options = [routes for routes in neighbours(plan) if served_by(routes) == served]
                 assert insert(plan, customer)
-                cheapest = min(filter(None, (plain_cost(problem, own) for own in options)))
+                cheapest = min(filter(None, (plain_cost(problem, routes) for routes in options)))
                 assert cost_of(plan) == pytest.approx(cheapest, abs=1e-5)
                 inserted += 1
     assert inserted > 100

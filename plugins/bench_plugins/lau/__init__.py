@@ -1,5 +1,8 @@
 """Routing with a limited fleet, after Lau, Sim and Teo (2003).
 
+`stages` has the paper's Algorithms A and B, `search` their inner loop, and `moves` one iteration of tabu search.
+`insertion` has the construction rules of Section 5, and `upper_bound` the integer program of Section 4.
+
 The classes import their kernels only when they run, so that listing plugins does not load numba.
 """
 
@@ -9,10 +12,15 @@ from typing import Literal
 from bench_core import Algorithm, Instance, Problem, Rules, Run, hookimpl
 
 _PROBLEMS = ("fleet", "limited_fleet", "distance")
+_LEAST_SETTINGS = {"tabu_length": 0, "count_limit": 0, "step_size": 1, "kicks": 0, "iterations": 1}
 
 
-def _tiny_problem() -> Problem:
-    return Problem(Instance(coordinates=[(0, 0), (1, 0), (0, 1)]), Rules())
+def _solve_tiny_problem(algorithm: "LauTabu | Insertion") -> None:
+    """Run an algorithm on two customers, which compiles its kernels."""
+    from bench_plugins.engines.base.clock import warm_up_run
+
+    instance = Instance(coordinates=[(0, 0), (1, 0), (0, 1)])
+    algorithm.solve(Problem(instance, Rules()), warm_up_run())
 
 
 @dataclass
@@ -33,13 +41,14 @@ class LauTabu:
     iterations: int | None = None  # a budget of moves, beside the time limit
 
     def __post_init__(self) -> None:
-        for name, least in (("tabu_length", 0), ("count_limit", 0), ("step_size", 1), ("kicks", 0), ("iterations", 1)):
-            if (value := getattr(self, name)) is not None and value < least:
+        for name, least in _LEAST_SETTINGS.items():
+            value = getattr(self, name)
+            if value is not None and value < least:
                 raise ValueError(f"algorithm.{name} must be at least {least}, not {value}")
 
     def warm_up(self) -> None:
         """Compile the kernels by a short search on two customers."""
-        LauTabu(count_limit=1, kicks=2).solve(_tiny_problem(), Run(lambda _: None, seed=0, time_limit=1e9))
+        _solve_tiny_problem(LauTabu(count_limit=1, kicks=2))
 
     def solve(self, problem: Problem, run: Run) -> None:
         """Run Algorithm A, then Algorithm B if lateness is allowed, and report each better solution."""
@@ -59,16 +68,17 @@ class Insertion:
 
     def warm_up(self) -> None:
         """Compile the kernels by inserting two customers."""
-        self.solve(_tiny_problem(), Run(lambda _: None, seed=0, time_limit=1e9))
+        _solve_tiny_problem(self)
 
     def solve(self, problem: Problem, run: Run) -> None:
         """Build one solution and report it, unless it leaves out a customer who must be served."""
         from bench_plugins.engines.base.preparation.times import with_finite_arcs
         from bench_plugins.lau.insertion import construct
-        from bench_plugins.lau.plan import held, routes_of
+        from bench_plugins.lau.plan import holding_list, routes_of
 
         plan = construct(with_finite_arcs(problem), self.rule)
-        if not (problem.must_serve_all and len(held(plan))):
+        serves_all = len(holding_list(plan)) == 0
+        if serves_all or not problem.must_serve_all:
             run.solution(routes_of(plan))
 
 

@@ -5,23 +5,12 @@ from typing import Literal
 import numpy as np
 
 from bench_core import Problem
-from bench_plugins.engines.base.jit import Ints, tight_kernel
-from bench_plugins.lau.fleet import best_type, lacking_types
-from bench_plugins.lau.plan import (
-    HELD,
-    NONE,
-    Plan,
-    add_vehicle,
-    delays,
-    empty_plan,
-    fits,
-    growth,
-    held,
-    is_lower,
-    refresh,
-    splice,
-    with_lateness,
-)
+from bench_plugins.engines.base.jit import Ints, inner_kernel, tight_kernel
+from bench_plugins.engines.local_search.joins import NO_JOIN, NO_STOP, Join
+from bench_plugins.lau.cost import Cost, is_lower
+from bench_plugins.lau.fleet import add_vehicle, best_type, useful_types
+from bench_plugins.lau.plan import NOT_IN_SERVICE, Plan, empty_plan, holding_list
+from bench_plugins.lau.segments import Delay, added_delay, growth, is_feasible, link, refresh, with_lateness
 
 Rule = Literal["nearest", "earliest", "tightest"]
 
@@ -31,10 +20,13 @@ def construct(problem: Problem, rule: Rule) -> Plan:
 
     All who fit on time are inserted first. Only then, if lateness is allowed, are the others inserted late.
     """
-    plan, order = empty_plan(problem), insertion_order(problem, rule)
+    plan = empty_plan(problem)
+    order = insertion_order(problem, rule)
     insert_all(plan, problem, order)
+
     if problem.allow_late:
-        insert_all(plan := with_lateness(plan), problem, order)
+        plan = with_lateness(plan)
+        insert_all(plan, problem, order)
     return plan
 
 
@@ -44,48 +36,78 @@ def insertion_order(problem: Problem, rule: Rule) -> Ints:
     `earliest` sorts by ready time, and `tightest` by the width of the time window. `nearest` always takes the customer
     who is nearest to a depot or to a customer already taken.
     """
+    if rule == "nearest":
+        return _nearest_first(problem)
+
     customers = np.array(problem.customers)
-    if rule != "nearest":
-        key = problem.ready if rule == "earliest" else problem.due - problem.ready
-        return customers[np.argsort(key[customers], kind="stable")]
-    gap, order = problem.distance[list(problem.depots)].min(axis=0), []  # from a depot or a customer already taken
-    while len(customers):
-        nearest = int(gap[customers].argmin())
-        order.append(customers[nearest])
-        gap, customers = np.minimum(gap, problem.distance[order[-1]]), np.delete(customers, nearest)
+    key = problem.ready if rule == "earliest" else problem.due - problem.ready
+    return customers[np.argsort(key[customers], kind="stable")]
+
+
+def _nearest_first(problem: Problem) -> Ints:
+    """Return the order of the nearest insertion rule."""
+    remaining = np.array(problem.customers)
+    distance_from_taken = problem.distance[list(problem.depots)].min(axis=0)
+
+    order = []
+    while len(remaining):
+        nearest = int(distance_from_taken[remaining].argmin())
+        customer = remaining[nearest]
+        order.append(customer)
+        remaining = np.delete(remaining, nearest)
+        distance_from_taken = np.minimum(distance_from_taken, problem.distance[customer])
     return np.array(order)
 
 
 def insert_all(plan: Plan, problem: Problem, order: Ints) -> None:
     """Insert the customers of the holding list in this order, until no more fit.
 
-    For a customer who fits in no route, a vehicle is added if the fleet allows.
+    For a customer who fits in no route, a vehicle is added if the fleet allows. The list is gone through again for as
+    long as it shrinks, since on a non-metric matrix one customer may open the way to another.
     """
-    while len(waiting := order[np.isin(order, held(plan))]):
+    while True:
+        waiting = order[np.isin(order, holding_list(plan))]
         for customer in waiting.tolist():
-            if not insert(plan, customer) and (types := lacking_types(plan, problem)):
+            if insert(plan, customer):
+                continue
+            if types := useful_types(plan, problem):
                 add_vehicle(plan, problem, best_type(problem, types, np.array([customer])))
                 insert(plan, customer)
-        # On a non-metric matrix, one customer may open the way to another that was passed over.
-        if len(held(plan)) == len(waiting):
+
+        if len(holding_list(plan)) in (0, len(waiting)):
             return
 
 
 @tight_kernel
 def insert(plan: Plan, customer: int) -> bool:
     """Move a customer from the holding list to its cheapest feasible place. Return whether there is one."""
-    best, least = NONE, (1, 0, 0.0, 0, 0.0)
+    best = NO_JOIN
+    least = Cost(1, 0, 0.0, 0, 0.0)  # of leaving the customer out
     for vehicle in plan.vehicles:
-        place = vehicle.first
-        while vehicle.kind != NONE and place != vehicle.last:
-            after = plan.nodes[place].next
-            if fits(plan, place, customer, after):
-                late, lateness = delays(plan, place, customer, after, plan.customers) if plan.allow_late else (0, 0.0)
-                used, longer = growth(plan, place, customer, after)
-                if lateness < np.inf and is_lower((0, late, lateness, used, longer), least):
-                    best, least = place, (0, late, lateness, used, longer)
-            place = after
-    if best != NONE:
-        splice(plan, best, customer, plan.nodes[best].next)
-        refresh(plan, plan.nodes[best].route)
-    return bool(plan.nodes[customer].route != HELD)
+        if vehicle.kind == NOT_IN_SERVICE:
+            break
+        head = vehicle.first
+        while head != vehicle.last:
+            join = Join(head, customer, plan.stops[head].next)
+            if is_feasible(plan, join):
+                cost = _insertion_cost(plan, join)
+                if cost.lateness < np.inf and is_lower(cost, least):
+                    best = join
+                    least = cost
+            head = join.tail
+
+    if best.head == NO_STOP:
+        return False
+    link(plan, best)
+    refresh(plan, plan.stops[best.head].route)
+    return True
+
+
+@inner_kernel
+def _insertion_cost(plan: Plan, join: Join) -> Cost:
+    """Return what an insertion adds to its route's cost. The lateness is infinite if the route would last too long."""
+    delay = Delay(0, 0.0)
+    if plan.allow_late:
+        delay = added_delay(plan, join, plan.customers)
+    added = growth(plan, join)
+    return Cost(0, delay.late, delay.lateness, added.vehicles, added.distance)

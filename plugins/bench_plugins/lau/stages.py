@@ -1,31 +1,30 @@
-"""Algorithms A and B (Sections 6.3 and 6.4): tabu search on a fleet that grows in stages."""
+"""Algorithms A and B (Sections 6.3 and 6.4): tabu search on a fleet that grows in stages.
 
-from collections.abc import Callable
+Numbers in brackets are the steps of those algorithms. The kicks and the sharing of the budget are not in the paper.
+"""
+
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from bench_core import Problem, Run
 from bench_plugins.engines.base.preparation.times import with_finite_arcs
-from bench_plugins.lau.fleet import best_type, lacking_types, spare_types
+from bench_plugins.lau.cost import Cost, is_lower
+from bench_plugins.lau.fleet import add_vehicle, best_type, spare_types, useful_types
 from bench_plugins.lau.insertion import construct, insert_all, insertion_order
-from bench_plugins.lau.plan import (
-    Cost,
-    Plan,
-    add_vehicle,
-    cost_of,
-    empty_plan,
-    held,
-    is_lower,
-    routes_of,
-    with_lateness,
-)
-from bench_plugins.lau.search import FOCUS, Search
+from bench_plugins.lau.plan import Plan, cost_of, empty_plan, holding_list, routes_of
+from bench_plugins.lau.search import FOCUS, TabuSearch
+from bench_plugins.lau.segments import with_lateness
 
 _NEARLY_DONE = 3  # with so few on the holding list, kicks may save the next vehicle
-_PATIENCE = 25  # the count limit after a kick
+_COUNT_LIMIT_AFTER_KICK = 25
 _DRIFT = 1.01  # kicks go on from a complete solution that is up to this many times as long as the best
-_PERSISTENCE = 50  # rounds of kicks before a fleet that must serve everyone is given up
+_MOST_ROUNDS = 50  # of kicks, before a fleet that must serve everyone is given up
+
+# The shares of the budget that the stages may have used while nobody is served, and in addition once everyone is.
+_OPENING_SHARE = 0.1
+_GROWING_SHARE = 0.7
 
 
 @dataclass(frozen=True)
@@ -48,89 +47,107 @@ class Stages:
     """
 
     def __init__(self, problem: Problem, run: Run, settings: Settings) -> None:
-        problem = with_finite_arcs(problem)
-        self._problem, self._run, self._settings = problem, run, settings
+        self._problem = with_finite_arcs(problem)
+        self._run = run
+        self._settings = settings
+
         random = np.random.default_rng(run.seed)
-        self._search = Search(empty_plan(problem), settings.tabu_length, settings.polish, random)
-        self._reported: Cost | None = None
-        self._was_hurried = False
+        self._search = TabuSearch(empty_plan(self._problem), settings.tabu_length, settings.polish, random)
+        self._reported_cost: Cost | None = None
+        self._was_hurried = False  # whether a stage was cut short to keep up with the budget
 
     def solve(self) -> None:
-        """Report an insertion solution, run Algorithm A, and go on to Algorithm B if lateness may serve more.
+        """Run Algorithm B, which is Algorithm A and then, if lateness may serve more, a stage with soft due dates."""
+        self._report(construct(self._problem, "earliest"))  # an answer, however early the time is up
 
-        If a stage was cut short to keep up with the budget, whatever is left of the budget goes to kicks.
-        """
-        problem, search, kicks = self._problem, self._search, self._settings.kicks
-        self._report(construct(problem, "earliest"))  # an answer, however early the time is up
-        self._algorithm_a()
-        if problem.allow_late and self._held():  # Algorithm B
-            search.plan = with_lateness(search.plan)
+        self._algorithm_a()  # (1)
+        if self._problem.allow_late and self._unserved():  # (2)
+            self._search.plan = with_lateness(self._search.plan)  # (3)
             self._insert_the_rest()
-            self._stage()
-            self._kick(kicks // 4)
-        while self._was_hurried and kicks and self._used() < 1:
-            self._kick(kicks)
-        self._run.metric("iterations", search.iteration)
+            self._run_stage()  # (4)
+            self._run_kicks(self._settings.kicks // 4)
+
+        self._spend_what_hurrying_saved()
+        self._run.metric("iterations", self._search.iteration)
 
     def _algorithm_a(self) -> None:
-        """Add vehicles and run a stage, until the holding list is empty or no vehicle can be added.
+        """Add vehicles and run a stage, until the holding list is empty or no vehicle can be added. Then use kicks."""
+        while self._unserved() and self._can_add_vehicle() and self._has_budget():  # (1)
+            self._add_vehicles()  # (7), which comes first here so that the whole fleet has its stage
+            self._run_stage()  # (2) to (6)
+            if 0 < self._unserved() <= _NEARLY_DONE and self._can_add_vehicle():
+                self._run_kicks(self._settings.kicks // self._unserved(), until_all_served=True)
 
-        Kicks follow, first to serve those who are still left out, and then to shorten the routes.
-        """
-        problem, plan, settings = self._problem, self._search.plan, self._settings
-        while self._held() and lacking_types(plan, problem) and self._used() < 1:
-            for _ in range(settings.step_size):
-                if types := spare_types(plan, problem):
-                    add_vehicle(plan, problem, best_type(problem, lacking_types(plan, problem) or types, held(plan)))
-            self._stage()
-            if 0 < self._held() <= _NEARLY_DONE and lacking_types(plan, problem):
-                self._kick(settings.kicks // self._held(), until=lambda: not self._held())
-        if self._used() >= 1:
-            self._insert_the_rest()
-        for _ in range(_PERSISTENCE if problem.must_serve_all else 1):
-            if self._held():
-                self._kick(settings.kicks, FOCUS, until=lambda: not self._held())
-        while not self._held() and self._add_idle_vehicles():
-            self._stage()
-        if not self._held():
-            self._kick(settings.kicks // 2)
+        self._serve_the_rest()
+        self._shorten_routes()
 
-    def _stage(self) -> None:
-        """Run tabu search with the current fleet (steps 2 to 6), and leave the plan at its best solution.
+    def _add_vehicles(self) -> None:
+        """Put up to `step_size` more vehicles into service, of the types that best suit the holding list."""
+        problem = self._problem
+        plan = self._search.plan
+        for _ in range(self._settings.step_size):
+            types = useful_types(plan, problem) or spare_types(plan, problem)
+            if types:
+                add_vehicle(plan, problem, best_type(problem, types, holding_list(plan)))
 
-        A stage that lags behind the budget ends as soon as a slice of its work serves no more customers.
+    def _run_stage(self) -> None:
+        """Run tabu search with the current fleet, and leave the plan at its best solution.
+
+        A stage that lags behind the budget ends as soon as a slice of its iterations serves no more customers.
         """
         search = self._search
         search.restart()
-        unserved = search.best.cost[0]
-        for _ in search.descend(self._settings.count_limit):
+        unserved = search.best.cost.unserved
+
+        for _ in search.improve(self._settings.count_limit):
             self._report(search.plan)
-            progress = 1 - unserved / search.plan.customers
-            if self._used() >= 1 or (search.best.cost[0] == unserved and self._used() > 0.1 + 0.7 * progress**2):
+            serves_no_more = search.best.cost.unserved == unserved
+            if not self._has_budget() or (serves_no_more and self._lags_behind(unserved)):
                 self._was_hurried = True
                 break
-            unserved = search.best.cost[0]
+            unserved = search.best.cost.unserved
         search.restore(search.best)
 
-    def _kick(self, count: int, focus: int = FOCUS // 2, until: Callable[[], bool] = lambda: False) -> None:
-        """Run iterated local search for `count` kicks, or until the condition holds. End at the best solution.
+    def _serve_the_rest(self) -> None:
+        """Try to empty the holding list after the last stage: by kicks, or by insertion if the budget is gone."""
+        if not self._has_budget():
+            self._insert_the_rest()
 
-        Each kick is followed by a brief tabu search. Its result is accepted if it matches the best on every level but
-        distance. Once everyone is served, its distance must also be within `_DRIFT` of the best.
-        """
+        rounds = _MOST_ROUNDS if self._problem.must_serve_all else 1
+        for _ in range(rounds):
+            if self._unserved():
+                self._run_kicks(self._settings.kicks, FOCUS, until_all_served=True)
+
+    def _shorten_routes(self) -> None:
+        """If everyone is served, shorten the routes: with more vehicles if those are not counted, and by kicks."""
+        while not self._unserved() and self._add_idle_vehicles():
+            self._run_stage()
+        if not self._unserved():
+            self._run_kicks(self._settings.kicks // 2)
+
+    def _spend_what_hurrying_saved(self) -> None:
+        """If a stage was cut short, give whatever is left of the budget to kicks."""
+        while self._was_hurried and self._settings.kicks and self._has_budget():
+            self._run_kicks(self._settings.kicks)
+
+    def _run_kicks(self, count: int, focus: int = FOCUS // 2, *, until_all_served: bool = False) -> None:
+        """Run iterated local search: up to `count` kicks, each followed by a brief tabu search. End at the best."""
         search = self._search
         search.restart()
-        best = current = search.best
+        best = search.best
+        current = search.best
+
         for _ in range(count):
-            if self._used() >= 1 or until():
+            if not self._has_budget() or (until_all_served and not self._unserved()):
                 break
             search.kick(focus)
-            for _ in search.descend(_PATIENCE):
+            for _ in search.improve(_COUNT_LIMIT_AFTER_KICK):
                 self._report(search.plan)
+
             found = search.best
-            best = found if is_lower(found.cost, best.cost) else best
-            longest = np.inf if best.cost[0] else best.cost[4] * _DRIFT
-            if not is_lower((*best.cost[:4], longest), found.cost):
+            if is_lower(found.cost, best.cost):
+                best = found
+            if _is_acceptable(found.cost, best.cost):
                 current = found
             search.restore(current)
         search.restore(best)
@@ -140,29 +157,55 @@ class Stages:
 
         This is only for objectives that do not count vehicles, where one more may shorten the routes.
         """
-        plan, added = self._search.plan, False
-        while not plan.counts_vehicles and (types := lacking_types(plan, self._problem)):
+        plan = self._search.plan
+        if plan.counts_vehicles or not self._can_add_vehicle():
+            return False
+        while types := useful_types(plan, self._problem):
             add_vehicle(plan, self._problem, types[0])
-            added = True
-        return added
+        return True
 
     def _insert_the_rest(self) -> None:
+        """Insert the customers of the holding list wherever they fit, and report the result."""
         insert_all(self._search.plan, self._problem, insertion_order(self._problem, "earliest"))
         self._report(self._search.plan)
 
     def _report(self, plan: Plan) -> None:
         """Report the plan if it is a solution of the problem, and better than the last one reported."""
         cost = cost_of(plan)
-        is_solution = not (cost[0] and self._problem.must_serve_all)
-        if is_solution and (self._reported is None or is_lower(cost, self._reported)):
-            self._reported = cost
+        if cost.unserved and self._problem.must_serve_all:
+            return
+        if self._reported_cost is None or is_lower(cost, self._reported_cost):
+            self._reported_cost = cost
             self._run.solution(routes_of(plan))
 
-    def _held(self) -> int:
+    def _unserved(self) -> int:
         """Return the length of the holding list."""
-        return cost_of(self._search.plan)[0]
+        return cost_of(self._search.plan).unserved
 
-    def _used(self) -> float:
+    def _can_add_vehicle(self) -> bool:
+        """Return whether the fleet has a vehicle left that could help."""
+        return bool(useful_types(self._search.plan, self._problem))
+
+    def _has_budget(self) -> bool:
+        return self._budget_used() < 1
+
+    def _lags_behind(self, unserved: int) -> bool:
+        """Return whether more of the budget is gone than the customers served so far justify."""
+        share_served = 1 - unserved / self._search.plan.customers
+        return self._budget_used() > _OPENING_SHARE + _GROWING_SHARE * share_served**2
+
+    def _budget_used(self) -> float:
         """Return the share of the budget that is gone: of the time or of the iterations, whichever is larger."""
-        iterations = self._search.iteration / (self._settings.iterations or np.inf)
-        return max(self._run.elapsed() / self._run.time_limit, iterations)
+        share_of_time = self._run.elapsed() / self._run.time_limit
+        share_of_iterations = self._search.iteration / (self._settings.iterations or math.inf)
+        return max(share_of_time, share_of_iterations)
+
+
+def _is_acceptable(found: Cost, best: Cost) -> bool:
+    """Return whether the kicks may go on from a solution.
+
+    It must match the best on every level but distance. Once everyone is served, its distance must also be near the
+    best's.
+    """
+    longest = math.inf if best.unserved else best.distance * _DRIFT
+    return not is_lower(best._replace(distance=longest), found)
