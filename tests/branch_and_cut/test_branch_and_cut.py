@@ -9,7 +9,8 @@ from bench_core import Instance, Problem, Rules, Unsupported, VehicleType
 from bench_core.testing import brute_force
 from bench_plugins.branch_and_cut import TwoCommodity, TwoIndex
 from bench_plugins.branch_and_cut.gomory import System, gomory_cuts
-from bench_plugins.branch_and_cut.search import Search, _capacity_cut
+from bench_plugins.branch_and_cut.search import Search
+from bench_plugins.branch_and_cut.separation import capacity_cut
 from bench_plugins.engines.cuts import capacity_sets
 from bench_plugins.engines.cuts.edges.frames import cannot_pack
 from bench_plugins.engines.cuts.edges.point import Point
@@ -49,8 +50,8 @@ def flows_of_all_solutions(demand, capacity):
         walks = np.insert(feasible, [0, *places, count], 0, axis=1)
         uses = np.zeros((len(walks), count + 1, count + 1), dtype=np.int8)
         np.add.at(uses, (np.arange(len(walks))[:, None], walks[:, :-1], walks[:, 1:]), 1)
-        flows |= {own.tobytes() for own in uses + uses.transpose(0, 2, 1)}
-    return np.array([np.frombuffer(own, dtype=np.int8) for own in flows])
+        flows |= {flow.tobytes() for flow in uses + uses.transpose(0, 2, 1)}
+    return np.array([np.frombuffer(flow, dtype=np.int8) for flow in flows])
 
 
 def test_no_cut_of_any_separator_removes_a_solution():
@@ -70,7 +71,7 @@ def test_no_cut_of_any_separator_removes_a_solution():
             point = Point(flow + flow.T, demand, capacity)
             sets = capacity_sets.violated_sets(point.flow, demand, capacity, 9)
             cuts = [
-                *map(_capacity_cut, sets, point.needs(sets)),
+                *map(capacity_cut, sets, point.needs(sets)),
                 *(cut for family in FAMILIES.values() for cut in family(point)),
             ]
             for cut in cuts:
@@ -84,11 +85,11 @@ def test_no_gomory_cut_removes_a_solution_whatever_the_multipliers():
     points, count = np.array(list(product(range(3), range(2), range(2), range(3), range(2)))), 0
     for seed in range(200):
         random = np.random.default_rng(seed)
-        matrix, is_whole = random.integers(-3, 4, (4, 5)) / [[1], [1], [1], [7]], np.arange(4) < 3
+        matrix, is_integer = random.integers(-3, 4, (4, 5)) / [[1], [1], [1], [7]], np.arange(4) < 3
         sums = matrix @ points[random.integers(len(points))]
         lower, upper = sums - [0, 2, np.inf, np.inf], sums + np.array([0, 1, 2, 0.4])
         feasible = points[((points @ matrix.T >= lower) & (points @ matrix.T <= upper)).all(axis=1)]
-        system = System(matrix, lower, upper, is_whole, points.max(axis=0).astype(float))
+        system = System(matrix, lower, upper, is_integer, points.max(axis=0).astype(float))
         for weights, limit in gomory_cuts(system, random.random(5), random.normal(size=(30, 4)), 30):
             assert (feasible @ weights).max() <= limit
             count += 1
@@ -97,7 +98,7 @@ def test_no_gomory_cut_removes_a_solution_whatever_the_multipliers():
 
 def test_gomory_cuts_raise_the_root_bound():
     problem = benchmark("cvrp_p", "P-n23-k8", "distance")
-    without, found = (solve_here(TwoIndex(root_only=True, gomory_rounds=own), problem)["metrics"] for own in (0, 3))
+    without, found = (solve_here(TwoIndex(root_only=True, gomory_rounds=n), problem)["metrics"] for n in (0, 3))
     assert ("cuts_gomory" in without, found["cuts_gomory"] > 0) == (False, True)
     assert without["root_bound"] < found["root_bound"] <= 529
 
@@ -105,7 +106,7 @@ def test_gomory_cuts_raise_the_root_bound():
 def test_the_packing_search_equals_trying_every_assignment():
     for seed in range(60):
         sizes = sorted(np.random.default_rng(seed).integers(2, 8, 6).tolist(), reverse=True)
-        fits = any(np.bincount(own, sizes).max() <= 10 for own in product(range(3), repeat=6))
+        fits = any(np.bincount(bins, sizes).max() <= 10 for bins in product(range(3), repeat=6))
         assert cannot_pack(sizes, 3, 10) != fits
 
 
@@ -124,7 +125,7 @@ def test_the_packing_search_equals_trying_every_assignment():
 def test_the_optimum_of_brute_force(algorithm, monkeypatch):
     """The heuristic would solve problems this small, and hide a search that cuts the optimum off."""
     monkeypatch.setattr(Sisr, "first_solution", lambda self, _: self.shorten([], 1))
-    monkeypatch.setattr(Search, "_improve", lambda *_: None)
+    monkeypatch.setattr(Search, "_improve_incumbent", lambda *_: None)
     statuses, totals = Counter(), Counter()
     for problem in (cvrp(seed, 7) for seed in range(70)):
         found, optimum = solve_here(algorithm, problem), brute_force(problem)
@@ -137,10 +138,8 @@ def test_the_optimum_of_brute_force(algorithm, monkeypatch):
 
 
 def test_the_two_commodities_alone_bound_as_fractional_capacity_cuts_do():
-    problem, bare = (
-        benchmark("cvrp_e", "E-n22-k4", "distance"),
-        {"capacity_cuts": False, "root_only": True, "gomory_rounds": 0, **OFF},
-    )
+    problem = benchmark("cvrp_e", "E-n22-k4", "distance")
+    bare = {"capacity_cuts": False, "root_only": True, "gomory_rounds": 0, **OFF}
     plain, flows = (solve_here(cls(**bare), problem)["metrics"]["root_bound"] for cls in (TwoIndex, TwoCommodity))
     assert plain < flows < solve_here(TwoIndex(root_only=True), problem)["metrics"]["root_bound"] <= 375
 

@@ -1,4 +1,7 @@
-"""Branch-and-cut for the CVRP, after Section 2.1 of the survey of Baldacci, Mingozzi and Roberti (2012)."""
+"""Branch-and-cut for the CVRP, after Section 2.1 of the survey of Baldacci, Mingozzi and Roberti (2012).
+
+`solver` sets a task up, and `search` has the tree with its cutting-plane loop. `model` is the LP that it solves.
+"""
 
 from dataclasses import dataclass
 

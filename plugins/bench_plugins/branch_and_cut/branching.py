@@ -9,13 +9,23 @@ from dataclasses import replace
 
 import numpy as np
 
-from bench_plugins.branch_and_cut.model import Model, Row
+from bench_plugins.branch_and_cut.model import Model
+from bench_plugins.branch_and_cut.rows import Row
 from bench_plugins.engines.base.jit import Flags, Floats, kernel
+from bench_plugins.engines.base.routing import DEPOT
 from bench_plugins.engines.cuts import capacity_sets
 from bench_plugins.engines.cuts.edges.point import Cut, Point, within
 from bench_plugins.engines.tree.strong_branching import Candidate, StrongBranching
 
+INTEGRALITY = 1e-6  # a value of the LP that is this near to an integer counts as one
+
 _PIVOTS = 40  # of the dual simplex method, for each trial in strong branching
+_TINY = 1e-9  # added to a load or a cost, so that sets without any can still be ranked
+
+# How often the sets of `half_entered` are entered.
+_IDEAL_ENTRIES = 1.5  # as far as can be from both branches
+_MOST_DEVIATION = 0.4
+_BASE_DEVIATION = 0.1  # added to each, so that the load still counts among sets that are near the ideal
 
 
 def branch(
@@ -23,34 +33,61 @@ def branch(
 ) -> list[Row]:
     """Return the two branching decisions, down and up, on the set that strong branching chooses.
 
-    The candidates are the set of all customers, whose entries are the vehicles; the sets of `half_entered`; and the
-    ends of each edge in use between customers. Of those with a fractional value, up to `count` are tried on the LP.
-    `gap` is what the node's lower bound must gain for the node to be pruned.
+    Up to `count` candidates are tried on the LP. `gap` is what the node's lower bound must gain for the node to be
+    pruned.
     """
-    size, edges = len(cost), np.argwhere(np.triu(point.flow)[1:] > 0)
-    pairs = (np.arange(size) == edges[:, :1] + 1) | (np.arange(size) == edges[:, 1:])
-    sets = capacity_sets.distinct(
-        np.vstack([np.arange(size) > 0, half_entered(point.flow, point.demand, point.capacity), pairs])
-    )
-    inner = sets.sum(axis=1) - point.entries(sets)
-    # Sets that are heavy and far from the depot come first.
-    appeal = np.sqrt((sets @ point.demand + 1e-9) * (sets @ cost[0] / sets.sum(axis=1) + 1e-9))
-    found = [
-        Candidate(own.tobytes(), value, worth)
-        for own, value, worth in zip(sets, inner, appeal, strict=True)
-        if abs(value - round(value)) > 1e-6
-    ]
-    shortlist = chooser.shortlist(found, count)
-    rows = [
-        replace(model.row_of(Cut("", within(np.frombuffer(own.key, dtype=bool)), math.inf)), is_cut=False)
-        for own in shortlist
-    ]
-    kept, first = len(model.rows), model.next_row
+    shortlist = chooser.shortlist(_candidates(point, cost), count)
+    rows = [_free_row(model, candidate) for candidate in shortlist]
+
+    rows_before = len(model.rows)
+    first_row = model.next_row
     model.add(rows)
-    best = chooser.strongest(shortlist, model.lp, first, _PIVOTS, gap) if len(rows) > 1 else 0
-    model.drop(np.arange(len(model.rows)) >= kept)
-    value = shortlist[best].value
-    return [replace(rows[best], upper=math.floor(value)), replace(rows[best], lower=math.ceil(value))]
+    best = chooser.strongest(shortlist, model.lp, first_row, _PIVOTS, gap) if len(rows) > 1 else 0
+    model.drop(np.arange(len(model.rows)) >= rows_before)
+
+    down = replace(rows[best], upper=math.floor(shortlist[best].value))
+    up = replace(rows[best], lower=math.ceil(shortlist[best].value))
+    return [down, up]
+
+
+def _candidates(point: Point, cost: Floats) -> list[Candidate[bytes]]:
+    """Return the sets within which the flow is fractional. Those that are heavy and far from the depot appeal most."""
+    sets = _sets_to_consider(point)
+    sizes = sets.sum(axis=1)
+    inner_flows = sizes - point.entries(sets)
+
+    loads = sets @ point.demand
+    mean_costs_from_depot = sets @ cost[DEPOT] / sizes
+    appeals = np.sqrt((loads + _TINY) * (mean_costs_from_depot + _TINY))
+    return [
+        Candidate(inside.tobytes(), flow, appeal)
+        for inside, flow, appeal in zip(sets, inner_flows, appeals, strict=True)
+        if abs(flow - round(flow)) > INTEGRALITY
+    ]
+
+
+def _sets_to_consider(point: Point) -> Flags:
+    """Return the sets that may be branched on.
+
+    They are the set of all customers, whose entries are the vehicles; the sets of `half_entered`; and the two ends of
+    each edge in use between customers.
+    """
+    nodes = np.arange(len(point.flow))
+    all_customers = nodes != DEPOT
+    grown = half_entered(point.flow, point.demand, point.capacity)
+
+    is_used = np.triu(point.flow) > 0
+    is_used[DEPOT] = False
+    tails, heads = np.nonzero(is_used)
+    pairs = (nodes == tails[:, None]) | (nodes == heads[:, None])
+    return capacity_sets.distinct(np.vstack([all_customers, grown, pairs]))
+
+
+def _free_row(model: Model, candidate: Candidate[bytes]) -> Row:
+    """Return the row that counts the edges within a candidate's set, as yet without limits."""
+    inside = np.frombuffer(candidate.key, dtype=bool)
+    row = model.row_of(Cut("", within(inside), math.inf))
+    return replace(row, is_cut=False)
 
 
 @kernel
@@ -64,16 +101,29 @@ def half_entered(flow: Floats, demand: Floats, capacity: float) -> Flags:
     size = len(flow)
     found = np.zeros((size, size), dtype=np.bool_)
     for seed in range(1, size):
-        # `link` is the flow between each node and the set. Minus infinity marks a member.
-        link, node, entered, load, least = np.zeros(size), seed, 0.0, 0.0, np.inf
-        while node and load + demand[node] <= capacity:
-            entered, load, link[node] = entered + 1 - link[node], load + demand[node], -np.inf
-            if (abs(entered - 1.5) + 0.1) / (load + 1e-9) < least and abs(entered - 1.5) < 0.4:
-                least = (abs(entered - 1.5) + 0.1) / (load + 1e-9)
-                for member in range(size):
-                    found[seed, member] = link[member] == -np.inf
-            added, node = node, 0
+        flow_to_set = np.zeros(size)  # by node; minus infinity marks a member
+        entries = 0.0
+        load = 0.0
+        best_score = np.inf
+
+        node = seed
+        while node != DEPOT and load + demand[node] <= capacity:
+            entries = entries + 1 - flow_to_set[node]
+            load += demand[node]
+            flow_to_set[node] = -np.inf
+
+            deviation = abs(entries - _IDEAL_ENTRIES)
+            score = (deviation + _BASE_DEVIATION) / (load + _TINY)
+            if deviation < _MOST_DEVIATION and score < best_score:
+                best_score = score
+                for other in range(size):
+                    found[seed, other] = flow_to_set[other] == -np.inf
+
+            # The depot's entry stays 0, so it is chosen only if no customer has any flow to the set.
+            added = node
+            node = DEPOT
             for other in range(1, size):
-                link[other] += flow[added, other]
-                node = other if link[other] > link[node] else node
+                flow_to_set[other] += flow[added, other]
+                if flow_to_set[other] > flow_to_set[node]:
+                    node = other
     return found
