@@ -11,6 +11,7 @@ from bench_plugins.branch_and_cut import TwoCommodity, TwoIndex
 from bench_plugins.branch_and_cut.gomory import System, gomory_cuts
 from bench_plugins.branch_and_cut.search import Search
 from bench_plugins.branch_and_cut.separation import capacity_cut
+from bench_plugins.engines.base.preparation.arrays import prepare
 from bench_plugins.engines.cuts import capacity_sets
 from bench_plugins.engines.cuts.edges.frames import cannot_pack
 from bench_plugins.engines.cuts.edges.point import Point
@@ -135,6 +136,32 @@ def test_the_optimum_of_brute_force(algorithm, monkeypatch):
         totals.update(found["metrics"])
     assert statuses["infeasible"] > 2
     assert totals["cuts_gomory"] > 0 if algorithm.gomory_rounds else totals["nodes"] > 70
+
+
+def test_a_load_that_passes_the_capacity_by_one_rounding_error():
+    """Added up along a route, the demands may be too much, while in the customers' order they violate no cut."""
+    for seed in range(40):
+        random = np.random.default_rng(seed)
+        instance = Instance(
+            coordinates=[(-50, 0), *random.integers(0, 20, (5, 2))],
+            demand=[0, 2, 2, 2, 2, 2],
+            vehicle_types=[VehicleType(10, 5)],
+        )
+        capacity = prepare(Problem(instance, Rules("distance"))).routing.capacity
+        demand = random.uniform(1, 2, 4)
+        problem = Problem(replace(instance, demand=[0, *demand, capacity - demand.sum()]), Rules("distance"))
+        found = solve_here(TwoIndex(), problem)
+        assert found["status"] != "invalid", found["message"]
+        assert found["bounds"].distance <= brute_force(problem).score.distance + 1e-6
+
+
+def test_a_refused_integer_solution_is_cut_off_even_if_no_separator_finds_a_cut(monkeypatch):
+    monkeypatch.setattr("bench_plugins.branch_and_cut.search.separate", lambda *_, **__: [])
+    for problem in (cvrp(seed, 5) for seed in range(20)):
+        found = solve_here(TwoIndex(gomory_rounds=0), problem)
+        optimum = brute_force(problem)
+        assert found["status"] == ("optimal" if optimum else "infeasible")
+        assert optimum is None or found["score"].distance == pytest.approx(optimum.score.distance)
 
 
 def test_the_two_commodities_alone_bound_as_fractional_capacity_cuts_do():

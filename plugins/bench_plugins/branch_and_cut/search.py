@@ -211,13 +211,20 @@ class Search:
         return None
 
     def _violated_cuts(self, point: Point, node: Node, *, is_integer: bool, has_stalled: bool) -> list[Row]:
-        """Return a round of cuts: those of the pool that are violated, and new ones if those are few."""
+        """Return a round of cuts: those of the pool that are violated, and new ones if those are few.
+
+        An integer solution that the incumbent has refused always gets a cut, since it leaves nothing to branch on. A
+        capacity cut may miss it, because a load can pass the capacity when added up in one order and not in another.
+        """
         with self._clock.timing("separation"):
             rows = self._model.violated_in_pool(_MOST_FROM_POOL)
             if len(rows) < _FEW_FROM_POOL:
                 cuts = separate(point, self._settings, node.depth, is_integer=is_integer, has_stalled=has_stalled)
                 self.cuts.update(cut.kind for cut in cuts)
                 rows += [self._model.row_of(cut) for cut in cuts]
+
+        if is_integer and not rows:
+            return [self._model.row_of(no_good_cut(point.flow))]
         return rows
 
     def _improve_incumbent(self, point: Point) -> None:
