@@ -1,10 +1,20 @@
-"""Lau's tabu search and bound against the paper's tables: python -m benchmarks.lau [table2|table4|late|large]"""
+"""Lau's tabu search and bound against the paper's tables, and why the search cannot use time warp for lateness.
 
-from collections import defaultdict
+python -m benchmarks.lau [table2|table4|late|large|time_warp]
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
 from itertools import pairwise
 from statistics import fmean, median
+from typing import NamedTuple
 
+from bench_core import Problem, Route, Rules, check, load_dataset, run_algorithm
 from bench_core.catalog.published import published_table
+from bench_plugins.engines.base.jit import tight_kernel
+from bench_plugins.engines.base.preparation.arrays import prepare
+from bench_plugins.engines.base.routing import Routing
+from bench_plugins.engines.local_search.linked_routes import LinkedRoutes, linked_routes, refresh_all
 from benchmarks.common import command, numbers, run_parts
 
 
@@ -31,13 +41,15 @@ def table4() -> None:
     for algorithm in ("lau_tabu", "lau2003", "lau_upper_bound"):
         rows, _ = command(f"algorithm={algorithm}", *sweep)
         column = "served_bound" if algorithm == "lau_upper_bound" else "served"
-        results[algorithm] = own = {(row["instance"], row["problem.vehicles"]): int(row[column]) for row in rows}
-        print(f"{algorithm}: {sum(own.values())} in {len(own)} cases, mean {fmean(numbers(rows, 'seconds')):.2f} s")
+        counts = {(row["instance"], row["problem.vehicles"]): int(row[column]) for row in rows}
+        results[algorithm] = counts
+        seconds = fmean(numbers(rows, "seconds"))
+        print(f"{algorithm}: {sum(counts.values())} in {len(counts)} cases, mean {seconds:.2f} s")
     served, bound = results["lau_tabu"], results["lau_upper_bound"]
     densities = defaultdict(list)
     for (name, vehicles), count in sorted(served.items(), key=lambda item: int(item[0][1])):
         densities[name].append(count / int(vehicles))
-    falling = [name for name, own in densities.items() if any(a < b for a, b in pairwise(own))]
+    falling = [name for name, by_fleet in densities.items() if any(a < b for a, b in pairwise(by_fleet))]
     print("customers per vehicle fall with the fleet on", falling)
     print("fewer served than in Table 4:", [case for case in paper if served[case] < int(paper[case]["served"])])
     print("bound above Table 5:", [case for case in paper if bound[case] > int(paper[case]["upper_bound"])])
@@ -70,5 +82,70 @@ def large() -> None:
         )
 
 
+class Insertion(NamedTuple):
+    """What a customer adds to a route at one place: by the checker, and by the shared routes of local search."""
+
+    late: int
+    lateness: float
+    distance: float
+    time_warp: float
+
+
+def time_warp() -> None:
+    """Count how often time warp chooses a worse place for a customer than the hierarchical cost does.
+
+    The solutions are those of `lau_tabu` with lateness allowed. Each customer is offered every place in the other
+    routes. Time warp is given the benefit of the checker, which rules out the places that break a hard constraint.
+    """
+    rules = Rules("limited_fleet", vehicles=9, allow_late=True)
+    instances = load_dataset("solomon100", only=["R1*", "RC1*"])
+    counts = Counter()
+    for record in run_algorithm("lau_tabu", instances, rules, seed=1, time_limit=60):
+        problem = Problem(instances[record.instance], rules)
+        routing = prepare(problem).routing
+        for customer in problem.customers:
+            other_routes = [list(route.visits) for route in record.routes if customer not in route.visits]
+            places = list(_insertions(problem, routing, other_routes, customer))
+            if len(places) < 2:
+                continue
+
+            best = min(places)
+            chosen = min(places, key=lambda place: (place.time_warp, place.distance))
+            counts["choices"] += 1
+            counts["worse"] += (chosen.late, chosen.lateness) > (best.late, best.lateness)
+            counts["more late"] += chosen.late > best.late
+
+    print(
+        f"R1 and RC1 with 9 vehicles: of {counts['choices']} customers with a choice of places, time warp chooses a "
+        f"worse one for {counts['worse']}, and for {counts['more late']} one that makes more customers late"
+    )
+
+
+def _insertions(problem: Problem, routing: Routing, routes: list[list[int]], customer: int) -> Iterator[Insertion]:
+    """Yield the customer's feasible insertions into these routes. Times are rounded, so that ties stay ties."""
+    for visits in routes:
+        old = check(problem, [Route(visits)]).score
+        old_warp = _time_warp_of(routing, linked_routes([visits], routing.size))
+        for position in range(len(visits) + 1):
+            new_visits = [*visits[:position], customer, *visits[position:]]
+            verdict = check(problem, [Route(new_visits)])
+            if verdict.feasible:
+                new = verdict.score
+                new_warp = _time_warp_of(routing, linked_routes([new_visits], routing.size))
+                yield Insertion(
+                    late=new.late - old.late,
+                    lateness=round(new.lateness - old.lateness, 4),
+                    distance=new.distance - old.distance,
+                    time_warp=round(new_warp - old_warp, 4),
+                )
+
+
+@tight_kernel
+def _time_warp_of(routing: Routing, routes: LinkedRoutes) -> float:
+    """Return the time warp of the first route."""
+    refresh_all(routing, routes)
+    return routes.warp_before[routes.last[0]]
+
+
 if __name__ == "__main__":
-    run_parts(table2, table4, late, large)
+    run_parts(table2, table4, late, large, time_warp)
