@@ -1,8 +1,7 @@
-"""These functions run the framework from Python or a notebook, without Hydra."""
+"""Running the framework from Python or a notebook, without the command line."""
 
 import tempfile
 from collections.abc import Iterator, Mapping
-from contextlib import ExitStack
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -13,7 +12,7 @@ from bench_core.errors import UsageError
 from bench_core.model.instance import Instance
 from bench_core.model.rules import Rules
 from bench_core.plugin.flaws import find_flaw
-from bench_core.plugin.hooks import Algorithm, Entry
+from bench_core.plugin.hooks import Algorithm, Dataset, Entry
 from bench_core.plugin.registry import registry
 from bench_core.plugin.settings import configure
 from bench_core.progress import Progress
@@ -37,7 +36,8 @@ def load_dataset(name: str, **settings: Any) -> dict[str, Instance]:
         UsageError: The name or a setting is wrong, the dataset is empty, or a pattern in `only` matches nothing.
         BenchError: A file cannot be downloaded or read.
     """
-    selection = select(*make_dataset(name, settings))
+    dataset, instance_filter = make_dataset(name, settings)
+    selection = select(dataset, instance_filter)
     selection.fetch(Progress())
     return {entry.name: selection.load(entry) for entry in selection.entries}
 
@@ -55,7 +55,7 @@ def run_algorithm(
     threads: int = Options.threads,
     folder: str | PathLike[str] | None = None,
 ) -> list[Record]:
-    """Run an algorithm as the command line would, and return one checked record for each instance.
+    """Run an algorithm on some instances, as the command line would.
 
     Each task runs in a process of its own. If the algorithm fails, nothing is raised: the record's `status` says so.
 
@@ -72,6 +72,9 @@ def run_algorithm(
         threads: The number of cores to which each task is held.
         folder: Where the results are kept, so that a second call resumes. Without it nothing is kept, not even logs.
 
+    Returns:
+        One checked record for each instance.
+
     Raises:
         UsageError: A name or a setting is wrong, or the problem does not go with the instances.
         BenchError: The results cannot be written.
@@ -83,25 +86,28 @@ def run_algorithm(
         "workers": workers,
         "threads": threads,
     }
-    if isinstance(instances, Instance):
-        instances = {"instance": instances}
-    dataset, chosen = make_dataset(instances, {}) if isinstance(instances, str) else (_Given(instances), Filter())
-    rules = problem.as_settings() if isinstance(problem, Rules) else {"name": problem}
-    name = rules.pop("name")
-    job = Job(make_algorithm(algorithm, settings), dataset, chosen, name, rules, configure(Options, limits))
-    with ExitStack() as stack:
-        progress, tally = Progress(), Tally()
-        store = Store(Path(folder or stack.enter_context(tempfile.TemporaryDirectory())), progress.warn)
-        execute(job, store, progress, tally, Cores(job.options.workers, threads=job.options.threads))
-        write_table(store, set(tally.tasks))
-        records = [record for task in tally.tasks if (record := store.find(task))]
-    return records if folder else [replace(record, solution=None, certificate=None, log=None) for record in records]
+    dataset, instance_filter = _as_dataset(instances)
+    problem_settings = problem.as_settings() if isinstance(problem, Rules) else {"name": problem}
+    problem_name = problem_settings.pop("name")
+    algorithm = make_algorithm(algorithm, settings)
+    job = Job(algorithm, dataset, instance_filter, problem_name, problem_settings, configure(Options, limits))
+
+    if folder:
+        return _run_job(job, Path(folder))
+
+    with tempfile.TemporaryDirectory() as temporary:
+        records = _run_job(job, Path(temporary))
+    # These three fields name files, which are gone with the folder.
+    return [replace(record, solution=None, certificate=None, log=None) for record in records]
 
 
 def read_records(folder: str | PathLike[str]) -> list[Record]:
     """Return the records in the folder of a run or a sweep, finished or not.
 
     A damaged record is left out, with a warning.
+
+    Args:
+        folder: The folder that holds `records/`, such as the one given to `run_algorithm`.
 
     Raises:
         UsageError: The folder has no `records/`.
@@ -115,19 +121,44 @@ def read_records(folder: str | PathLike[str]) -> list[Record]:
 def make_algorithm(algorithm: str | Algorithm | type[Algorithm], settings: Mapping[str, Any] | None) -> Algorithm:
     """Return an algorithm object, from a name or a class with its settings, or from an object without any.
 
-    Raises `UsageError` for a wrong name or setting, and for a class that is no algorithm.
+    Raises `UsageError` for a wrong name or setting, and for a class that is not an algorithm.
     """
-    cls = registry().algorithm(algorithm) if isinstance(algorithm, str) else algorithm
-    if flaw := find_flaw("algorithm", cls if isinstance(cls, type) else type(cls)):
-        raise UsageError(f"{algorithm!r} is no algorithm: {flaw}")
-    if isinstance(cls, type):
-        return configure(cls, settings or {}, "algorithm.")
+    given = registry().algorithm(algorithm) if isinstance(algorithm, str) else algorithm
+    cls = given if isinstance(given, type) else type(given)
+    if flaw := find_flaw("algorithm", cls):
+        raise UsageError(f"{algorithm!r} is not an algorithm: {flaw}")
+
+    if isinstance(given, type):
+        return configure(given, settings or {}, "algorithm.")
     if settings:
         raise UsageError("settings= goes with an algorithm's name; an object already has its settings")
-    return cls
+    return given
 
 
-class _Given:
+def _as_dataset(instances: str | Instance | Mapping[str, Instance]) -> tuple[Dataset, Filter]:
+    """Return the dataset that `run_algorithm` is given, and a filter that keeps all of it."""
+    if isinstance(instances, str):
+        return make_dataset(instances, {})
+    if isinstance(instances, Instance):
+        instances = {"instance": instances}
+    return _GivenInstances(instances), Filter()
+
+
+def _run_job(job: Job, folder: Path) -> list[Record]:
+    """Run those of the job's tasks that the folder lacks, write results.csv, and return the records of all."""
+    progress = Progress()
+    store = Store(folder, progress.warn)
+    tally = Tally()
+    cores = Cores(job.options.workers, threads=job.options.threads)
+
+    execute(job, store, progress, tally, cores)
+    write_table(store, set(tally.tasks))
+
+    records = [store.find(task) for task in tally.tasks]
+    return [record for record in records if record is not None]
+
+
+class _GivenInstances:
     """A dataset of instances that are already in memory."""
 
     name = "given"

@@ -1,8 +1,10 @@
-"""These errors reach a user as a line or two, without a traceback."""
+"""The errors that reach a user as a line or two, without a traceback."""
 
 import difflib
 from collections.abc import Iterable
 from os import PathLike
+
+_MOST_CHOICES = 24  # in a message; a dataset may have thousands of instances to choose from
 
 
 class BenchError(Exception):
@@ -27,10 +29,14 @@ class InputError(BenchError):
 
     def __init__(self, path: str | PathLike[str], line: int | None, cause: str) -> None:
         super().__init__(path, line, cause)
-        self.path, self.line, self.cause = path, line, cause
+        self.path = path
+        self.line = line
+        self.cause = cause
 
     def __str__(self) -> str:
-        return f"{self.path}{f', line {self.line}' if self.line else ''}: {self.cause}"
+        if self.line:
+            return f"{self.path}, line {self.line}: {self.cause}"
+        return f"{self.path}: {self.cause}"
 
 
 class Unsupported(BenchError):
@@ -42,20 +48,33 @@ class Unsupported(BenchError):
 
 def unknown(what: str, name: str, choices: Iterable[str]) -> UsageError:
     """Return the error for a name that is not among the choices. It suggests a close one, or else lists them."""
-    by_lower = {choice.lower(): choice for choice in sorted(choices)}
-    shared = name[: name.find(".") + 1].lower()  # "algorithm." would make any two settings look alike
-    endings = {lower.removeprefix(shared): choice for lower, choice in by_lower.items()}
-    if close := difflib.get_close_matches(name.lower().removeprefix(shared), endings, n=1):
-        advice = f"Did you mean {endings[close[0]]}?"
-    else:
-        listed = list(by_lower.values())
-        advice = f"Choose from {', '.join(listed[:24])}{', ...' if len(listed) > 24 else '.'}" if listed else ""
+    by_lower_case = {choice.lower(): choice for choice in sorted(choices)}
+    distinct = list(by_lower_case.values())
+
+    closest = _closest(name, distinct)
+    advice = _list_of_choices(distinct) if closest is None else f"Did you mean {closest}?"
     return UsageError(f"there is no {what} '{name}'. {advice}".strip())
 
 
 def describe(error: BaseException) -> str:
-    """Return one line for any exception. Our own need only their message, and others get their type in front."""
+    """Return one line for any exception: its message, with its type in front unless it is a `BenchError`."""
     text = " ".join(str(error).split())
     if isinstance(error, BenchError):
         return text
     return f"{type(error).__name__}: {text}" if text else type(error).__name__
+
+
+def _closest(name: str, choices: list[str]) -> str | None:
+    """Return the choice of which the name looks like a misspelling, or None. Case does not count."""
+    prefix = name[: name.find(".") + 1].lower()  # "algorithm." would make any two settings look alike
+    by_ending = {choice.lower().removeprefix(prefix): choice for choice in choices}
+    matches = difflib.get_close_matches(name.lower().removeprefix(prefix), by_ending, n=1)
+    return by_ending[matches[0]] if matches else None
+
+
+def _list_of_choices(choices: list[str]) -> str:
+    if not choices:
+        return ""
+    listed = ", ".join(choices[:_MOST_CHOICES])
+    ending = ", ..." if len(choices) > _MOST_CHOICES else "."
+    return f"Choose from {listed}{ending}"

@@ -1,4 +1,4 @@
-"""The program finds its own data and its caches through these paths."""
+"""Where the program finds its bundled data, and where it keeps its caches."""
 
 import os
 import tempfile
@@ -18,15 +18,24 @@ def cache_folder() -> Path:
     """Return a writable folder for downloads and compiled kernels, and create it if need be.
 
     It is the folder that the environment variable `BENCH_CACHE` names, or else the user's cache folder. If that cannot
-    be written to, it is a folder of the user's own among the temporary files.
+    be written to, it is a temporary folder that belongs to the user.
     """
-    preferred = Path(os.environ.get("BENCH_CACHE") or platformdirs.user_cache_dir("vrptw-bench")).absolute()
-    for folder in (preferred, Path(tempfile.gettempdir(), f"vrptw-bench-{os.getuid()}")):
-        try:
-            folder.mkdir(mode=0o755, parents=True, exist_ok=True)
-        except OSError:
-            continue
-        # Compiled code is loaded from here, so a temporary folder that someone else made will not do.
-        if os.access(folder, os.W_OK) and (folder == preferred or folder.lstat().st_uid == os.getuid()):
-            return folder
+    named = os.environ.get("BENCH_CACHE") or platformdirs.user_cache_dir("vrptw-bench")
+    preferred = Path(named).absolute()
+    fallback = Path(tempfile.gettempdir(), f"vrptw-bench-{os.getuid()}")
+
+    if _make_writable_folder(preferred):
+        return preferred
+    # Compiled code is loaded from here, so a temporary folder that someone else made will not do.
+    if _make_writable_folder(fallback) and fallback.lstat().st_uid == os.getuid():
+        return fallback
     return Path(tempfile.mkdtemp(prefix="vrptw-bench-"))
+
+
+def _make_writable_folder(folder: Path) -> bool:
+    """Create the folder if it is missing, and return whether it can be written to."""
+    try:
+        folder.mkdir(mode=0o755, parents=True, exist_ok=True)
+    except OSError:
+        return False
+    return os.access(folder, os.W_OK)

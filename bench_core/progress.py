@@ -1,4 +1,4 @@
-"""Long work reports its progress through this class, and so needs to know nothing about terminals."""
+"""How long work reports its progress, without knowing anything about terminals."""
 
 import warnings
 from collections.abc import Callable, Iterator

@@ -1,1 +1,1 @@
-"""This package holds the hooks, the discovery of plugins, their settings, and the `Run` that an algorithm talks to."""
+"""The hooks, the discovery of plugins, their settings, and the `Run` that an algorithm talks to."""

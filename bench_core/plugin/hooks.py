@@ -1,4 +1,4 @@
-"""A plugin offers its classes through four hooks, and the protocols here say what those classes must look like."""
+"""The four hooks through which a plugin offers its classes, and the protocols that those classes must follow."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -29,8 +29,8 @@ class Algorithm(Protocol):
 
     If it has settings, it is a dataclass, and each field is a setting under `algorithm.`.
 
-    It may also have a method `warm_up()`, which compiles or imports before any clock starts. And it may have a
-    `version`, which records keep in place of its package's.
+    Two further members are optional. A method `warm_up()` compiles or imports before any clock starts. An attribute
+    `version` is stored in records in place of the package's version.
     """
 
     @property
@@ -45,6 +45,10 @@ class Algorithm(Protocol):
         """Solve the problem, and report solutions, bounds and metrics to `run` as they are found.
 
         It must return None, and should do so before `run.time_left()` runs out.
+
+        Args:
+            problem: The instance and the rules. It has at least one customer.
+            run: The task's seed and limits, and the methods that take reports.
 
         Raises:
             Unsupported: The algorithm cannot honour a rule of this problem.
@@ -74,8 +78,8 @@ class Entry:
         name: The instance's name in tables. It must be unique in the dataset.
         origin: A file, a file to download, or the instance itself.
         customers: If given, only the first so many customers are kept.
-        distances: If given, it replaces the file's rounding of arcs. It is the default under a problem that has none of
-            its own, such as `distance`.
+        distances: If given, it replaces the file's rounding of arcs. It applies by default under a problem that
+            prescribes no rounding, such as `distance`.
         reading: Keywords for `read_instance`, such as `capacity` or `problem`.
     """
 

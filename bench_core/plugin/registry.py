@@ -1,11 +1,11 @@
-"""Plugins are discovered through entry points. A broken one is noted, and everything else keeps working."""
+"""Discovering plugins through entry points. A broken plugin is noted, and everything else keeps working."""
 
 import functools
-import importlib.metadata
 from collections.abc import Iterable
+from importlib.metadata import EntryPoint, entry_points
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pluggy
 
@@ -24,25 +24,39 @@ from bench_core.plugin.hooks import Algorithm, Dataset
 DISTRIBUTION = "vrptw-bench"
 
 
+class Package(NamedTuple):
+    """The installed distribution that a plugin comes from."""
+
+    name: str
+    version: str
+
+
 class Registry:
     """The registry holds the installed algorithms, datasets, formats and problems, each by its name.
 
     `failures` has a sentence on each plugin or class that had to be left out.
     """
 
-    def __init__(self, entry_points: Iterable[importlib.metadata.EntryPoint]) -> None:
+    def __init__(self, points: Iterable[EntryPoint]) -> None:
         self.algorithms: dict[str, type[Algorithm]] = {}
         self.datasets: dict[str, type[Dataset]] = {}
         self.formats: dict[str, type[Format]] = {}
         self.problems: dict[str, type[ProblemDefinition]] = {}
-        self.packages: dict[type, tuple[str, str]] = {}  # for each class, its package's name and version
+        self.packages: dict[type, Package] = {}  # where each class comes from
         self.failures: list[str] = []
-        # Ours come first, so that no other package can take their names.
-        for point in sorted(entry_points, key=lambda p: (_package(p)[0] != DISTRIBUTION, _package(p), p.name)):
+
+        self._by_kind: dict[str, dict[str, Any]] = {
+            "algorithm": self.algorithms,
+            "dataset": self.datasets,
+            "format": self.formats,
+            "problem": self.problems,
+        }
+
+        for point in sorted(points, key=_loading_order):
             try:
                 self._load(point)
             except (Exception, SystemExit) as error:
-                self.failures.append(f"package {_package(point)[0]}: {point.value} failed with {describe(error)}")
+                self.failures.append(f"package {_package_of(point).name}: {point.value} failed with {describe(error)}")
 
     def algorithm(self, name: str) -> type[Algorithm]:
         """Return the algorithm class of that name. Raises `UsageError` if there is none."""
@@ -62,40 +76,54 @@ class Registry:
             raise unknown("problem", name, self.problems)
         return self.problems[name]
 
-    def _load(self, point: importlib.metadata.EntryPoint) -> None:
-        # A manager of its own for each plugin, so that a failure can be laid at one package's door.
+    def _load(self, point: EntryPoint) -> None:
+        """Import a plugin, and add the classes that its hooks return."""
+        plugin = point.load()
+
+        # Each plugin gets a separate manager, so that a failure can be traced to one package.
         manager = pluggy.PluginManager(hooks.GROUP)
         manager.add_hookspecs(hooks)
-        manager.register(plugin := point.load())
-        manager.check_pending()
+        manager.register(plugin)
+        manager.check_pending()  # refuses a misspelt hook
         if not manager.get_hookcallers(plugin):
             raise ValueError("it has no function marked with @hookimpl")
-        for kind in ("algorithm", "dataset", "format", "problem"):
-            table = getattr(self, f"{kind}s")
-            for classes in getattr(manager.hook, f"bench_{kind}s")():
-                for cls in [classes] if isinstance(classes, type) else classes:
-                    self._add(kind, table, cls, _package(point))
 
-    def _add(self, kind: str, table: dict[str, Any], cls: Any, package: tuple[str, str]) -> None:
-        flaw = find_flaw(kind, cls)
-        if flaw is None and cls.name in table:
-            flaw = f"the name {cls.name} is taken by the package {self.packages[table[cls.name]][0]}"
-        if flaw is None and (packaged("conf") / kind / f"{cls.name}.yaml").exists():
-            flaw = f"the name {cls.name} is taken by a preset of {DISTRIBUTION}"
-        if flaw is None:
-            table[cls.name], self.packages[cls] = cls, package
-        else:
-            label = getattr(cls, "__name__", type(cls).__name__)
-            self.failures.append(f"package {package[0]}: the {kind} {label} is left out: {flaw}")
+        package = _package_of(point)
+        for kind in self._by_kind:
+            hook = getattr(manager.hook, f"bench_{kind}s")
+            for returned in hook():
+                classes = [returned] if isinstance(returned, type) else returned
+                for cls in classes:
+                    self._add(kind, cls, package)
+
+    def _add(self, kind: str, cls: Any, package: Package) -> None:
+        """Register a class under its name, or note why it is left out."""
+        flaw = find_flaw(kind, cls) or self._name_clash(kind, cls.name)
+        if flaw is not None:
+            class_name = getattr(cls, "__name__", type(cls).__name__)
+            self.failures.append(f"package {package.name}: the {kind} {class_name} is left out: {flaw}")
+            return
+
+        self._by_kind[kind][cls.name] = cls
+        self.packages[cls] = package
+
+    def _name_clash(self, kind: str, name: str) -> str | None:
+        """Return a sentence on what has taken this name, or None if it is free."""
+        holder = self._by_kind[kind].get(name)
+        if holder is not None:
+            return f"the name {name} is taken by the package {self.packages[holder].name}"
+        if (packaged("conf") / kind / f"{name}.yaml").exists():
+            return f"the name {name} is taken by a preset of {DISTRIBUTION}"
+        return None
 
 
 @functools.cache
 def registry() -> Registry:
     """Return the registry of installed plugins. They are discovered on the first call."""
-    found = Registry(importlib.metadata.entry_points(group=hooks.GROUP))
-    if not found.formats and not found.failures:
+    installed = Registry(entry_points(group=hooks.GROUP))
+    if not installed.formats and not installed.failures:
         raise UsageError(f"{DISTRIBUTION} is not installed: run `pip install -e .` in its folder")
-    return found
+    return installed
 
 
 def read_instance(
@@ -107,7 +135,7 @@ def read_instance(
     encoding: str | None = None,
     problem: str | None = None,
 ) -> Instance:
-    """Return the instance in a file. Its format, which may be any installed one, is told from the content.
+    """Return the instance in a file. Its format, which may be any installed one, is recognised from the content.
 
     docs/your-instances.md describes the formats.
 
@@ -124,15 +152,27 @@ def read_instance(
         InputError: The file cannot be read, is in no known format, or holds a mistake.
         UsageError: There is no such problem.
     """
-    found = registry()
-    further = FurtherData(None if problem is None else found.problem(problem), tuple(found.problems.values()))
-    table = Table(capacity, None if matrix is None else Path(matrix).expanduser(), encoding, further)
+    installed = registry()
+    definition = None if problem is None else installed.problem(problem)
+    further = FurtherData(definition, tuple(installed.problems.values()))
+    matrix_path = None if matrix is None else Path(matrix).expanduser()
+    table = Table(capacity, matrix_path, encoding, further)
+
     configured: dict[type, Format] = {Table: table, Vrplib: Vrplib(further)}
-    formats = [configured.get(cls) or cls() for cls in found.formats.values()]
-    if matrix is not None:  # any other format has its own distances, and would pass over it in silence
+    formats = [configured.get(cls) or cls() for cls in installed.formats.values()]
+    if matrix is not None:  # any other format brings its distances, and would ignore the matrix in silence
         formats = [table]
     return read_with(formats, Path(path), encoding, sheet)
 
 
-def _package(point: importlib.metadata.EntryPoint) -> tuple[str, str]:
-    return (point.dist.name, point.dist.version) if point.dist else (point.module, "")
+def _package_of(point: EntryPoint) -> Package:
+    if point.dist is None:
+        return Package(point.module, "")
+    return Package(point.dist.name, point.dist.version)
+
+
+def _loading_order(point: EntryPoint) -> tuple[bool, Package, str]:
+    """Return a sort key that puts our plugins first, so that no other package can take their names."""
+    package = _package_of(point)
+    is_third_party = package.name != DISTRIBUTION
+    return is_third_party, package, point.name

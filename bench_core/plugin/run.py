@@ -21,6 +21,9 @@ class Run:
 
     The clock here is for the algorithm to plan by. The times in a record are the runner's, taken outside the task.
 
+    To call `solve` directly, as in a debugger, make one yourself: `Run(print, seed=1, time_limit=60)`. The first
+    argument, `send`, is called with each report as a dictionary. Nothing is checked or enforced then.
+
     Attributes:
         seed: The seed from which the algorithm should draw all its randomness.
         time_limit: The wall-clock seconds that the task may take.
@@ -32,9 +35,9 @@ class Run:
         self, send: Callable[[Event], None], seed: int, time_limit: float, memory_limit: float = 4.0, threads: int = 1
     ) -> None:
         self.seed = seed
-        self.time_limit = time_limit  # seconds
-        self.memory_limit = memory_limit  # GiB
-        self.threads = threads  # cores, for the task and all that it starts
+        self.time_limit = time_limit
+        self.memory_limit = memory_limit
+        self.threads = threads
         self._send = send
         self._start = time.monotonic()
 
@@ -49,7 +52,7 @@ class Run:
     def solution(self, routes: Iterable[RouteLike]) -> None:
         """Report a solution. Each one is checked, and the best is kept.
 
-        One that fails the checker makes the whole task `invalid`. The check happens later, so it raises nothing here.
+        A solution that fails the checker makes the whole task `invalid`. It is checked later, so nothing is raised.
 
         Args:
             routes: Each is a `Route`, or a list of customers for the first vehicle type. The depot is left out.
@@ -72,8 +75,8 @@ class Run:
     ) -> None:
         """Report bounds on one or more levels. The strongest are kept.
 
-        A bound on a later level of the objective speaks only of solutions that meet the earlier bounds. A bound that
-        contradicts a checked solution or a best-known value makes the task `invalid`.
+        A bound on a later level of the objective applies only to solutions that meet the bounds on the earlier levels.
+        A bound that contradicts a checked solution or a best-known value makes the task `invalid`.
 
         Args:
             vehicles: A lower bound on the number of routes. It is rounded up.
@@ -81,8 +84,8 @@ class Run:
             served: An upper bound on the number of customers served. It is rounded down.
             reason: A sentence for people on why the bound holds.
             certificate: Any JSON data that backs it.
-            **extra: Bounds on the problem's own levels, by name, as in `cost=12.5`. On a level that is maximised, it is
-                an upper bound. A name that is no such level makes the task `invalid`.
+            **extra: Bounds on the levels that the problem adds, by name, as in `cost=12.5`. On a level that is
+                maximised, it is an upper bound. An unknown name makes the task `invalid`.
 
         Raises:
             ValueError: No bound is given, or one is not finite.
@@ -94,18 +97,27 @@ class Run:
         for level, value in values.items():
             if not math.isfinite(value):
                 raise ValueError(f"the bound on {level} is {value}; to claim infeasibility, call run.infeasible()")
-        proof = None if certificate is None else dict(certificate)
-        self._report("bound", values=values, reason=str(reason), certificate=proof)
+
+        if certificate is not None:
+            certificate = dict(certificate)
+        self._report("bound", values=values, reason=str(reason), certificate=certificate)
 
     def infeasible(self, reason: str) -> None:
-        """Claim that the problem has no solution, and give the reason in a sentence.
+        """Claim that the problem has no solution.
 
         If any solution is known, the claim makes the task `invalid`.
+
+        Args:
+            reason: A sentence for people on why there is none.
         """
         self._report("infeasible", reason=str(reason))
 
     def metric(self, name: str, value: float | str) -> None:
         """Record a number or a word, which becomes the column `metric.<name>`. The last value of each name is kept.
+
+        Args:
+            name: What is measured, such as `iterations`.
+            value: A number or a text.
 
         Raises:
             TypeError: The value is neither a number nor text.
