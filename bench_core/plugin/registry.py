@@ -1,6 +1,5 @@
 """Discovering plugins through entry points. A broken plugin is noted, and everything else keeps working."""
 
-import functools
 from collections.abc import Iterable
 from importlib.metadata import EntryPoint, entry_points
 from os import PathLike
@@ -20,6 +19,7 @@ from bench_core.paths import packaged
 from bench_core.plugin import hooks
 from bench_core.plugin.flaws import find_flaw
 from bench_core.plugin.hooks import Algorithm, Dataset
+from bench_core.plugin.importing import modules_being_imported, problems_defined_so_far, top_level
 
 DISTRIBUTION = "vrptw-bench"
 
@@ -34,7 +34,8 @@ class Package(NamedTuple):
 class Registry:
     """The registry holds the installed algorithms, datasets, formats and problems, each by its name.
 
-    `failures` has a sentence on each plugin or class that had to be left out.
+    `failures` has a sentence on each plugin or class that had to be left out. `is_complete` is False if a plugin
+    was still being imported, so that some of its classes may be missing.
     """
 
     def __init__(self, points: Iterable[EntryPoint]) -> None:
@@ -44,6 +45,7 @@ class Registry:
         self.problems: dict[str, type[ProblemDefinition]] = {}
         self.packages: dict[type, Package] = {}  # where each class comes from
         self.failures: list[str] = []
+        self.is_complete = True
 
         self._by_kind: dict[str, dict[str, Any]] = {
             "algorithm": self.algorithms,
@@ -52,11 +54,20 @@ class Registry:
             "problem": self.problems,
         }
 
+        unfinished_modules = modules_being_imported()
+        unfinished_packages = set(map(top_level, unfinished_modules))
         for point in sorted(points, key=_loading_order):
+            is_unfinished = point.module in unfinished_modules
             try:
                 self._load(point)
             except (Exception, SystemExit) as error:
                 self.failures.append(f"package {_package_of(point).name}: {point.value} failed with {describe(error)}")
+                # The plugin may need a name that another module of its package has yet to define.
+                is_unfinished = top_level(point.module) in unfinished_packages
+
+            if is_unfinished:
+                self.is_complete = False
+                self._add_problems_defined_so_far(point)
 
     def algorithm(self, name: str) -> type[Algorithm]:
         """Return the algorithm class of that name. Raises `UsageError` if there is none."""
@@ -96,6 +107,12 @@ class Registry:
                 for cls in classes:
                     self._add(kind, cls, package)
 
+    def _add_problems_defined_so_far(self, point: EntryPoint) -> None:
+        """Add the problems of a plugin that is still being imported, so that it can build `Rules` for them."""
+        for cls in problems_defined_so_far(top_level(point.module)):
+            if cls not in self.packages:
+                self._add("problem", cls, _package_of(point))
+
     def _add(self, kind: str, cls: Any, package: Package) -> None:
         """Register a class under its name, or note why it is left out."""
         flaw = find_flaw(kind, cls) or self._name_clash(kind, cls.name)
@@ -117,12 +134,23 @@ class Registry:
         return None
 
 
-@functools.cache
+_complete_registry: Registry | None = None
+
+
 def registry() -> Registry:
-    """Return the registry of installed plugins. They are discovered on the first call."""
+    """Return the registry of installed plugins. They are discovered on the first call.
+
+    A call from a plugin that is still being imported gets what is known so far, and the next call looks again.
+    """
+    global _complete_registry
+    if _complete_registry is not None:
+        return _complete_registry
+
     installed = Registry(entry_points(group=hooks.GROUP))
     if not installed.formats and not installed.failures:
         raise UsageError(f"{DISTRIBUTION} is not installed: run `pip install -e .` in its folder")
+    if installed.is_complete:
+        _complete_registry = installed
     return installed
 
 
