@@ -79,9 +79,9 @@ class Flawed:
 )
 def test_the_kit_catches(flaw, message, monkeypatch):
     if flaw == "slow":
-        monkeypatch.setattr(conformance, "_OVERRUN", 1.0)
+        monkeypatch.setattr(conformance, "_OVERRUN_SECONDS", 1.0)
     if flaw == "endless":
-        monkeypatch.setattr(conformance, "_AMPLE", 0.3)
+        monkeypatch.setattr(conformance, "_AMPLE_SECONDS", 0.3)
     with pytest.raises(AssertionError, match=message):
         assert_conforms(Flawed(flaw), exact=flaw == "unproven", random_problems=0)
 

@@ -9,9 +9,10 @@ def test_conforms():
 ```
 """
 
+from bench_core.testing.awkward_cases import awkward_problems
 from bench_core.testing.brute_force import brute_force
-from bench_core.testing.cases import awkward_problems, random_problem
 from bench_core.testing.conformance import assert_conforms
+from bench_core.testing.random_cases import random_problem
 from bench_core.testing.rescaling import rescaled, with_forbidden_arcs
 
 __all__ = ["assert_conforms", "awkward_problems", "brute_force", "random_problem", "rescaled", "with_forbidden_arcs"]

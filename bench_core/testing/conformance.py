@@ -1,54 +1,55 @@
-"""The kit runs an algorithm on small problems, and holds all that it claims against brute force."""
+"""Running an algorithm on the kit's problems, and comparing all that it claims with brute force."""
 
-import functools
-import math
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing
-from dataclasses import dataclass
+from enum import Enum, auto
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from bench_core.api import load_dataset, make_algorithm
-from bench_core.catalog.posing import with_published_rules
-from bench_core.model.checker import Verdict
+from bench_core.api import make_algorithm
 from bench_core.model.objective import first_difference
 from bench_core.model.problem import Problem
-from bench_core.model.rules import installed_problems, problem_named
+from bench_core.model.rules import installed_problems
 from bench_core.plugin.hooks import Algorithm
 from bench_core.runner.cores import usable_cores
 from bench_core.runner.judge import Judge
 from bench_core.runner.options import Options
 from bench_core.runner.pool import Findings, Pool
 from bench_core.runner.shortcuts import without_worker
-from bench_core.testing.brute_force import brute_force, has_plain_routes
-from bench_core.testing.cases import awkward_problems, random_problem, small_rules, with_sample_data
-from bench_core.testing.rescaling import rescaled, with_forbidden_arcs
+from bench_core.testing.suite import hundred_customers, optimum_of, rescaled_problems, small_problems, ten_customers
 
-_OVERRUN = 5.0  # seconds past the limit; ample, so that a busy machine fails no test
-_AMPLE = 20.0
-_BRIEF = 2.0  # seconds for a problem on which no proof is demanded
+_DEFAULT_SECONDS = 0.5  # for a small problem
+_AMPLE_SECONDS = 20.0  # for a proof, or for a search to end by itself
+_RESCALED_SECONDS = 2.0  # the most for a rescaled problem, on which no proof is demanded
+_HURRIED_SECONDS = 0.2  # too few for 100 customers, so that the algorithm has to watch the clock
+_OVERRUN_SECONDS = 5.0  # allowed past the time limit; so many that a busy machine fails no test
+
 _ANSWERS = ("optimal", "feasible", "bound", "measured")
-_LISTED = 12
-_FEW_CUSTOMERS = 5  # where brute force must check every solution
-_UNITS = (
-    {"cost": 1e8, "time": 1e8},
-    {"cost": 1e-3, "time": 1e-3, "load": 1e-3},
-    {"load": 1e6},
-    {"cost": 1e8, "time": 1e-3, "load": 1e8},
-)
-# Each length with its share of the arcs between customers. At 0.95, even the median of all arcs is a forbidden one.
-_FORBIDDEN = [(length, share) for share in (0.95, 0.6) for length in (1e12, math.inf, 1e20, 1e9, 1e4)]
-_TRIES = 10  # seeds for each feasible problem, at the most
+_FAILURES = ("invalid", "error", "out_of_memory")
+_MOST_LISTED_FAULTS = 12
 
 
-@dataclass(frozen=True)
-class _Case:
+class _Demand(Enum):
+    """What a case demands of the algorithm."""
+
+    NO_WRONG_CLAIM = auto()  # it may fail, or overrun its time
+    CLEAN_RUN = auto()  # it ends in time and without a failure; the problem is too large for brute force
+    AGREEMENT = auto()  # a clean run, whose claims agree with brute force
+    PROOF = auto()  # all of that, and it proves the optimum or that there is none
+
+
+class _Case(NamedTuple):
     label: str
     problem: Problem
     time_limit: float
-    is_small: bool = True
-    is_rescaled: bool = False
+    demand: _Demand
+
+
+class _Outcome(NamedTuple):
+    case: _Case
+    judge: Judge
+    findings: Findings
 
 
 def assert_conforms(
@@ -83,146 +84,136 @@ def assert_conforms(
     """
     __tracebackhide__ = True
     algorithm = make_algorithm(algorithm, settings)
-    limit = time_limit or (_AMPLE if exact else 0.5)
+    time_limit = time_limit or (_AMPLE_SECONDS if exact else _DEFAULT_SECONDS)
     names = [name for name in algorithm.problems if name in installed_problems()]
     faults = [f"there is no problem '{name}'" for name in algorithm.problems if name not in names]
+
     with closing(Pool(algorithm)) as pool, tempfile.TemporaryDirectory() as folder:
         for name in names:
-            cases = [_Case(label, problem, limit) for label, problem in _small_problems(name, random_problems)]
-            changed = _rescaled_problems(name, random_problems)
-            cases += [_Case(label, problem, min(limit, _BRIEF), is_rescaled=True) for label, problem in changed]
-            cases.append(_Case("R101 in 0.2 s", _benchmark(name, "solomon100", "R101", 100), 0.2, is_small=False))
-            twice = [_Case("ten customers", _ten_customers(name), _AMPLE, is_small=False)] * (2 * repeatable)
-            results = _run(algorithm, pool, cases + twice, Path(folder))
-            for case, (judge, findings) in zip(cases + twice, results, strict=True):
-                faults += [f"{name}, {case.label}: {fault}" for fault in _faults(case, judge, findings, exact)]
-            if not any("seconds" in findings and findings["status"] in _ANSWERS for _, findings in results):
-                faults.append(f"{name}: it gave no answer on any problem")
-            if twice:
-                faults += [f"{name}: {fault}" for fault in _differences(results[-2][1], results[-1][1])]
+            cases = _cases(name, random_problems, time_limit, exact)
+            if repeatable:
+                repeated = _Case("ten customers", ten_customers(name), _AMPLE_SECONDS, _Demand.CLEAN_RUN)
+                cases += [repeated, repeated]
+            outcomes = _run(algorithm, pool, cases, Path(folder))
+            faults += _faults_of_suite(name, outcomes, repeatable)
+
     if faults:
-        listed = [*faults[:_LISTED], *[f"and {len(faults) - _LISTED} more"] * (len(faults) > _LISTED)]
-        raise AssertionError("\n  ".join([f"{algorithm.name} does not conform:", *listed]))
+        raise AssertionError(_message(algorithm.name, faults))
 
 
-def _small_problems(name: str, count: int) -> list[tuple[str, Problem]]:
-    seeded = [_random(name, seed) for seed in range(count)]
-    return [*awkward_problems(name).items(), *seeded]
+def _cases(name: str, random_problems: int, time_limit: float, exact: bool) -> list[_Case]:
+    """Return the cases for one kind of problem: the small ones, the rescaled ones, and a large one in a hurry."""
+    demand = _Demand.PROOF if exact else _Demand.AGREEMENT
+    cases = [_Case(label, problem, time_limit, demand) for label, problem in small_problems(name, random_problems)]
+
+    for label, problem in rescaled_problems(name, random_problems):
+        cases.append(_Case(label, problem, min(time_limit, _RESCALED_SECONDS), _Demand.NO_WRONG_CLAIM))
+
+    label = f"R101 in {_HURRIED_SECONDS:g} s"
+    cases.append(_Case(label, hundred_customers(name), _HURRIED_SECONDS, _Demand.CLEAN_RUN))
+    return cases
 
 
-@functools.cache
-def _rescaled_problems(name: str, count: int) -> list[tuple[str, Problem]]:
-    """Return random problems in other units and with forbidden arcs by turns, each under the call that makes it.
-
-    Only feasible ones are kept, since on the others no bound and no claim of infeasibility can be wrong.
-    """
-    found: list[tuple[str, Problem]] = []
-    for seed in range(_TRIES * count):
-        label, problem = _changed(name, seed, turn=len(found))
-        if _optimum(problem) is not None:
-            found.append((label, problem))
-        if len(found) == count:
-            break
-    return found
-
-
-def _changed(name: str, seed: int, turn: int) -> tuple[str, Problem]:
-    call, problem = _random(name, seed)
-    if turn % 2:
-        length, share = _FORBIDDEN[turn // 2 % len(_FORBIDDEN)]
-        label = f"with_forbidden_arcs({call}, float('{length:g}'), {seed}, share={share})"
-        return label, with_forbidden_arcs(problem, length, seed, share)
-
-    factors = _UNITS[turn // 2 % len(_UNITS)]
-    keywords = ", ".join(f"{quantity}={factor:g}" for quantity, factor in factors.items())
-    return f"rescaled({call}, {keywords})", rescaled(problem, **factors)
-
-
-@functools.cache
-def _random(name: str, seed: int) -> tuple[str, Problem]:
-    """Return a random problem that brute force solves in a moment, under the call that makes it."""
-    problem = random_problem(name, seed)
-    if has_plain_routes(problem):
-        return f"random_problem({name!r}, {seed})", problem
-    return f"random_problem({name!r}, {seed}, {_FEW_CUSTOMERS})", random_problem(name, seed, _FEW_CUSTOMERS)
-
-
-@functools.lru_cache(maxsize=2000)
-def _optimum(problem: Problem) -> Verdict | None:
-    return brute_force(problem)
-
-
-def _benchmark(name: str, dataset: str, instance: str, customers: int) -> Problem:
-    rules = small_rules(name, vehicles=max(customers // 10, 2))
-    loaded = load_dataset(dataset, only=instance, customers=customers)[instance]
-    return with_sample_data(loaded, with_published_rules(rules, loaded))
-
-
-def _ten_customers(name: str) -> Problem:
-    return _benchmark(name, "solomon25", "R201" if problem_named(name).has_trips else "R105", 10)
-
-
-def _run(algorithm: Algorithm, pool: Pool, cases: Sequence[_Case], folder: Path) -> list[tuple[Judge, Findings]]:
+def _run(algorithm: Algorithm, pool: Pool, cases: Sequence[_Case], folder: Path) -> list[_Outcome]:
+    """Run the cases, one on each core, and return their outcomes in the same order. Logs go to the folder."""
     judges = [Judge(case.problem) for case in cases]
-    results: dict[int, Findings] = {}
-    running: dict[int, int] = {}
+    findings: dict[int, Findings] = {}  # by the index of the case
+    running: dict[int, int] = {}  # the index of the case, by the pool's ticket
 
-    def wait_until(room: int) -> None:
-        while len(running) > room:
-            results.update({running.pop(ticket): findings for ticket, findings in pool.wait(1)})
+    def wait_until_running(most: int) -> None:
+        while len(running) > most:
+            for ticket, task_findings in pool.wait(timeout=1):
+                findings[running.pop(ticket)] = task_findings
 
-    for index, (case, judge) in enumerate(zip(cases, judges, strict=True)):
-        if (findings := without_worker(algorithm, judge)) is not None:
-            results[index] = findings
+    for index, case in enumerate(cases):
+        clear_findings = without_worker(algorithm, judges[index])
+        if clear_findings is not None:
+            findings[index] = clear_findings
             continue
-        wait_until(usable_cores() - 1)
+
+        wait_until_running(usable_cores() - 1)
         options = Options(time_limit=case.time_limit)
-        running[pool.submit(judge, options, folder / f"{index}.log", grace=_OVERRUN)] = index
-    wait_until(0)
-    return [(judge, results[index]) for index, judge in enumerate(judges)]
+        ticket = pool.submit(judges[index], options, folder / f"{index}.log", grace=_OVERRUN_SECONDS)
+        running[ticket] = index
+
+    wait_until_running(0)
+    return [_Outcome(case, judges[index], findings[index]) for index, case in enumerate(cases)]
 
 
-def _faults(case: _Case, judge: Judge, findings: Findings, exact: bool) -> Iterator[str]:
+def _faults_of_suite(name: str, outcomes: Sequence[_Outcome], repeatable: bool) -> Iterator[str]:
+    """Yield what went wrong on one kind of problem. If `repeatable`, the last two outcomes are of the same case."""
+    for outcome in outcomes:
+        for fault in _faults_of_case(outcome):
+            yield f"{name}, {outcome.case.label}: {fault}"
+
+    if not any(_is_answer(outcome.findings) for outcome in outcomes):
+        yield f"{name}: it gave no answer on any problem"
+
+    if repeatable:
+        first, second = outcomes[-2:]
+        if first.findings.get("reached_time_limit"):
+            yield f"{name}: it searches until the time limit, so no seed can fix its result; set its `iterations`"
+        elif _repeatable_part(first.findings) != _repeatable_part(second.findings):
+            yield f"{name}: two runs with the same seed differ; draw all randomness from run.seed"
+
+
+def _faults_of_case(outcome: _Outcome) -> Iterator[str]:
+    """Yield each way in which the algorithm fell short of what the case demands."""
+    case, _, findings = outcome
     status = findings["status"]
-    if case.is_rescaled:
-        yield from _wrong_claims(case, judge, findings)
+
+    if case.demand is _Demand.NO_WRONG_CLAIM:
+        if status == "invalid":
+            yield f"invalid: {findings['message']}"
+        elif contradiction := _contradiction(outcome):
+            yield contradiction
         return
-    if status in ("invalid", "error", "out_of_memory"):
+
+    if status in _FAILURES:
         yield f"{status}: {findings['message']}"
         return
-    if findings.get("seconds", 0) >= case.time_limit + _OVERRUN:
-        yield f"it was still running {_OVERRUN:g} s after its time limit; watch run.time_left()"
-    if not case.is_small or status == "unsupported":
+    if findings.get("seconds", 0) >= case.time_limit + _OVERRUN_SECONDS:
+        yield f"it was still running {_OVERRUN_SECONDS:g} s after its time limit; watch run.time_left()"
+    if case.demand is _Demand.CLEAN_RUN or status == "unsupported":
         return
-    optimum = _optimum(case.problem)
-    if fault := _contradiction(case, judge):
-        yield fault
-    elif exact and status != (expected := "optimal" if optimum else "infeasible"):
-        yield f"the status is {status}, not {expected}"
-    elif exact and optimum and first_difference(case.problem.levels, findings["score"], optimum.score):
+
+    if contradiction := _contradiction(outcome):
+        yield contradiction
+    elif case.demand is _Demand.PROOF:
+        yield from _faults_of_proof(case.problem, findings)
+
+
+def _contradiction(outcome: _Outcome) -> str | None:
+    """Return a sentence on a claim that the optimum refutes, or None if there is no such claim."""
+    optimum = optimum_of(outcome.case.problem)
+    if optimum is None:
+        return None
+    return outcome.judge.contradiction(("the optimum by brute force", optimum.score))
+
+
+def _faults_of_proof(problem: Problem, findings: Findings) -> Iterator[str]:
+    optimum = optimum_of(problem)
+    expected = "infeasible" if optimum is None else "optimal"
+    if findings["status"] != expected:
+        yield f"the status is {findings['status']}, not {expected}"
+    elif optimum is not None and first_difference(problem.levels, findings["score"], optimum.score):
         yield f"it found {findings['score']}, but the optimum is {optimum.score}"
 
 
-def _wrong_claims(case: _Case, judge: Judge, findings: Findings) -> Iterator[str]:
-    if findings["status"] == "invalid":
-        yield f"invalid: {findings['message']}"
-    elif fault := _contradiction(case, judge):
-        yield fault
+def _is_answer(findings: Findings) -> bool:
+    """Return whether the algorithm itself gave an answer. A task that needed no worker has no `seconds`."""
+    return "seconds" in findings and findings["status"] in _ANSWERS
 
 
-def _contradiction(case: _Case, judge: Judge) -> str | None:
-    optimum = _optimum(case.problem)
-    if optimum is None:
-        return None
-    return judge.contradiction(("the optimum by brute force", optimum.score))
+def _repeatable_part(findings: Findings) -> list[object]:
+    """Return what a seed must fix: the status, the routes, the bounds, and each improvement but for its time."""
+    improvements = [step for step in findings.get("trace", ()) if step["kind"] == "solution"]
+    untimed = [{**step, "seconds": 0} for step in improvements]
+    return [findings["status"], findings.get("routes"), findings.get("bounds"), untimed]
 
 
-def _differences(first: Findings, second: Findings) -> Iterator[str]:
-    def steps(findings: Findings) -> list[object]:
-        trace = [{**step, "seconds": 0} for step in findings.get("trace", ()) if step["kind"] == "solution"]
-        return [findings["status"], findings.get("routes"), findings.get("bounds"), trace]
-
-    if first.get("reached_time_limit"):
-        yield "it searches until the time limit, so no seed can fix its result; set its `iterations`"
-    elif steps(first) != steps(second):
-        yield "two runs with the same seed differ; draw all randomness from run.seed"
+def _message(algorithm_name: str, faults: list[str]) -> str:
+    lines = [f"{algorithm_name} does not conform:", *faults[:_MOST_LISTED_FAULTS]]
+    if len(faults) > _MOST_LISTED_FAULTS:
+        lines.append(f"and {len(faults) - _MOST_LISTED_FAULTS} more")
+    return "\n  ".join(lines)

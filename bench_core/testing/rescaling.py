@@ -1,4 +1,4 @@
-"""These functions put a problem into other units, or forbid some of its arcs. An algorithm must stay right on both."""
+"""Putting a problem into other units, or forbidding some of its arcs. An algorithm must stay right on both."""
 
 from dataclasses import replace
 
@@ -22,13 +22,14 @@ def rescaled(problem: Problem, *, cost: float = 1.0, time: float = 1.0, load: fl
     instance = problem.instance
     fleet = tuple(
         replace(
-            kind,
-            capacity=kind.capacity * load,
-            fixed_cost=kind.fixed_cost * cost,
-            max_duration=kind.max_duration * time,
+            vehicle_type,
+            capacity=vehicle_type.capacity * load,
+            fixed_cost=vehicle_type.fixed_cost * cost,
+            max_duration=vehicle_type.max_duration * time,
         )
-        for kind in instance.vehicle_types
+        for vehicle_type in instance.vehicle_types
     )
+
     has_one_matrix = instance.travel is None and cost == time
     instance = replace(
         instance,
@@ -40,7 +41,8 @@ def rescaled(problem: Problem, *, cost: float = 1.0, time: float = 1.0, load: fl
         service=instance.service * time,
         vehicle_types=fleet,
     )
-    rules = replace(problem.rules, distances="exact")
+
+    rules = replace(problem.rules, distances="exact")  # the arcs are rounded already
     if rules.max_trip_duration is not None:
         rules = replace(rules, max_trip_duration=rules.max_trip_duration * time)
     return Problem(instance, rules)
@@ -61,8 +63,10 @@ def with_forbidden_arcs(problem: Problem, length: float, seed: int, share: float
     is_forbidden = np.random.default_rng(seed).random((size, size)) < share
     if np.array_equal(problem.distance, problem.distance.T):
         is_forbidden = np.triu(is_forbidden) | np.triu(is_forbidden).T
+
     depots = list(problem.depots)
-    is_forbidden[depots, :] = is_forbidden[:, depots] = False
+    is_forbidden[depots, :] = False
+    is_forbidden[:, depots] = False
 
     distance = np.where(is_forbidden, length, problem.distance)
     travel = None if problem.instance.travel is None else np.where(is_forbidden, length, problem.travel)

@@ -1,19 +1,21 @@
-"""Dynamic programming finds the best route for each set of customers, and then the best partition into such sets.
+"""The optimum by dynamic programming: the best partition of the customers into sets, each with its best route.
 
 A set of customers is an integer, in which bit i stands for customer i.
 """
 
-import math
-from collections import defaultdict
-from itertools import permutations
+from typing import NamedTuple
 
 from bench_core.model.checker import Verdict, check
-from bench_core.model.numbers import exceeds
+from bench_core.model.objective import DISTANCE, LATE, LATENESS, SERVED, VEHICLES
 from bench_core.model.problem import Problem
-from bench_core.model.solution import Route
+from bench_core.testing.best_routes import NO_COST, Plan, best_routes, best_routes_with_trips
 
-Cost = tuple[int, float, float]  # number late, lateness, distance
-Plan = tuple[Cost, tuple[Route, ...]]
+
+class _State(NamedTuple):
+    """Of all plans that serve the same customers with equally many vehicles, only the cheapest is needed."""
+
+    served: int  # a set of customers
+    vehicles: int
 
 
 def optimum_by_subsets(problem: Problem) -> Verdict | None:
@@ -21,105 +23,59 @@ def optimum_by_subsets(problem: Problem) -> Verdict | None:
 
     It is right only for a problem that passes `has_plain_routes`.
     """
-    count = len(problem.customers)
-    plans: dict[tuple[int, int], Plan] = {(0, 0): ((0, 0.0, 0.0), ())}  # by customers served and vehicles used
-    for index, kind in enumerate(problem.vehicle_types):
-        routes, latest = (_best_days if problem.rules.has_trips else _best_routes)(problem, index), plans
-        for _ in range(min(kind.count, count)):
-            latest = _with_one_more(latest, routes, problem.vehicles)
-            plans = plans | {key: plan for key, plan in latest.items() if key not in plans or plan[0] < plans[key][0]}
+    plans = _cheapest_plans(problem)
 
-    def rank(key: tuple[int, int]) -> list[float]:
-        (served, vehicles), (late, lateness, distance) = key, plans[key][0]
-        values = {"served": -served.bit_count(), "late": late, "lateness": lateness, "vehicles": vehicles}
-        return [values.get(level, distance) for level in problem.levels]
-
-    allowed = [key for key in plans if key[0].bit_count() == count or not problem.must_serve_all]
-    if not allowed:
+    states = list(plans)
+    if problem.must_serve_all:
+        states = [state for state in states if state.served.bit_count() == len(problem.customers)]
+    if not states:
         return None
-    verdict = check(problem, plans[min(allowed, key=rank)][1])
+
+    best = min(states, key=lambda state: _rank(problem, state, plans[state]))
+    verdict = check(problem, plans[best].routes)
     assert verdict.feasible, verdict.violations
     return verdict
 
 
-def _with_one_more(
-    plans: dict[tuple[int, int], Plan], routes: dict[int, Plan], limit: int
-) -> dict[tuple[int, int], Plan]:
-    """Return the best plans that add one of the routes to one of these plans, with at most `limit` vehicles."""
-    extended: dict[tuple[int, int], Plan] = {}
-    for (served, vehicles), (cost, plan) in plans.items():
-        for visited, (more, route) in routes.items() if vehicles < limit else ():
-            if not served & visited:
-                key = (served | visited, vehicles + 1)
-                total = (cost[0] + more[0], round(cost[1] + more[1], 8), cost[2] + more[2])
-                if key not in extended or total < extended[key][0]:
-                    extended[key] = (total, plan + route)
+def _cheapest_plans(problem: Problem) -> dict[_State, Plan]:
+    """Return the cheapest plan for each state that the fleet can reach. Vehicles are added one at a time."""
+    find_routes = best_routes_with_trips if problem.rules.has_trips else best_routes
+    plans = {_State(served=0, vehicles=0): Plan(NO_COST, routes=())}
+
+    for index, vehicle_type in enumerate(problem.vehicle_types):
+        routes = find_routes(problem, index)
+        extended = plans
+        for _ in range(min(vehicle_type.count, len(problem.customers))):
+            extended = _with_one_more_route(extended, routes, problem.vehicles)
+            for state, plan in extended.items():
+                if state not in plans or plan.cost < plans[state].cost:
+                    plans[state] = plan
+    return plans
+
+
+def _with_one_more_route(plans: dict[_State, Plan], routes: dict[int, Plan], most_vehicles: int) -> dict[_State, Plan]:
+    """Return the cheapest plans that add one of the routes to one of these plans."""
+    extended: dict[_State, Plan] = {}
+    for (served, vehicles), plan in plans.items():
+        if vehicles >= most_vehicles:
+            continue
+        for visited, addition in routes.items():
+            if served & visited:
+                continue
+            state = _State(served | visited, vehicles + 1)
+            cost = plan.cost.plus(addition.cost)
+            if state not in extended or cost < extended[state].cost:
+                extended[state] = Plan(cost, plan.routes + addition.routes)
     return extended
 
 
-def _best_days(problem: Problem, vehicle_type: int) -> dict[int, Plan]:
-    """Return the best route for each set of customers that one vehicle can serve with reloads.
-
-    A day is built trip by trip. Of two days with the same customers, one that is both later and dearer is not extended,
-    unless the vehicle has a limit on duration.
-    """
-    is_limited = math.isfinite(problem.vehicle_types[vehicle_type].max_duration)
-    trips: dict[int, list[tuple[int, ...]]] = defaultdict(list)
-    for size in problem.customers:
-        for visits in permutations(problem.customers, size):
-            if problem.fits(Route(visits, vehicle_type)):
-                trips[sum(1 << visit for visit in visits)].append(visits)
-    days: dict[int, list[tuple[float, float, Route]]] = defaultdict(list, {0: [(0, 0, Route(()))]})
-    best: dict[int, Plan] = {}
-    for served in range(0, 2 << len(problem.customers), 2):
-        earliest = math.inf
-        for cost, back, day in sorted(days.pop(served, ()), key=lambda own: own[:2]):
-            if served and served not in best:
-                best[served] = ((0, 0.0, cost), (day,))
-            if back < earliest or is_limited:
-                earliest = back
-                for more, visits in ((key, own) for key in trips if not key & served for own in trips[key]):
-                    if problem.fits(longer := Route((*day.visits, *(0,) * bool(served), *visits), vehicle_type)):
-                        (schedule,) = check(problem, [longer]).schedules
-                        days[served | more].append((schedule.cost, schedule.back, longer))
-    return best
-
-
-def _best_routes(problem: Problem, vehicle_type: int) -> dict[int, Plan]:
-    """Return the best route for each set of customers that one vehicle of this type can serve."""
-    kind, best = problem.vehicle_types[vehicle_type], dict[int, Plan]()
-    distance, legs = problem.distance.tolist(), (problem.service[:, None] + problem.travel).tolist()
-    demand, ready, due, depot = problem.demand.tolist(), problem.ready.tolist(), problem.due.tolist(), kind.depot
-    customers, allow_late = problem.customers, problem.allow_late
-
-    def extend(path: list[int], visited: int, load: float, time: float, busy: float, leave: float, cost: Cost) -> None:
-        """Close the path into a route, and then try each further customer.
-
-        `busy` is the time so far without waiting, and `leave` the latest departure that does no harm.
-        """
-        here = path[-1] if path else depot
-        back, total = time + legs[here][depot], busy + legs[here][depot]
-        duration = max(total, back - min(leave, due[depot] - total))
-        if path and back < math.inf and not exceeds(back, due[depot]) and not exceeds(duration, kind.max_duration):
-            closed = (*cost[:2], kind.fixed_cost + kind.distance_cost * (cost[2] + distance[here][depot]))
-            if visited not in best or closed < best[visited][0]:
-                best[visited] = (closed, (Route(path, vehicle_type),))
-        for there in customers:
-            if visited >> there & 1 or legs[here][there] == math.inf or exceeds(load + demand[there], kind.capacity):
-                continue
-            start, onward = max(time + legs[here][there], ready[there]), busy + legs[here][there]
-            is_late = exceeds(start, due[there])
-            if allow_late or not is_late:
-                delay = start - due[there] if is_late else 0.0
-                extend(
-                    [*path, there],
-                    visited | 1 << there,
-                    load + demand[there],
-                    start,
-                    onward,
-                    min(leave, max(due[there], start) - onward),
-                    (cost[0] + is_late, round(cost[1] + delay, 8), cost[2] + distance[here][there]),
-                )
-
-    extend([], 0, 0.0, ready[depot], 0.0, math.inf, (0, 0.0, 0.0))
-    return best
+def _rank(problem: Problem, state: _State, plan: Plan) -> list[float]:
+    """Return the plan's value at each level of the objective, signed so that less is better."""
+    values: dict[str, float] = {
+        SERVED: -state.served.bit_count(),
+        LATE: plan.cost.late,
+        LATENESS: plan.cost.lateness,
+        VEHICLES: state.vehicles,
+        DISTANCE: plan.cost.distance,
+    }
+    return [values[level] for level in problem.levels]
