@@ -1,10 +1,15 @@
-"""Other people's solvers: three libraries, and any executable."""
+"""Other projects' solvers: PyVRP, OR-Tools, VRPSolverEasy, and any executable.
+
+The libraries are optional, so this module imports none of them. For each, `with_LIBRARY` runs the search, and
+`LIBRARY_model` translates the problem. `external` runs an executable.
+"""
 
 import hashlib
 import importlib
 import importlib.metadata
 import shlex
 import shutil
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import ClassVar, Literal
@@ -13,6 +18,7 @@ from bench_core import Algorithm, Problem, Run, Unsupported, hookimpl
 
 _PROBLEMS = ("distance", "fleet", "limited_fleet")
 _ADAPTER_REVISION = 2  # raise it when a library is set up differently, so that resume keeps none of its old records
+_HASH_DIGITS = 16  # in the version of an executable
 
 
 class _Library:
@@ -63,13 +69,15 @@ class PyVrp(_Search):
 
     name = "pyvrp"
     problems = (*_PROBLEMS, "prize_collecting")
-    libraries, adapter = ("pyvrp",), "with_pyvrp"
+    libraries = ("pyvrp",)
+    adapter = "with_pyvrp"
 
     def solve(self, problem: Problem, run: Run) -> None:
         """Run PyVRP, and report its improving solutions and the number of iterations."""
         from bench_plugins.peers.with_pyvrp import PyVrpSearch
 
-        run.metric("iterations", PyVrpSearch(problem, run, self.iterations).solve())
+        iterations = PyVrpSearch(problem, run, self.iterations).solve()
+        run.metric("iterations", iterations)
 
 
 @dataclass
@@ -77,7 +85,8 @@ class OrTools(_Search):
     """OR-Tools' routing solver, with guided local search."""
 
     name = "ortools"
-    libraries, adapter = ("ortools",), "with_ortools"
+    libraries = ("ortools",)
+    adapter = "with_ortools"
 
     def solve(self, problem: Problem, run: Run) -> None:
         """Run guided local search, and report its improving solutions. An iteration is an accepted solution."""
@@ -92,7 +101,8 @@ class VrpSolver(_Library):
 
     name = "vrpsolver"
     problems = ("distance",)
-    libraries, adapter = ("VRPSolverEasy", "pyvrp"), "with_vrpsolver"
+    libraries = ("VRPSolverEasy", "pyvrp")
+    adapter = "with_vrpsolver"
 
     start_iterations: int = 2000  # of PyVRP, for the first upper bound; 0 skips it
 
@@ -121,9 +131,12 @@ class External:
     format: Literal["auto", "solomon", "vrplib", "vrplib_matrix"] = "auto"
 
     def __post_init__(self) -> None:
-        if not any("{instance}" in word for word in self.arguments()):
+        arguments = self.arguments()
+        if not any("{instance}" in word for word in arguments):
             raise ValueError("algorithm.command must pass on the file, as in 'algorithm.command=[./solver,{instance}]'")
-        if shutil.which(program := self.arguments()[0]) is None:
+
+        program = arguments[0]
+        if shutil.which(program) is None:
             advice = f"; write ./{program}" if shutil.which(f"./{program}") else ""
             raise ValueError(f"algorithm.command: there is no executable program '{program}'{advice}")
 
@@ -137,11 +150,10 @@ class External:
         program, *others = self.arguments()
         digest = hashlib.sha256()
         for word in (shutil.which(program) or program, *others):
-            try:
-                digest.update(Path(word).read_bytes() if Path(word).is_file() else b"")
-            except (OSError, ValueError):  # too long for a path, or unreadable
-                continue
-        return digest.hexdigest()[:16]
+            with suppress(OSError, ValueError):  # too long for a path, or unreadable
+                if Path(word).is_file():
+                    digest.update(Path(word).read_bytes())
+        return digest.hexdigest()[:_HASH_DIGITS]
 
     def solve(self, problem: Problem, run: Run) -> None:
         """Write the instance to a file, run the program on it, and report the solutions that it gives."""

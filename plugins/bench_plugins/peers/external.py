@@ -1,26 +1,30 @@
-"""Running any program on an instance file, and reading its solutions as they appear."""
+"""Running any program on an instance file, and reading its solutions as they appear.
 
-import os
-import pty
+A program prints a solution as in the DIMACS challenge: a line `Route #k: ...` for each route, and then a `Cost` line.
+"""
+
 import re
-import select
-import signal
-import subprocess
-import sys
 import tempfile
-import tty
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from bench_core import BenchError, Problem, Run, Unsupported, format_instance, parse_solution, read_solution
+from bench_plugins.peers.program import Program
 
 _PLACEHOLDER = re.compile(r"\{(instance|solution|time_limit|seed|distances|vehicles|threads)\}")
-_ROUTE = re.compile(rb"\s*route\s*#?\s*([0-9]+)\s*:", re.IGNORECASE)
-_COST = re.compile(rb"\s*cost\b", re.IGNORECASE)
-_LAST_WORDS = 0.3  # seconds from SIGTERM to SIGKILL
-_LONGEST_LINE = 2**20
+_ROUTE_LINE = re.compile(rb"\s*route\s*#?\s*(?P<number>[0-9]+)\s*:", re.IGNORECASE)
+_COST_LINE = re.compile(rb"\s*cost\b", re.IGNORECASE)
+
+
+class _Printed(NamedTuple):
+    """What a program's output held."""
+
+    has_routes: bool
+    has_solution: bool  # routes that a `Cost` line closed
 
 
 def run_program(arguments: Sequence[str], layout: str, problem: Problem, run: Run) -> None:
@@ -32,30 +36,21 @@ def run_program(arguments: Sequence[str], layout: str, problem: Problem, run: Ru
     """
     text, suffix = _instance_text(problem, layout)
     with tempfile.TemporaryDirectory(prefix="vrptw-bench-") as folder:
-        instance, solution = Path(folder, f"instance{suffix}"), Path(folder, "solution.sol")
-        instance.write_text(text, encoding="ascii")
-        values = {"instance": instance, "solution": solution, "time_limit": f"{run.time_limit:.10g}", "seed": run.seed}
-        values |= {"distances": problem.distances, "vehicles": problem.vehicles, "threads": run.threads}
-        program = _Program([_PLACEHOLDER.sub(lambda match: str(values[match[1]]), word) for word in arguments], run)
-        routes: list[bytes] = []
-        reported = False
-        for line in program.lines():
-            if match := _ROUTE.match(line):
-                routes = [line] if int(match[1]) == 1 else [*routes, line]
-            elif routes and _COST.match(line):
-                found = parse_solution(b"\n".join(routes).decode(errors="replace"), problem, "the program's output")
-                run.solution(found.routes)
-                routes, reported = [], True
-        content = solution.read_bytes().strip() if solution.is_file() else b""
-        # A program that was cut short may have written only a part; its Cost line shows that it has not.
-        if content and (program.ended_well or any(map(_COST.match, content.splitlines()))):
-            run.solution(read_solution(solution, problem).routes)
-            reported = True
-    if not program.ended_well and not program.was_stopped:
-        code = program.process.returncode
-        ending = f"exited with status {code}" if code > 0 else f"was killed ({signal.strsignal(-code)})"
-        raise BenchError(f"{arguments[0]} {ending}")
-    if routes and not reported and program.ended_well:
+        instance_file = Path(folder, f"instance{suffix}")
+        instance_file.write_text(text, encoding="ascii")
+        solution_file = Path(folder, "solution.sol")
+
+        program = Program(_filled_in(arguments, instance_file, solution_file, problem, run), run)
+        printed = _report_printed_solutions(program.lines(), problem, run)
+        has_solution_file = _is_complete(solution_file, program)
+        if has_solution_file:
+            run.solution(read_solution(solution_file, problem).routes)
+
+    if not program.has_succeeded and not program.was_stopped:
+        raise BenchError(f"{arguments[0]} {program.describe_failure()}")
+
+    has_solution = printed.has_solution or has_solution_file
+    if program.has_succeeded and printed.has_routes and not has_solution:
         raise BenchError(f"{arguments[0]} printed routes, but no 'Cost' line to close them")
 
 
@@ -65,67 +60,66 @@ def _instance_text(problem: Problem, layout: str) -> tuple[str, str]:
         raise Unsupported("an instance file cannot tell the program that lateness is allowed")
     if problem.instance.distance is not None and np.isinf(problem.instance.distance).any():
         raise Unsupported("an instance file has no agreed way to write an infinite arc; give it a large length instead")
-    if layout == "auto" and problem.instance.has_time_windows:
-        try:
+
+    if layout != "auto":
+        suffix = ".txt" if layout == "solomon" else ".vrp"
+        return format_instance(problem, layout), suffix
+
+    if problem.instance.has_time_windows:
+        with suppress(Unsupported):  # Solomon's layout holds less than VRPLIB's
             return format_instance(problem, "solomon"), ".txt"
-        except Unsupported:
-            pass
-    return format_instance(problem, "vrplib" if layout == "auto" else layout), ".txt" if layout == "solomon" else ".vrp"
+    return format_instance(problem, "vrplib"), ".vrp"
 
 
-class _Program:
-    """A running program, which is stopped at the time limit. `was_stopped` says whether that happened.
+def _filled_in(
+    arguments: Sequence[str], instance_file: Path, solution_file: Path, problem: Problem, run: Run
+) -> list[str]:
+    """Return the arguments with each placeholder replaced by its value. Any other braces stay."""
+    values = {
+        "instance": instance_file,
+        "solution": solution_file,
+        "time_limit": f"{run.time_limit:.10g}",
+        "seed": run.seed,
+        "distances": problem.distances,
+        "vehicles": problem.vehicles,
+        "threads": run.threads,
+    }
 
-    Its output goes to a pseudo-terminal, because most programs hold their lines back when they write to a pipe.
+    def value_of(placeholder: re.Match[str]) -> str:
+        return str(values[placeholder[1]])
+
+    return [_PLACEHOLDER.sub(value_of, word) for word in arguments]
+
+
+def _report_printed_solutions(lines: Iterable[bytes], problem: Problem, run: Run) -> _Printed:
+    """Report each solution among the lines as soon as it is closed, and pass over all other output."""
+    route_lines: list[bytes] = []
+    has_routes = False
+    has_solution = False
+
+    for line in lines:
+        if route := _ROUTE_LINE.match(line):
+            if int(route["number"]) == 1:  # a new solution begins, even if the last one was never closed
+                route_lines = []
+            route_lines.append(line)
+            has_routes = True
+        elif route_lines and _COST_LINE.match(line):
+            text = b"\n".join(route_lines).decode(errors="replace")
+            run.solution(parse_solution(text, problem, "the program's output").routes)
+            route_lines = []
+            has_solution = True
+    return _Printed(has_routes, has_solution)
+
+
+def _is_complete(solution_file: Path, program: Program) -> bool:
+    """Return whether the program has written a whole solution to the file.
+
+    A program that was cut short may have written only a part. Its file then counts only if it has a `Cost` line.
     """
+    if not solution_file.is_file():
+        return False
 
-    def __init__(self, arguments: Sequence[str], run: Run) -> None:
-        print("Running", arguments, flush=True)
-        self._run, self.was_stopped = run, False
-        self._output, terminal = pty.openpty()
-        tty.setraw(terminal)
-        try:
-            self.process = subprocess.Popen(arguments, stdin=subprocess.DEVNULL, stdout=terminal)
-        except OSError as error:
-            raise BenchError(f"{arguments[0]} cannot be started: {error.strerror}") from None
-        finally:
-            os.close(terminal)
-
-    @property
-    def ended_well(self) -> bool:
-        """Return whether the program has exited with status 0."""
-        return self.process.returncode == 0
-
-    def lines(self) -> Iterator[bytes]:
-        """Yield each line of output as it comes, and copy it to the log, until the program ends or is stopped."""
-        unread = b""
-        while (data := self._read()) is not None:
-            sys.stdout.buffer.write(data)
-            *complete, unread = (unread[-_LONGEST_LINE:] + data).split(b"\n")
-            yield from complete
-        os.close(self._output)
-        yield unread
-
-    def _read(self) -> bytes | None:
-        """Return the next output, which is empty if none came in a brief wait, or None at the end.
-
-        It also enforces the time limit, by SIGTERM and then SIGKILL.
-        """
-        overtime = self._run.elapsed() - self._run.time_limit
-        has_ended = self.process.poll() is not None
-        if overtime > _LAST_WORDS:
-            self.was_stopped |= not has_ended
-            self.process.kill()
-            self.process.wait()
-            return None
-        if overtime > 0 and not self.was_stopped and not has_ended:
-            self.was_stopped = True
-            self.process.terminate()
-        if select.select([self._output], [], [], 0.02)[0]:
-            try:
-                if data := os.read(self._output, 2**16):
-                    return data
-            except OSError:  # on Linux, the end of a terminal's output
-                pass
-            select.select([], [], [], 0 if has_ended else 0.002)
-        return None if has_ended else b""
+    lines = solution_file.read_bytes().strip().splitlines()
+    if program.has_succeeded:
+        return bool(lines)
+    return any(_COST_LINE.match(line) for line in lines)

@@ -1,10 +1,9 @@
-"""A problem's costs, times and loads as the libraries want them: free of huge numbers, and counted in granules.
+"""A problem's costs, times and loads as the libraries want them: free of huge numbers, and in a unit that suits them.
 
-A granule, or granularity, is the greatest number of which all values of a kind are multiples. Counted in granules, a
-problem is the same in whatever unit it was written.
+The granularity of some values is the greatest number of which they are all multiples. Counted in steps of it, a problem
+is the same in whatever unit it was written.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +15,7 @@ from bench_plugins.engines.base.preparation.granularity import granularity_of
 from bench_plugins.engines.base.preparation.times import with_finite_arcs
 from bench_plugins.engines.base.preparation.units import Floats, largest_finite
 
-_RATE_STEPS = 1000  # of the highest cost per distance, where the vehicle types' rates have no coarser granule
+_RATE_STEPS = 1000  # the most steps into which the highest cost per distance is divided
 
 
 class LinearCosts(NamedTuple):
@@ -35,39 +34,40 @@ def linear_costs(problem: Problem) -> LinearCosts:
     """
     finite = with_finite_arcs(problem)
     scale = cost_scale(finite)
-    fixed = scale.to_lp([kind.fixed_cost for kind in problem.vehicle_types])
-    rates = np.array([kind.distance_cost for kind in problem.vehicle_types])
+    fixed = scale.to_lp([vehicle_type.fixed_cost for vehicle_type in problem.vehicle_types])
+    rates = np.array([vehicle_type.distance_cost for vehicle_type in problem.vehicle_types])
     if not rates.any():
         return LinearCosts(scale, np.zeros_like(finite.distance), rates, fixed)
 
-    rate_unit = granule(rates, most=_RATE_STEPS) or rates.max() / _RATE_STEPS
-    by_rate = [scale.to_lp(rate * finite.distance) * (rate_unit / rate) for rate in np.unique(rates[rates > 0])]
-    return LinearCosts(scale, np.minimum.reduce(by_rate), rates / rate_unit, fixed)
+    rate_unit = coarse_granularity(rates, most_steps=_RATE_STEPS)
+    if rate_unit is None:
+        rate_unit = rates.max() / _RATE_STEPS
+
+    # Each rate implies a length for an arc. The least of these makes the arc dearer for no vehicle.
+    distinct_rates = np.unique(rates[rates > 0])
+    lengths_by_rate = [scale.to_lp(rate * finite.distance) * (rate_unit / rate) for rate in distinct_rates]
+    return LinearCosts(scale, np.minimum.reduce(lengths_by_rate), rates / rate_unit, fixed)
 
 
-def granule(*arrays: Floats, most: float) -> float | None:
-    """Return the granule of the positive values, unless they have none or one of them is more than `most` granules."""
+def coarse_granularity(*arrays: Floats, most_steps: float) -> float | None:
+    """Return the granularity of the positive values, or None if they have none or the largest has too many steps."""
     values = np.concatenate([array[array > 0] for array in arrays])
-    step = granularity_of(values)
-    return step if step and largest_finite(values) <= most * step else None
+    granularity = granularity_of(values)
+    if granularity and largest_finite(values) <= most_steps * granularity:
+        return granularity
+    return None
 
 
-def time_granule(problem: Problem, most: float) -> float | None:
-    """Return the granule of the times that add up along a route.
+def time_granularity(problem: Problem, most_steps: float) -> float | None:
+    """Return the granularity of the times that add up along a route, or None as `coarse_granularity` does.
 
-    A leg that outlasts every limit is left out, since its exact length changes nothing.
+    An arc that outlasts every limit is left out, since its exact travel time changes nothing.
     """
-    legs = problem.travel[problem.travel <= longest_limit(problem)]
-    return granule(legs, problem.service, np.abs(problem.ready), most=most)
+    travel = problem.travel[problem.travel <= longest_time_limit(problem)]
+    return coarse_granularity(travel, problem.service, np.abs(problem.ready), most_steps=most_steps)
 
 
-def longest_limit(problem: Problem) -> float:
-    """Return the longest finite limit on time, from the first opening on."""
-    durations = [kind.max_duration for kind in problem.vehicle_types]
+def longest_time_limit(problem: Problem) -> float:
+    """Return the longest finite limit on time: a route's duration, or a due date counted from the first opening."""
+    durations = [vehicle_type.max_duration for vehicle_type in problem.vehicle_types]
     return largest_finite(np.append(problem.due - problem.ready.min(), durations))
-
-
-def is_timed(problem: Problem) -> bool:
-    """Return whether time limits any route."""
-    has_duration_limit = any(math.isfinite(kind.max_duration) for kind in problem.vehicle_types)
-    return has_duration_limit or bool(np.isfinite(problem.due).any())

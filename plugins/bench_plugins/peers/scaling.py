@@ -1,101 +1,36 @@
-"""A problem in whole numbers, rounded so that a route that is feasible there is feasible here.
+"""Scaling a problem to whole numbers, so that a route that is feasible after rounding is feasible before it.
 
-Costs, times and loads each get a unit of their own: their granule, or else a power of ten that keeps enough digits.
+Costs, times and loads each get a separate unit: their granularity, or else a power of ten that keeps enough digits.
 """
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
-from bench_core import Problem, Route, Run, Unsupported, tolerance_at
-from bench_plugins.engines.base.preparation.reporting import report_if_feasible
-from bench_plugins.engines.base.preparation.times import with_capped_times, with_finite_arcs
-from bench_plugins.engines.base.preparation.tolerances import INPUT_ERROR, with_tolerance
+from bench_core import Problem, Unsupported, tolerance_at
+from bench_plugins.engines.base.preparation.times import has_time_limits, with_capped_times, with_finite_arcs
+from bench_plugins.engines.base.preparation.tolerances import with_tolerance
 from bench_plugins.engines.base.preparation.units import Floats
-from bench_plugins.peers.measures import granule, is_timed, linear_costs, longest_limit, time_granule
+from bench_plugins.peers.measures import coarse_granularity, linear_costs, longest_time_limit, time_granularity
+from bench_plugins.peers.rounding import (
+    EXTRA_DIGITS,
+    LARGEST_VALUE,
+    decimal_unit,
+    positive_median,
+    round_down,
+    round_nearest,
+    round_up,
+    short_arc,
+)
+from bench_plugins.peers.scaled_problem import LONG_TRIP, Costs, Loads, ScaledProblem, Times
 
-Ints = NDArray[np.int64]
-
-_DIGITS = 4  # that a short arc keeps; on the benchmarks, that is at least as fine as PyVRP's own `exact`
-_LARGEST = 1e10  # for any one value, so that a solution's violations times their penalty fit in 64 bits
-_MOST_PENALTY = 100_000  # the most that PyVRP charges by default for one unit of time warp or of excess load
-_LONG_TRIP = 4  # in longest arcs: what a vehicle weighs where fewer vehicles are better
-_WIDEST_PRIZES = 1000  # the largest prize, in dearest ways to serve one customer
-_VEHICLES_PER_CUSTOMER = 3  # what serving a customer weighs where some may be left out
-
-
-class Costs(NamedTuple):
-    """A route of vehicle type k costs `fixed[k] + rates[k] * distance`.
-
-    The libraries add up what our objectives rank, so a vehicle and a customer have weights.
-    """
-
-    distance: Ints
-    rates: list[int]
-    fixed: list[int]
-    prizes: Ints  # by node, what it costs to leave the customer out; all 0 unless the problem has prizes
-
-    @property
-    def vehicle_weight(self) -> int:
-        """Return the fixed cost that stands for one vehicle where the objective ranks the fleet first.
-
-        It exceeds the cost of a long trip, so that saving a vehicle usually outweighs the detours. That is no
-        guarantee.
-        """
-        return _LONG_TRIP * int(self.distance.max()) * max(self.rates) + 2 * max(self.fixed) + 1
-
-    @property
-    def customer_weight(self) -> int:
-        """Return the penalty for an unserved customer, which outweighs a few vehicles."""
-        return _VEHICLES_PER_CUSTOMER * self.vehicle_weight
+_MAX_PENALTY = 100_000  # the most that PyVRP charges by default for one unit of time warp or of excess load
+_LARGEST_PRIZE = 1000  # in multiples of the dearest way to serve one customer
+_FINE_ENOUGH = 10**EXTRA_DIGITS  # a typical time or load of so many units is not multiplied further
 
 
-class Times(NamedTuple):
-    """Times in whole units, counted from the earliest ready time. A limit that cannot bind equals the horizon."""
-
-    travel: Ints
-    service: Ints
-    ready: Ints
-    due: Ints
-    max_duration: Ints  # by vehicle type
-    horizon: int
-
-
-class Loads(NamedTuple):
-    """Demands and capacities in whole units, rounded so that a load that fits here fits the real vehicle."""
-
-    demand: Ints
-    capacity: Ints  # by vehicle type
-
-
-@dataclass(frozen=True)
-class WholeProblem:
-    """A problem scaled to integers, as PyVRP and OR-Tools need it. `problem` is the original."""
-
-    problem: Problem
-    costs: Costs
-    loads: Loads
-    times: Times | None  # None if time limits no route
-    is_relaxed: bool  # whether huge times were capped
-
-    @property
-    def counts(self) -> list[int]:
-        """Return how many vehicles of each type could be of use: at most one for each customer."""
-        return [min(kind.count, len(self.problem.customers)) for kind in self.problem.vehicle_types]
-
-    def report(self, run: Run, routes: Sequence[Route]) -> bool:
-        """Report a library's solution, and return whether it is one of the real problem."""
-        if self.is_relaxed:
-            return report_if_feasible(self.problem, run, routes)
-        run.solution(routes)
-        return True
-
-
-def whole_problem(problem: Problem) -> WholeProblem:
+def whole_problem(problem: Problem) -> ScaledProblem:
     """Return the problem in whole numbers. Times and loads round against the vehicle, and costs to the nearest.
 
     Raises `Unsupported` if lateness is allowed, or if rounding closes a time window.
@@ -105,129 +40,147 @@ def whole_problem(problem: Problem) -> WholeProblem:
 
     capped = with_capped_times(problem)
     finite = with_finite_arcs(capped)
-    whole = WholeProblem(
-        problem,
-        costs=_whole_costs(capped),
-        loads=_whole_loads(problem),
-        times=_whole_times(finite, time_granule(capped, _LARGEST)) if is_timed(finite) else None,
-        is_relaxed=capped is not problem,
-    )
-    return _balanced(whole)
+    costs = _scaled_costs(capped)
+    loads = _scaled_loads(problem)
+    times = None
+    if has_time_limits(finite):
+        times = _scaled_times(finite, time_granularity(capped, LARGEST_VALUE))
+
+    scaled = ScaledProblem(problem, costs, loads, times, is_relaxed=capped is not problem)
+    return _with_finer_constraints(_with_finer_costs(scaled))
 
 
-def _whole_costs(problem: Problem) -> Costs:
+def _scaled_costs(problem: Problem) -> Costs:
     """Return the lengths, fixed costs and prizes in one common unit, each rounded to the nearest integer."""
     costs = linear_costs(problem)
     lengths = costs.lengths * costs.scale.unit  # in the user's unit, so that distances round as travel times do
     fixed = costs.fixed * costs.scale.unit
-    # A huge prize says that the customer must be served. It is capped, lest it take all digits from the arcs.
-    dearest_visit = fixed.max() + _LONG_TRIP * lengths.max() * costs.rates.max()
+
+    # A huge prize says that the customer must be served. It is capped, so that the arcs keep their digits.
+    dearest_visit = fixed.max() + LONG_TRIP * lengths.max() * costs.rates.max()
     prizes = problem.data.get("prize", np.zeros(len(lengths)))
-    prizes = np.minimum(prizes, max(dearest_visit, 1.0) * _WIDEST_PRIZES)
+    prizes = np.minimum(prizes, max(dearest_visit, 1.0) * _LARGEST_PRIZE)
 
-    largest = max(lengths.max(), fixed.max(), prizes.max())
-    unit = granule(lengths, fixed, prizes, most=_LARGEST) or _decimal_unit(_short_arc(lengths), largest)
-    rates = _nearest(costs.rates).tolist()
-    return Costs(_nearest(lengths / unit), rates, _nearest(fixed / unit).tolist(), _nearest(prizes / unit))
+    unit = coarse_granularity(lengths, fixed, prizes, most_steps=LARGEST_VALUE)
+    if unit is None:
+        largest = max(lengths.max(), fixed.max(), prizes.max())
+        unit = decimal_unit(short_arc(lengths), largest)
+
+    return Costs(
+        distance=round_nearest(lengths / unit),
+        rates=round_nearest(costs.rates).tolist(),
+        fixed=round_nearest(fixed / unit).tolist(),
+        prizes=round_nearest(prizes / unit),
+    )
 
 
-def _whole_times(problem: Problem, step: float | None) -> Times:
-    """Return the times in whole units, rounded against the vehicle. The unit is the granule `step` if it suits.
+def _scaled_times(problem: Problem, granularity: float | None) -> Times:
+    """Return the times in whole units, rounded against the vehicle. The unit is the granularity, if that suits."""
+    largest = max(problem.travel.max(), problem.service.max(), np.ptp(problem.ready), longest_time_limit(problem))
+    unit = granularity
+    if unit is None or largest > LARGEST_VALUE * unit:
+        unit = decimal_unit(short_arc(problem.travel) or largest, largest)
 
-    Each limit and each ready time is first eased by a quarter of the checker's tolerance, so that floating-point noise
-    does not cost it a whole unit.
-    """
     opening = problem.ready.min()
-    largest = max(problem.travel.max(), problem.service.max(), np.ptp(problem.ready), longest_limit(problem))
-    if step is None or largest > _LARGEST * step:
-        step = _decimal_unit(_short_arc(problem.travel) or largest, largest)
+    travel = round_up(problem.travel / unit)
+    service = round_up(problem.service / unit)
+    ready = round_up(np.maximum(problem.ready - _ease(problem.ready) - opening, 0) / unit)
 
-    travel = _up(problem.travel / step)
-    service = _up(problem.service / step)
-    ready = _up(np.maximum(problem.ready - tolerance_at(problem.ready) / 4 - opening, 0) / step)
+    # No route can wait beyond the last opening, nor drive longer than the longest arcs out of all nodes.
+    longest_drive = (service + travel.max(axis=1)).sum()
+    horizon = int(ready.max() + longest_drive) + 1
 
-    # No route can wait longer than the last opening, nor drive longer than every longest arc.
-    horizon = int(ready.max() + (service + travel.max(axis=1)).sum()) + 1
-    durations = np.array([kind.max_duration for kind in problem.vehicle_types])
-    due = _down((problem.due + tolerance_at(problem.due) / 4 - opening) / step, horizon)
-    max_duration = _down((durations + tolerance_at(durations) / 4) / step, horizon)
+    durations = np.array([vehicle_type.max_duration for vehicle_type in problem.vehicle_types])
+    due = round_down((problem.due + _ease(problem.due) - opening) / unit, at_most=horizon)
+    max_duration = round_down((durations + _ease(durations)) / unit, at_most=horizon)
     if (due < ready).any():
-        raise Unsupported(f"it takes whole numbers, and a time window holds no multiple of {step:g}")
+        raise Unsupported(f"it takes whole numbers, and a time window holds no multiple of {unit:g}")
     return Times(travel, service, ready, due, max_duration, horizon)
 
 
-def _whole_loads(problem: Problem) -> Loads:
+def _ease(times: Floats) -> Floats:
+    """Return how far a limit or a ready time is eased before rounding, so that noise does not cost it a whole unit.
+
+    It is a quarter of the checker's tolerance. A route may gain it at both ends, and must still pass the checker.
+    """
+    return np.asarray(tolerance_at(times) / 4)
+
+
+def _scaled_loads(problem: Problem) -> Loads:
     """Return the loads in whole units, with demands rounded up and capacities down.
 
     A demand that no vehicle can carry has no say in the unit, and becomes one more than the largest capacity.
     """
-    capacities = np.array([kind.capacity for kind in problem.vehicle_types])
-    if not problem.demand.any():  # PyVRP's search for a fleet would go on to try no vehicle at all
-        visits = np.isin(np.arange(len(problem.demand)), problem.customers).astype(np.int64)
-        return Loads(visits, np.full(len(capacities), visits.sum()))
+    if not problem.demand.any():
+        return _unit_loads(problem)
 
+    capacities = np.array([vehicle_type.capacity for vehicle_type in problem.vehicle_types])
     can_be_carried = problem.demand <= with_tolerance(capacities.max())
     carried = np.where(can_be_carried, problem.demand, 0.0)
-    unit = granule(carried, most=_LARGEST) or _decimal_unit(_median(carried), carried.max())
 
-    demand = _up(carried / unit)
-    capacity = _down((capacities + tolerance_at(capacities) / 2) / unit, max(int(demand.sum()), 1))
+    unit = coarse_granularity(carried, most_steps=LARGEST_VALUE)
+    if unit is None:
+        unit = decimal_unit(positive_median(carried), carried.max())
+
+    demand = round_up(carried / unit)
+    eased = capacities + tolerance_at(capacities) / 2  # so that noise does not cost a capacity a whole unit
+    capacity = round_down(eased / unit, at_most=max(int(demand.sum()), 1))
     return Loads(np.where(can_be_carried, demand, capacity.max() + 1), capacity)
 
 
-def _balanced(whole: WholeProblem) -> WholeProblem:
-    """Multiply costs, times and loads by whole numbers, so that PyVRP's default penalties span the useful range.
+def _unit_loads(problem: Problem) -> Loads:
+    """Return a demand of 1 for each customer, and capacities that hold them all, for a problem without demands.
 
-    With costs far coarser than times or loads, even the least penalty would bar all infeasible solutions from the
-    search. With costs far finer, even the greatest would not make the search feasible.
+    With no load to carry, PyVRP's search for a fleet would go on to try no vehicle at all.
     """
-    costs, loads, times = whole.costs, whole.loads, whole.times
-    short_leg = 0.0 if times is None else _short_arc(times.travel)
-    finest = max(short_leg / max(_short_arc(costs.distance), 1), _median(loads.demand) / max(costs.distance.max(), 1))
-    factor = _factor(math.floor(finest), max(costs.distance.max(), costs.prizes.max(), *costs.fixed))
-    costs = Costs(costs.distance * factor, costs.rates, [cost * factor for cost in costs.fixed], costs.prizes * factor)
+    demand = np.zeros(len(problem.demand), dtype=np.int64)
+    demand[list(problem.customers)] = 1
+    return Loads(demand, np.full(len(problem.vehicle_types), demand.sum()))
 
-    least_violation = math.ceil(max(costs.customer_weight, costs.prizes.max()) / _MOST_PENALTY)
-    if _median(loads.demand) < 10**_DIGITS:
-        factor = _factor(least_violation, loads.demand.max())
+
+def _with_finer_costs(scaled: ScaledProblem) -> ScaledProblem:
+    """Return the problem with its costs multiplied by a whole number, if they are far coarser than times or loads.
+
+    Otherwise even PyVRP's least penalty would bar all infeasible solutions from its search.
+    """
+    costs = scaled.costs
+    short_leg = 0.0 if scaled.times is None else short_arc(scaled.times.travel)
+    time_per_cost = short_leg / max(short_arc(costs.distance), 1)
+    load_per_cost = positive_median(scaled.loads.demand) / max(costs.distance.max(), 1)
+
+    largest = max(costs.distance.max(), costs.prizes.max(), *costs.fixed)
+    factor = _safe_factor(math.floor(max(time_per_cost, load_per_cost)), largest)
+    finer = Costs(
+        distance=costs.distance * factor,
+        rates=costs.rates,
+        fixed=[cost * factor for cost in costs.fixed],
+        prizes=costs.prizes * factor,
+    )
+    return replace(scaled, costs=finer)
+
+
+def _with_finer_constraints(scaled: ScaledProblem) -> ScaledProblem:
+    """Return the problem with its loads and times multiplied by whole numbers, if they are far coarser than costs.
+
+    Otherwise even PyVRP's greatest penalty would not make its search feasible. The least violation, at that penalty,
+    should outweigh what serving a customer is worth.
+    """
+    largest_reward = max(scaled.costs.customer_weight, scaled.costs.prizes.max())
+    least_violation = math.ceil(largest_reward / _MAX_PENALTY)
+
+    loads = scaled.loads
+    if positive_median(loads.demand) < _FINE_ENOUGH:
+        factor = _safe_factor(least_violation, loads.demand.max())
         loads = Loads(loads.demand * factor, loads.capacity * factor)
-    if times is not None and short_leg < 10**_DIGITS:
-        factor = _factor(least_violation, times.horizon)
+
+    times = scaled.times
+    if times is not None and short_arc(times.travel) < _FINE_ENOUGH:
+        factor = _safe_factor(least_violation, times.horizon)
         times = Times._make(values * factor for values in times)
-    return replace(whole, costs=costs, loads=loads, times=times)
+    return replace(scaled, loads=loads, times=times)
 
 
-def _factor(wanted: int, largest: float) -> int:
-    """Return the factor nearest to `wanted` that keeps `largest` within `_LARGEST`, but at least 1."""
-    return max(min(wanted, int(_LARGEST / max(largest, 1))), 1)
-
-
-def _decimal_unit(typical: float, largest: float) -> float:
-    """Return the power of ten that leaves a typical value its digits, as far as the largest allows."""
-    finest = math.ceil(math.log10(largest / _LARGEST)) if largest else 0
-    wanted = math.floor(math.log10(typical)) - _DIGITS if typical else finest
-    return float(10.0 ** max(wanted, finest))
-
-
-def _short_arc(arcs: Floats | Ints) -> float:
-    """Return the median length of a node's shortest positive arc, on which forbidden arcs have no bearing."""
-    return _median(np.where(arcs > 0, arcs, math.inf).min(axis=1))
-
-
-def _median(values: Floats | Ints) -> float:
-    """Return the lower median of the positive, finite values; 0 if there are none."""
-    kept = values[(values > 0) & np.isfinite(values)]
-    return float(np.quantile(kept, 0.5, method="lower")) if len(kept) else 0.0
-
-
-def _nearest(values: Floats) -> Ints:
-    return np.rint(values).astype(np.int64)
-
-
-def _up(values: Floats) -> Ints:
-    """Return the values rounded up, ignoring noise: 8.3 / 0.1 is 83.00000000000001, and must not become 84."""
-    return np.ceil(values * (1 - 2 * INPUT_ERROR)).astype(np.int64)
-
-
-def _down(values: Floats, most: int) -> Ints:
-    return np.asarray(np.minimum(np.floor(values), most), dtype=np.int64)
+def _safe_factor(wanted: int, largest: float) -> int:
+    """Return the factor nearest to `wanted` that keeps `largest` within `LARGEST_VALUE`, but at least 1."""
+    most = int(LARGEST_VALUE / max(largest, 1))
+    return max(min(wanted, most), 1)

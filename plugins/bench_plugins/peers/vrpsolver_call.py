@@ -18,7 +18,9 @@ from bench_core import Route
 DEFAULT_GAP = 1e-7
 """The share of the cutoff within which the library, on CLP, takes a bound to have met it."""
 
-_TICKS_PER_SECOND = 100
+_TICKS_PER_SECOND = 100  # of the library's clock
+
+# The library's codes for the two kinds of limited memory that a rank-1 cut can have.
 _ARC_MEMORY = 1
 _NODE_MEMORY = 2
 _LONG_ROUTE = 12  # customers; for longer routes the library gives its rank-1 cuts a memory of arcs
@@ -39,9 +41,14 @@ class Answer(NamedTuple):
     message: str
     routes: list[Route] | None = None  # None unless it found a solution within the cutoff
     cost: float = 0.0
-    bound: float = 0.0
+    bound: float = 0.0  # the lower bound when it stopped
     root_bound: float = 0.0
-    nodes: int = 0
+    nodes: int = 0  # of its search tree
+
+    @property
+    def is_failure(self) -> bool:
+        """Return whether the library gave up with an error, which `message` describes."""
+        return self.status < 0
 
 
 def call(model: Any, cutoff: float, seconds: float, setup: Setup, route_length: float) -> Answer | None:
@@ -99,22 +106,31 @@ def _solve(model: Any, folder: str, sender: Connection) -> None:
     """Solve the model in the child process, and send back the `Answer`."""
     os.chdir(folder)  # it writes its search tree where it runs
     model.solve()
-    if model.status < 0:
-        sender.send(Answer(model.status, model.message))
-        return
+    sender.send(_answer_of(model))
+
+
+def _answer_of(model: Any) -> Answer:
+    """Return what the library has left in a solved model."""
+    answer = Answer(model.status, model.message)
+    if answer.is_failure:
+        return answer
 
     statistics = model.statistics
-    answer = Answer(
-        model.status,
-        model.message,
+    answer = answer._replace(
         bound=statistics.best_lb,
         root_bound=statistics.root_lb,
         nodes=statistics.nb_branch_and_bound_nodes,
     )
+
     if model.status == constants.BETTER_SOL_DOES_NOT_EXISTS and not answer.nodes:
-        # It says so too if its time runs out while it builds its model.
-        answer = answer._replace(status=constants.BETTER_SOL_NOT_FOUND)
+        # It gives this status too if its time runs out while it builds its model. That is no proof.
+        return answer._replace(status=constants.BETTER_SOL_NOT_FOUND)
     if model.status in (constants.OPTIMAL_SOL_FOUND, constants.BETTER_SOL_FOUND):
-        routes = [Route(route.point_ids[1:-1], route.vehicle_type_id - 1) for route in model.solution.routes]
-        answer = answer._replace(routes=routes, cost=model.solution.value)
-    sender.send(answer)
+        routes = [_as_route(route) for route in model.solution.routes]
+        return answer._replace(routes=routes, cost=model.solution.value)
+    return answer
+
+
+def _as_route(route: Any) -> Route:
+    """Return a route of the library as ours. It lists the depot at both ends, and numbers vehicle types from 1."""
+    return Route(route.point_ids[1:-1], route.vehicle_type_id - 1)

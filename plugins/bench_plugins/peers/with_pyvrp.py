@@ -11,40 +11,46 @@ from bench_core import Problem, Route, Run, Unsupported
 from bench_plugins.peers.pyvrp_model import as_routes, as_solution, problem_data, with_fleet
 from bench_plugins.peers.scaling import whole_problem
 
+_WHOLE_BUDGET = 1.0
 _FLEET_SHARE = 0.6  # of the budget, for finding the fleet; the rest shortens its routes
 _PROBE_ITERATIONS = 50  # for a fleet in the bisection; an ample fleet is feasible after the first descent
-_FIRST_PROBE = 2  # times the vehicles that the loads need
+_FIRST_PROBE_FACTOR = 2  # the first fleet to try is so many times the capacity bound
 _CUSTOMERS_PER_REPORT = 100  # with 1,000 customers, reports are ten iterations apart, so that they cost next to nothing
 
 
 class PyVrpSearch(pyvrp.IteratedLocalSearchCallbacks):  # type: ignore[misc]
-    """Runs PyVRP within a budget, and reports its best solutions. `routes` is the last of them.
+    """A run of PyVRP within a budget, which reports its best solutions. `routes` is the last of them.
 
     The budget is `time_share` of the time limit, or `iterations` if those run out first. PyVRP calls the `on_` methods
     as it searches.
     """
 
     def __init__(self, problem: Problem, run: Run, iterations: int | None, time_share: float = 1.0) -> None:
-        if problem.vehicles < min(sum(kind.count for kind in problem.vehicle_types), len(problem.customers)):
+        fleet_size = sum(vehicle_type.count for vehicle_type in problem.vehicle_types)
+        if problem.vehicles < min(fleet_size, len(problem.customers)):
             raise Unsupported("pyvrp limits the vehicles of each type, but not their total")
+
         self.routes: list[Route] | None = None
-        self._whole = whole_problem(problem)
+        self._scaled = whole_problem(problem)
         self._run = run
-        self._most_iterations = iterations or math.inf
-        self._seconds = run.time_limit * time_share
         self._params = pyvrp.SolveParams(pyvrp.IteratedLocalSearchParams(callbacks=self))
-        self._iterations = 0
-        self._unreported: Any = None
+
+        self._iterations = 0  # of all searches so far
+        self._budget_iterations = iterations or math.inf
+        self._budget_seconds = run.time_limit * time_share
+
+        self._unreported: Any = None  # PyVRP's best solution, while it waits for the next report
         self._report_interval = math.ceil(len(problem.customers) / _CUSTOMERS_PER_REPORT)
-        self._next_report = 0
+        self._next_report = 0  # the iteration from which it is due
 
     def solve(self) -> int:
         """Search, and return the number of iterations."""
-        problem = self._whole.problem
+        problem = self._scaled.problem
         if problem.name == "fleet" and len(problem.vehicle_types) == 1:
             self._solve_fleet_first()
         else:
-            self._search(problem_data(self._whole, weigh_vehicles="vehicles" in problem.levels), self._stop_at(1.0))
+            data = problem_data(self._scaled, weigh_vehicles="vehicles" in problem.levels)
+            self._search(data, self._stop_at(_WHOLE_BUDGET))
         return self._iterations
 
     def _solve_fleet_first(self) -> None:
@@ -53,54 +59,62 @@ class PyVrpSearch(pyvrp.IteratedLocalSearchCallbacks):  # type: ignore[misc]
         That function drops one vehicle at a time, and starts afresh for each. From an ample fleet it spends a short
         budget on those starts, so bisection brings the fleet near first.
         """
-        data = problem_data(self._whole)
+        data = problem_data(self._scaled)
         self._bisect_fleet(data)
+
         if self._is_spent(_FLEET_SHARE):  # the fleet is not settled, so the last search is to shrink it too
-            data = problem_data(self._whole, weigh_vehicles=True)
-        elif self.routes is not None and len(self.routes) > self._fewest_by_load():
+            data = problem_data(self._scaled, weigh_vehicles=True)
+        elif self.routes is not None and len(self.routes) > self._capacity_bound():
             start = with_fleet(data, len(self.routes))
             pyvrp.minimise_fleet(start, self._stop_at(_FLEET_SHARE), self._run.seed, self._params)
 
         if self.routes is None:
-            self._search(data, self._stop_at(1.0))
-        elif not self._is_spent(1.0):
+            self._search(data, self._stop_at(_WHOLE_BUDGET))
+        elif not self._is_spent(_WHOLE_BUDGET):
             data = with_fleet(data, len(self.routes))
-            self._search(data, self._stop_at(1.0), as_solution(data, self.routes))
+            self._search(data, self._stop_at(_WHOLE_BUDGET), as_solution(data, self.routes))
 
     def _bisect_fleet(self, data: Any) -> None:
-        """Find about the least fleet with which a brief search is feasible."""
-        fewest = self._fewest_by_load()
-        vehicles = _FIRST_PROBE * fewest
-        if vehicles >= data.num_vehicles or not self._is_enough(data, vehicles, _PROBE_ITERATIONS):
-            self._is_enough(data, data.num_vehicles, math.inf)
+        """Find about the least fleet with which a brief search is feasible, and leave its solution in `routes`."""
+        lower_bound = self._capacity_bound()
+        vehicles = _FIRST_PROBE_FACTOR * lower_bound
+        has_solution = vehicles < data.num_vehicles and self._try_fleet(data, vehicles, _PROBE_ITERATIONS)
+        if not has_solution:
+            self._try_fleet(data, data.num_vehicles, math.inf)
+        if self.routes is None:
+            return
 
-        too_few = fewest - 1
-        while self.routes is not None and len(self.routes) > too_few + 1 and not self._is_spent(_FLEET_SHARE):
+        too_few = lower_bound - 1
+        while len(self.routes) > too_few + 1 and not self._is_spent(_FLEET_SHARE):
             vehicles = math.ceil((too_few + len(self.routes)) / 2)
-            if not self._is_enough(data, vehicles, _PROBE_ITERATIONS):
+            if not self._try_fleet(data, vehicles, _PROBE_ITERATIONS):
                 too_few = vehicles
 
-    def _is_enough(self, data: Any, vehicles: int, iterations: float) -> bool:
+    def _try_fleet(self, data: Any, vehicles: int, iterations: float) -> bool:
         """Search with this fleet until it is feasible, and return whether a solution that small is known."""
         stop = MultipleCriteria([FirstFeasible(), self._stop_at(_FLEET_SHARE, iterations)])
         self._search(with_fleet(data, vehicles), stop)
         return self.routes is not None and len(self.routes) <= vehicles
 
-    def _fewest_by_load(self) -> int:
+    def _capacity_bound(self) -> int:
         """Return the capacity lower bound on the fleet: total demand over capacity, rounded up."""
-        loads = self._whole.loads
-        return max(math.ceil(loads.demand.sum() / max(loads.capacity[0], 1)), 1)
+        loads = self._scaled.loads
+        capacity = max(loads.capacity[0], 1)
+        return max(math.ceil(loads.demand.sum() / capacity), 1)
 
     def _search(self, data: Any, stop: Callable[[float], bool], start: Any = None) -> None:
         pyvrp.solve(data, stop, self._run.seed, collect_stats=False, params=self._params, initial_solution=start)
 
     def _stop_at(self, share: float, iterations: float = math.inf) -> Callable[[float], bool]:
         """Return a criterion that stops at this share of the budget, or after so many more iterations."""
-        last = self._iterations + iterations
-        return lambda best_cost: self._iterations >= last or self._is_spent(share)
+        last_iteration = self._iterations + iterations
+        return lambda best_cost: self._iterations >= last_iteration or self._is_spent(share)
 
     def _is_spent(self, share: float) -> bool:
-        return self._iterations >= self._most_iterations * share or self._run.elapsed() >= self._seconds * share
+        """Return whether this share of the budget is used up, in iterations or in seconds."""
+        if self._iterations >= self._budget_iterations * share:
+            return True
+        return self._run.elapsed() >= self._budget_seconds * share
 
     def on_start(self, ils: Any) -> None:
         """Report a search's initial solution, if it is feasible."""
@@ -125,8 +139,9 @@ class PyVrpSearch(pyvrp.IteratedLocalSearchCallbacks):  # type: ignore[misc]
     def _report(self) -> None:
         if self._unreported is None:
             return
+
         routes = as_routes(self._unreported)
-        if self._whole.report(self._run, routes):
+        if self._scaled.report(self._run, routes):
             self.routes = routes
         self._unreported = None
         self._next_report = self._iterations + self._report_interval

@@ -1,14 +1,15 @@
-"""VRPSolverEasy (Errami, Queiroga, Sadykov and Uchoa).
+"""The branch-cut-and-price of VRPSolverEasy (Errami, Queiroga, Sadykov and Uchoa).
 
 Its authors advise to run a heuristic first, and to give the cost of its solution as the cutoff.
 """
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 from VRPSolverEasy.src import constants
 
 from bench_core import BenchError, Problem, Route, Run, Unsupported
+from bench_plugins.engines.base.preparation.costs import CostScale
 from bench_plugins.engines.base.preparation.reporting import report_if_feasible
 from bench_plugins.engines.base.preparation.times import with_capped_times
 from bench_plugins.engines.base.preparation.tolerances import STOPPED_MIP_ERROR, SUM_ERROR
@@ -17,66 +18,65 @@ from bench_plugins.peers.vrpsolver_call import DEFAULT_GAP, Answer, Setup, call
 from bench_plugins.peers.vrpsolver_model import build_model, lp_cost
 from bench_plugins.peers.with_pyvrp import PyVrpSearch
 
-_MOST_CUSTOMERS = 1022
-_START_SHARE = 0.1  # of the time limit, at most
-_OWN_SHARE = 0.97  # it reports only on return, and looks at the clock only now and then
+_MOST_CUSTOMERS = 1022  # the library's limit
+_START_SHARE = 0.1  # the most of the time limit that PyVRP gets
+_LIBRARY_SHARE = 0.97  # of the time left; the library reports only on return, and seldom looks at the clock
 _LEAST_SECONDS = 0.01  # one tick of its clock
-_MOST_GRANULES = 0.1 / DEFAULT_GAP  # in the cutoff; up to there, its default gap is a small part of one granule
+_MOST_STEPS = 0.1 / DEFAULT_GAP  # of the granularity in the cutoff; up to there, its default gap is a tenth of a step
+_METRIC_DECIMALS = 6  # of the root bound; more would only show the LP's noise
 _FINISHED = (constants.OPTIMAL_SOL_FOUND, constants.BETTER_SOL_DOES_NOT_EXISTS)
+
+
+class _Cutoff(NamedTuple):
+    """The cost that the library has to beat, and the unit in which its model counts costs."""
+
+    in_lp_units: float
+    in_model_units: float
+    model_unit: float  # in LP units
+    gap: float  # the library's relative optimality gap, small enough to hide no better solution
 
 
 def solve(problem: Problem, run: Run, start_iterations: int) -> None:
     """Get an upper bound from PyVRP, run the library with it as the cutoff, and report the results.
 
-    The library's lower bound first loses its possible numerical error. Raises `Unsupported` for too many customers or a
-    limit on duration.
+    Raises `Unsupported` for too many customers or a limit on duration.
     """
     if len(problem.customers) > _MOST_CUSTOMERS:
         raise Unsupported(f"vrpsolver takes at most {_MOST_CUSTOMERS} customers")
     capped = with_capped_times(problem)
-    if any(math.isfinite(kind.max_duration) for kind in capped.vehicle_types):
-        raise Unsupported("vrpsolver has no limit on the duration of a route")
+    if any(math.isfinite(vehicle_type.max_duration) for vehicle_type in capped.vehicle_types):
+        raise Unsupported("vrpsolver cannot limit the duration of a route")
 
     costs = linear_costs(capped)
     start = _first_solution(problem, run, start_iterations)
-    best = math.inf if start is None else lp_cost(problem, costs, start)
-    cutoff = _above_any_solution(problem, costs) if start is None else best
+    if start is None:
+        upper_bound = math.inf
+        cutoff = _cutoff_at(_above_any_solution(problem, costs), costs.scale)
+        route_length = 0.0
+    else:
+        upper_bound = lp_cost(problem, costs, start)
+        cutoff = _cutoff_at(upper_bound, costs.scale)
+        route_length = len(problem.customers) / len(start)
 
-    # Without a granule, its default gap could hide a better solution.
-    has_granule = 0 < cutoff <= _MOST_GRANULES * costs.scale.granularity
-    unit = costs.scale.granularity if has_granule else 1.0
-    first_setup = Setup() if has_granule else Setup(gap=SUM_ERROR)
-
-    model = build_model(capped, costs, unit)
-    model_cutoff = round(cutoff / unit) if has_granule else cutoff
-    route_length = 0.0 if start is None else len(problem.customers) / len(start)
-    outcome = _first_answer(model, run, model_cutoff, first_setup, route_length)
-    if outcome is None:
+    model = build_model(capped, costs, cutoff.model_unit)
+    answer = _first_answer(model, run, cutoff, route_length)
+    if answer is None:
         return
-    answer, setup = outcome
 
     if answer.routes is not None and report_if_feasible(problem, run, answer.routes):
-        best = min(best, lp_cost(problem, costs, answer.routes))
+        upper_bound = min(upper_bound, lp_cost(problem, costs, answer.routes))
     if answer.status == constants.BETTER_SOL_DOES_NOT_EXISTS and start is None:
         run.infeasible("VRPSolver's search ended without a solution")
-    elif answer.status in _FINISHED:
-        least = cutoff if answer.routes is None else answer.cost * unit
-        bound = costs.scale.vouched(least * (1 - setup.gap), best)
-        run.bound(distance=costs.scale.to_user(bound), reason="VRPSolver's search ended without a better solution")
-    elif 0 < answer.bound < model_cutoff:
-        bound = costs.scale.vouched(answer.bound * unit * (1 - STOPPED_MIP_ERROR), best)
-        run.bound(distance=costs.scale.to_user(bound), reason="VRPSolver's lower bound")
-
-    run.metric("nodes", answer.nodes)
-    if answer.root_bound > 0 and (answer.root_bound <= model_cutoff or math.isfinite(best)):
-        root_bound = min(answer.root_bound * unit, best)  # a root that rules out all better solutions ends higher
-        run.metric("root_bound", round(costs.scale.to_user(root_bound), 6))
+    else:
+        _report_lower_bound(run, answer, cutoff, costs.scale, upper_bound)
+    _report_metrics(run, answer, cutoff, costs.scale, upper_bound)
 
 
 def _first_solution(problem: Problem, run: Run, iterations: int) -> list[Route] | None:
     """Return the best solution of a short run of PyVRP, or None if it is off, unsuited or finds none."""
     if not iterations:
         return None
+
     try:
         search = PyVrpSearch(problem, run, iterations, _START_SHARE)
     except Unsupported:
@@ -94,27 +94,77 @@ def _above_any_solution(problem: Problem, costs: LinearCosts) -> float:
     return float(dearest * len(problem.customers) + max(costs.scale.granularity, 1.0))
 
 
-def _first_answer(
-    model: Any, run: Run, cutoff: float, first: Setup, route_length: float
-) -> tuple[Answer, Setup] | None:
-    """Try ever more cautious set-ups until the library answers. Return None if time runs out first."""
-    fixed_buckets = first._replace(has_fixed_buckets=True)
-    setups = [first, fixed_buckets, fixed_buckets._replace(has_rank_one_cuts=False)]
+def _cutoff_at(cost: float, scale: CostScale) -> _Cutoff:
+    """Return the cutoff for a cost in LP units.
+
+    Where costs have a coarse granularity, the model counts in steps of it, so that the library can round its bounds up.
+    Otherwise its default gap could hide a better solution, and is tightened.
+    """
+    if 0 < cost <= _MOST_STEPS * scale.granularity:
+        steps = round(cost / scale.granularity)
+        return _Cutoff(cost, steps, model_unit=scale.granularity, gap=DEFAULT_GAP)
+    return _Cutoff(cost, cost, model_unit=1.0, gap=SUM_ERROR)
+
+
+def _first_answer(model: Any, run: Run, cutoff: _Cutoff, route_length: float) -> Answer | None:
+    """Try ever more cautious set-ups until the library answers. Return None if time runs out first.
+
+    Raises `BenchError` if it fails with all of them.
+    """
+    setups = [
+        Setup(cutoff.gap),
+        Setup(cutoff.gap, has_fixed_buckets=True),
+        Setup(cutoff.gap, has_fixed_buckets=True, has_rank_one_cuts=False),
+    ]
 
     failure = ""
-    for failures, setup in enumerate(setups, start=1):
-        seconds = max(run.time_left() * _OWN_SHARE, _LEAST_SECONDS)
+    for attempt, setup in enumerate(setups, start=1):
+        seconds = max(run.time_left() * _LIBRARY_SHARE, _LEAST_SECONDS)
         deadline = run.elapsed() + seconds
-        answer = call(model, cutoff, seconds, setup, route_length)
-        if answer is not None and answer.status >= 0:
-            return answer, setup
-        if answer is not None and answer.status == constants.VEHICLES_ERROR:
-            # That is no proof: it says the same of a depot that is open for an instant.
-            raise Unsupported(f"VRPSolverEasy refuses the fleet: {answer.message}")
+        answer = call(model, cutoff.in_model_units, seconds, setup, route_length)
 
-        failure = "crashed" if answer is None else f"answered {answer.status}: {answer.message}"
+        if answer is None:
+            failure = "crashed"
+        elif not answer.is_failure:
+            return answer
+        elif answer.status == constants.VEHICLES_ERROR:
+            # That is no proof of infeasibility: it says the same of a depot that is open for an instant.
+            raise Unsupported(f"VRPSolverEasy refuses the fleet: {answer.message}")
+        else:
+            failure = f"answered {answer.status}: {answer.message}"
+
         print(f"VRPSolverEasy {failure}", flush=True)
-        run.metric("library_failures", failures)
+        run.metric("library_failures", attempt)
         if run.elapsed() >= deadline:
             return None
     raise BenchError(f"VRPSolverEasy {failure}")
+
+
+def _report_lower_bound(run: Run, answer: Answer, cutoff: _Cutoff, scale: CostScale, upper_bound: float) -> None:
+    """Report the library's lower bound less its possible numerical error, if it has one."""
+    if answer.status in _FINISHED:
+        optimum = cutoff.in_lp_units if answer.routes is None else answer.cost * cutoff.model_unit
+        lower_bound = optimum * (1 - cutoff.gap)
+        reason = "VRPSolver's search ended without a better solution"
+    elif 0 < answer.bound < cutoff.in_model_units:
+        lower_bound = answer.bound * cutoff.model_unit * (1 - STOPPED_MIP_ERROR)
+        reason = "VRPSolver's lower bound"
+    else:
+        return
+
+    safe_bound = scale.vouched(lower_bound, upper_bound)
+    run.bound(distance=scale.to_user(safe_bound), reason=reason)
+
+
+def _report_metrics(run: Run, answer: Answer, cutoff: _Cutoff, scale: CostScale, upper_bound: float) -> None:
+    """Report the size of the search tree, and the bound at its root.
+
+    A root that rules out every solution below the cutoff ends above it. Its bound is then that of the best solution,
+    and there is none without a solution.
+    """
+    run.metric("nodes", answer.nodes)
+
+    is_meaningful = answer.root_bound <= cutoff.in_model_units or math.isfinite(upper_bound)
+    if answer.root_bound > 0 and is_meaningful:
+        root_bound = min(answer.root_bound * cutoff.model_unit, upper_bound)
+        run.metric("root_bound", round(scale.to_user(root_bound), _METRIC_DECIMALS))

@@ -27,7 +27,9 @@ class PrizeCollecting(ProblemDefinition):
         """Raise `ValueError` unless every prize is finite and not negative, and no depot has one."""
         for node, prize in enumerate(problem.data["prize"].tolist()):
             if not 0 <= prize < math.inf:
-                raise ValueError(f"the prize of node {problem.label(node)} is {prize:g}; it must be finite, from 0 up")
+                raise ValueError(
+                    f"the prize of node {problem.label(node)} is {prize:g}; it must be finite and not negative"
+                )
             if prize and node in problem.depots:
                 raise ValueError(f"node {problem.label(node)} is a depot, so it cannot have a prize")
 
@@ -36,7 +38,7 @@ class PrizeCollecting(ProblemDefinition):
 
         Its files say EUC_2D, but its values are for arcs cut after one decimal.
         """
-        return {"distances": benchmark.DISTANCES} if benchmark.has(instance) else {}
+        return {"distances": benchmark.DISTANCES} if benchmark.includes(instance) else {}
 
     def best_known(self, problem: Problem) -> BestKnown | None:
         """Return the benchmark's published cost, if it holds for this instance and these rules."""
