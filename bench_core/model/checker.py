@@ -1,6 +1,8 @@
 """The checker recomputes every time, load and cost from the order of visits alone.
 
-It first drives each route under the rules that all problems share. A problem's class then adds its own rules and costs.
+It drives each route (`schedule.py`), and holds the schedules to the rules that all problems share. A problem's class
+then adds its own rules and costs.
+
 The checker builds no matrix. Nor does it call `Problem.fits` or `Problem.cost`, which algorithms use, so a mistake in
 those cannot pass unnoticed.
 """
@@ -10,72 +12,14 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import NamedTuple
 
 from bench_core.model.definition import blaming
 from bench_core.model.numbers import exceeds, plain_pair
 from bench_core.model.problem import Problem
-from bench_core.model.solution import Route, RouteLike, Score, as_route
+from bench_core.model.schedule import Schedule, Stop, Trip, drive
+from bench_core.model.solution import RELOAD, Route, RouteLike, Score, as_route
 
-
-class Stop(NamedTuple):
-    """A stop is one visit to a customer, in the earliest schedule of its route.
-
-    Attributes:
-        customer: The customer's node number.
-        arrival: When the vehicle arrives.
-        start: When service starts: on arrival, or at the ready time if that is later.
-        lateness: How long after the due date service starts. It is 0 if service is on time, within the tolerance.
-    """
-
-    customer: int
-    arrival: float
-    start: float
-    lateness: float
-
-
-class Trip(NamedTuple):
-    """A trip leads from the depot to some customers and back. A route without reloads is one trip.
-
-    Attributes:
-        stops: The visits, in order.
-        departure: When the vehicle leaves. That is as soon as it is loaded, or as much later as keeps the ride within
-            `max_trip_duration`.
-        back: When it is back at the depot.
-        load: The total demand of its customers.
-        ride: The least possible time from leaving the depot to the start of the last service.
-    """
-
-    stops: tuple[Stop, ...]
-    departure: float
-    back: float
-    load: float
-    ride: float
-
-
-@dataclass(frozen=True)
-class Schedule:
-    """A schedule is a route as the checker drives it, starting as soon as the depot opens.
-
-    Attributes:
-        number: The route's place in the solution, counted from 1.
-        route: The route that was driven.
-        stops: The visits of all its trips, in order.
-        back: When the vehicle is back from its last trip.
-        duration: The least time that the route can take, if the vehicle starts at the best moment.
-        load: The largest load of any of its trips.
-        cost: The vehicle's fixed cost, plus its cost per distance times the route's length.
-        trips: The parts between reloads. There is just one unless the problem has trips.
-    """
-
-    number: int
-    route: Route
-    stops: tuple[Stop, ...]
-    back: float
-    duration: float
-    load: float
-    cost: float
-    trips: tuple[Trip, ...]
+__all__ = ["Schedule", "Stop", "Trip", "Verdict", "check"]
 
 
 @dataclass(frozen=True)
@@ -115,165 +59,168 @@ def check(problem: Problem, routes: Iterable[RouteLike]) -> Verdict:
         DefinitionError: The problem class's own `violations` or `values` failed.
     """
     verdict = _check_common_rules(problem, routes)
-    return _with_own_rules(problem, verdict) if verdict.feasible else verdict
-
-
-def _with_own_rules(problem: Problem, verdict: Verdict) -> Verdict:
-    """Return the verdict with the violations and the levels that the problem's class adds."""
-    definition = problem.definition
-    with blaming(definition, "violations"):
-        found = definition.violations(problem, verdict)
-        violations = (found,) if isinstance(found, str) else tuple(map(str, found))
-    if violations:
-        return replace(verdict, violations=violations)
-
-    with blaming(definition, "values"):
-        extra = _checked_values(problem, definition.values(problem, verdict))
-    return replace(verdict, score=replace(verdict.score, extra=extra)) if extra else verdict
-
-
-def _checked_values(problem: Problem, values: Mapping[str, float]) -> dict[str, float]:
-    """Return what a problem's `values` gave, once it is known to be a valid number for each of its own levels."""
-    levels = problem.objective.extra_levels
-    if set(values) != set(levels):
-        raise ValueError(f"it must return the levels {list(map(str, levels))}, not {list(values)}")
-
-    checked: dict[str, float] = {}
-    for level in levels:
-        value = float(values[level])
-        if not math.isfinite(value) or (level.whole and not value.is_integer()):
-            raise ValueError(f"{level} must be a {'whole' if level.whole else 'finite'} number, not {value}")
-        checked[str(level)] = int(value) if level.whole else value
-    return checked
+    if not verdict.feasible:
+        return verdict
+    return _check_rules_of_class(problem, verdict)
 
 
 def _check_common_rules(problem: Problem, routes: Iterable[RouteLike]) -> Verdict:
-    violations: list[str] = []
-    schedules: list[Schedule] = []
-    for number, route in enumerate(map(as_route, routes), start=1):
-        if route.visits and not 0 <= route.vehicle_type < len(problem.vehicle_types):
-            violations.append(f"route {number} uses vehicle type {route.vehicle_type}, which does not exist")
-            continue
-        customers = range(0 if problem.definition.has_trips else 1, problem.customers.stop)
-        if strangers := [visit for visit in route.visits if visit not in customers]:
-            violations += [f"route {number} visits {visit}, which is not a customer" for visit in strangers]
-            route = Route([visit for visit in route.visits if visit in customers], route.vehicle_type)
-        if route.trips:
-            schedules.append(_drive(problem, number, route))
+    """Return the verdict under the rules that all problems share, with the score at the standard levels."""
+    schedules, violations = _drive_all(problem, routes)
 
-    visits = Counter(stop.customer for schedule in schedules for stop in schedule.stops)
-    unserved = tuple(customer for customer in problem.customers if customer not in visits)
-    violations += [f"customer {problem.label(c)} is visited {_times(n)}" for c, n in sorted(visits.items()) if n > 1]
-    if problem.must_serve_all:
-        violations += [f"customer {problem.label(customer)} is never visited" for customer in unserved]
+    visit_counts: Counter[int] = Counter()
+    for schedule in schedules:
+        visit_counts.update(stop.customer for stop in schedule.stops)
+    unserved = tuple(customer for customer in problem.customers if customer not in visit_counts)
+
+    violations += _visit_violations(problem, visit_counts, unserved)
     for schedule in schedules:
         violations += _route_violations(problem, schedule)
     violations += _fleet_violations(problem, schedules)
 
-    delays = [stop.lateness for schedule in schedules for stop in schedule.stops if stop.lateness]
-    cost = math.fsum(schedule.cost for schedule in schedules)
-    score = Score(len(visits), len(delays), math.fsum(delays), len(schedules), cost)
+    score = _score(schedules, served=len(visit_counts))
     return Verdict(score, tuple(violations), tuple(schedules), unserved)
 
 
-def _drive(problem: Problem, number: int, route: Route) -> Schedule:
-    """Return the earliest schedule of a route, whether or not it keeps the rules."""
-    kind = problem.vehicle_types[route.vehicle_type]
-    opening = time = float(problem.ready[kind.depot])
-    # To start later saves waiting, but only up to the forward time slack, which is `postponable`.
-    waited, postponable = 0.0, math.inf
-    trips, lengths = [], []
-    for visits in route.trips:
-        tails, heads = [kind.depot, *visits], [*visits, kind.depot]
-        loading = (problem.rules.loading or 0.0) * math.fsum(problem.service[list(visits)].tolist())
-        departure = time + loading + float(problem.service[kind.depot])
-        stops = _stops(problem, tails, heads, departure)
-        wait, slack = _leeway(problem, stops[:-1])
-        delay, ride = min(wait, slack), stops[-2].start - departure
-        postponable = min(postponable, waited + _leeway(problem, stops)[1])
-        waited, time = waited + wait, stops[-1].start
-        if ride > problem.max_trip_duration:
-            departure += min(delay, ride - problem.max_trip_duration)
-            stops = _stops(problem, tails, heads, departure)
-        trips.append(Trip(tuple(stops[:-1]), departure, time, math.fsum(problem.demand[heads].tolist()), ride - delay))
-        lengths += problem.arc_distances(tails, heads).tolist()
-    return Schedule(
-        number,
-        route,
-        stops=tuple(stop for trip in trips for stop in trip.stops),
-        back=time,
-        duration=time - opening - min(waited, postponable),
-        load=max(trip.load for trip in trips),
-        cost=kind.fixed_cost + kind.distance_cost * math.fsum(lengths),
-        trips=tuple(trips),
-    )
+def _drive_all(problem: Problem, routes: Iterable[RouteLike]) -> tuple[list[Schedule], list[str]]:
+    """Return the schedule of each route that visits a customer, and a violation for each number that means nothing.
 
-
-def _stops(problem: Problem, tails: list[int], heads: list[int], time: float) -> list[Stop]:
-    """Return the earliest visits after leaving at that time. The last one is the return to the depot."""
-    columns = (problem.arc_times(tails, heads), problem.ready[heads], problem.due[heads], problem.service[heads])
-    stops = []
-    for node, travel, ready, due, service in zip(heads, *(column.tolist() for column in columns), strict=True):
-        start = max(time + travel, ready)
-        stops.append(Stop(node, time + travel, start, start - due if exceeds(start, due) else 0.0))
-        time = start + service
-    return stops
-
-
-def _leeway(problem: Problem, stops: Sequence[Stop]) -> tuple[float, float]:
-    """Return the total waiting, and the forward time slack.
-
-    The slack is how far the departure can be put off without making anyone late, or later than they already are.
+    A route of an unknown vehicle type is not driven. One with unknown stops is driven without them.
     """
-    waited, postponable = 0.0, math.inf
-    for stop, due in zip(stops, problem.due[[stop.customer for stop in stops]].tolist(), strict=True):
-        waited += stop.start - stop.arrival
-        postponable = min(postponable, waited + max(due - stop.start, 0))
-    return waited, postponable
+    allowed = problem.customers
+    if problem.definition.has_trips:
+        allowed = range(RELOAD, problem.customers.stop)
+
+    schedules = []
+    violations = []
+    for number, route in enumerate(map(as_route, routes), start=1):
+        if route.visits and route.vehicle_type not in range(len(problem.vehicle_types)):
+            violations.append(f"route {number} uses vehicle type {route.vehicle_type}, which does not exist")
+            continue
+
+        unknown = [visit for visit in route.visits if visit not in allowed]
+        if unknown:
+            violations += [f"route {number} visits {visit}, which is not a customer" for visit in unknown]
+            route = Route([visit for visit in route.visits if visit in allowed], route.vehicle_type)
+
+        if route.trips:
+            schedules.append(drive(problem, number, route))
+    return schedules, violations
+
+
+def _visit_violations(problem: Problem, visit_counts: Mapping[int, int], unserved: Sequence[int]) -> Iterator[str]:
+    """Yield a violation for each customer that is visited too often, or not at all although it must be."""
+    for customer, count in sorted(visit_counts.items()):
+        if count > 1:
+            how_often = "twice" if count == 2 else f"{count} times"
+            yield f"customer {problem.label(customer)} is visited {how_often}"
+
+    if problem.must_serve_all:
+        for customer in unserved:
+            yield f"customer {problem.label(customer)} is never visited"
 
 
 def _route_violations(problem: Problem, schedule: Schedule) -> Iterator[str]:
-    kind = problem.vehicle_types[schedule.route.vehicle_type]
-    name = f"route {schedule.number}"
+    """Yield each violation of a due date, a capacity, a depot's closing time or a limit on duration."""
     if math.isinf(schedule.back):
-        yield from _closed_arcs(problem, schedule)
-        return
+        yield from _infinite_arcs(problem, schedule)
+        return  # its times mean nothing
+
+    vehicle = problem.vehicle_types[schedule.route.vehicle_type]
+    route_name = f"route {schedule.number}"
+
     if not problem.allow_late:
         for stop in schedule.stops:
             if stop.lateness:
+                customer = problem.label(stop.customer)
                 start, due = plain_pair(stop.start, problem.due[stop.customer])
-                yield f"{name} reaches customer {problem.label(stop.customer)} at {start}, after its due date {due}"
-    limits = []
+                yield f"{route_name} reaches customer {customer} at {start}, after its due date {due}"
+
     for number, trip in enumerate(schedule.trips, start=1):
-        who = f"trip {number} of {name}" if problem.definition.has_trips else name
-        limits.append((who, trip.load, kind.capacity, "carries {}, more than the capacity {}"))
-        limits.append(
-            (who, trip.ride, problem.max_trip_duration, "takes {} to its last service, longer than the limit {}")
-        )
-    limits.append((name, schedule.back, problem.due[kind.depot], "returns at {}, after the depot closes at {}"))
-    limits.append((name, schedule.duration, kind.max_duration, "lasts {}, longer than the limit {}"))
-    for who, value, limit, sentence in limits:
-        if exceeds(value, limit):
-            yield f"{who} {sentence.format(*plain_pair(value, limit))}"
+        trip_name = f"trip {number} of {route_name}" if problem.definition.has_trips else route_name
+        if exceeds(trip.load, vehicle.capacity):
+            load, capacity = plain_pair(trip.load, vehicle.capacity)
+            yield f"{trip_name} carries {load}, more than the capacity {capacity}"
+        if exceeds(trip.ride, problem.max_trip_duration):
+            ride, limit = plain_pair(trip.ride, problem.max_trip_duration)
+            yield f"{trip_name} takes {ride} to its last service, longer than the limit {limit}"
+
+    if exceeds(schedule.back, problem.due[vehicle.depot]):
+        back, closing = plain_pair(schedule.back, problem.due[vehicle.depot])
+        yield f"{route_name} returns at {back}, after the depot closes at {closing}"
+
+    if exceeds(schedule.duration, vehicle.max_duration):
+        duration, limit = plain_pair(schedule.duration, vehicle.max_duration)
+        yield f"{route_name} lasts {duration}, longer than the limit {limit}"
 
 
-def _closed_arcs(problem: Problem, schedule: Schedule) -> Iterator[str]:
+def _infinite_arcs(problem: Problem, schedule: Schedule) -> Iterator[str]:
+    """Yield a violation for each forbidden arc that the route drives."""
     depot = problem.vehicle_types[schedule.route.vehicle_type].depot
-    for trip in schedule.route.trips:
-        for tail, head in pairwise((depot, *trip, depot)):
+    for customers in schedule.route.trips:
+        for tail, head in pairwise((depot, *customers, depot)):
             if math.isinf(problem.arc_times(tail, head)):
                 arc = f"from node {problem.label(tail)} to node {problem.label(head)}"
                 yield f"route {schedule.number} drives {arc}, but that arc is infinite"
 
 
 def _fleet_violations(problem: Problem, schedules: Sequence[Schedule]) -> Iterator[str]:
+    """Yield a violation if too many vehicles are used in all, and one for each type of which too many are used."""
     if len(schedules) > problem.vehicles:
         yield f"{len(schedules)} vehicles are used, but the limit is {problem.vehicles}"
+
     if len(problem.vehicle_types) > 1:
-        for index, used in sorted(Counter(schedule.route.vehicle_type for schedule in schedules).items()):
-            if used > (count := problem.vehicle_types[index].count):
-                yield f"{used} vehicles of type {index} are used, but the limit is {count}"
+        used = Counter(schedule.route.vehicle_type for schedule in schedules)
+        for index, vehicle in enumerate(problem.vehicle_types):
+            if used[index] > vehicle.count:
+                yield f"{used[index]} vehicles of type {index} are used, but the limit is {vehicle.count}"
 
 
-def _times(count: int) -> str:
-    return "twice" if count == 2 else f"{count} times"
+def _score(schedules: Sequence[Schedule], served: int) -> Score:
+    """Return the solution's values at the standard levels."""
+    delays = []
+    for schedule in schedules:
+        delays += [stop.lateness for stop in schedule.stops if stop.lateness]
+
+    return Score(
+        served=served,
+        late=len(delays),
+        lateness=math.fsum(delays),
+        vehicles=len(schedules),
+        distance=math.fsum(schedule.cost for schedule in schedules),
+    )
+
+
+def _check_rules_of_class(problem: Problem, verdict: Verdict) -> Verdict:
+    """Return the verdict with the violations that the problem's class finds, or else with the values of its levels."""
+    definition = problem.definition
+    with blaming(definition, "violations"):
+        sentences = definition.violations(problem, verdict)
+        if isinstance(sentences, str):  # one sentence, which must not be taken letter by letter
+            sentences = [sentences]
+        violations = tuple(map(str, sentences))
+    if violations:
+        return replace(verdict, violations=violations)
+
+    with blaming(definition, "values"):
+        extra = _validated_values(problem, definition.values(problem, verdict))
+    if not extra:
+        return verdict
+    return replace(verdict, score=replace(verdict.score, extra=extra))
+
+
+def _validated_values(problem: Problem, values: Mapping[str, float]) -> dict[str, float]:
+    """Return what a class's `values` gave. Raise `ValueError` unless it is a valid number for each of its levels."""
+    levels = problem.objective.extra_levels
+    if set(values) != set(levels):
+        raise ValueError(f"it must return the levels {list(map(str, levels))}, not {list(values)}")
+
+    validated: dict[str, float] = {}
+    for level in levels:
+        value = float(values[level])
+        if level.whole and not value.is_integer():
+            raise ValueError(f"{level} must be a whole number, not {value}")
+        if not math.isfinite(value):
+            raise ValueError(f"{level} must be a finite number, not {value}")
+        validated[str(level)] = int(value) if level.whole else value
+    return validated

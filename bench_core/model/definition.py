@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from bench_core.model.checker import Verdict
     from bench_core.model.problem import Problem
 
-_LARGEST_SAMPLE = 40  # the kit's problems have arcs and windows of about this size
+_LARGEST_SAMPLE = 40  # the conformance kit's problems have arcs and windows of about this size
 
 
 class ProblemDefinition:
@@ -78,8 +78,12 @@ class ProblemDefinition:
     def values(self, problem: "Problem", verdict: "Verdict") -> Mapping[str, float]:
         """Return the solution's value at each of this problem's own levels, by name.
 
-        It is called right after `violations`, with the same arguments, even if that found some. Each value must be
-        finite, and a whole number at a level that is `whole`. The standard levels must be left out.
+        It is called only for solutions in which `violations` found none. Each value must be finite, and a whole
+        number at a level that is `whole`. The standard levels must be left out.
+
+        Args:
+            problem: The instance and the rules, with the further data in `problem.data`.
+            verdict: Each route's schedule, the unserved customers, and the score at the standard levels.
         """
         return {}
 
@@ -102,10 +106,13 @@ class ProblemDefinition:
         """Raise `ValueError` for data or settings that this problem cannot have, such as a negative prize."""
 
     def sample_data(self, instance: Instance, random: np.random.Generator) -> Mapping[str, ArrayLike]:
-        """Return `node_data` and `constants`, by name, for one of the test kit's instances.
+        """Return `node_data` and `constants`, by name, for one of the conformance kit's instances.
 
-        By default they are small whole numbers, and 0 at the depots. Draw from `random`, so that a test can be
-        repeated.
+        By default they are small whole numbers, and 0 at the depots.
+
+        Args:
+            instance: The kit's instance, which has no further data yet.
+            random: The generator to draw from, so that a test can be repeated.
         """
         data: dict[str, ArrayLike] = {}
         for name in self.node_data:
@@ -120,16 +127,27 @@ class ProblemDefinition:
     def objective(cls) -> Objective:
         """Return the levels with their directions, and the aim in words."""
         levels = tuple(map(as_level, cls.levels))
-        summary = inspect.cleandoc(vars(cls).get("__doc__") or "").partition("\n")[0].rstrip(".")
-        if not summary or summary.startswith(f"{cls.__name__}("):  # dataclasses make one up from the signature
-            return Objective(levels, f"by {', then '.join(levels)}", cls.must_serve_all)
-        is_acronym = summary[:2].isupper()
-        return Objective(levels, summary if is_acronym else summary[0].lower() + summary[1:], cls.must_serve_all)
+        return Objective(levels, _aim_of(cls), cls.must_serve_all)
 
     @classmethod
     def data_names(cls) -> tuple[str, ...]:
         """Return the names of all the further data that the problem reads: `node_data`, then `constants`."""
         return (*cls.node_data, *cls.constants)
+
+
+def _aim_of(cls: type[ProblemDefinition]) -> str:
+    """Return the first line of the class's own docstring, as a phrase for headings. Without one, list the levels."""
+    docstring = inspect.cleandoc(vars(cls).get("__doc__") or "")
+    summary = docstring.partition("\n")[0].rstrip(".")
+
+    is_signature = summary.startswith(f"{cls.__name__}(")  # which a dataclass gets if it has no docstring
+    if not summary or is_signature:
+        return f"by {', then '.join(cls.levels)}"
+
+    starts_with_acronym = summary[:2].isupper()
+    if starts_with_acronym:
+        return summary
+    return summary[0].lower() + summary[1:]
 
 
 class DefinitionError(Exception):
@@ -138,7 +156,10 @@ class DefinitionError(Exception):
 
 @contextmanager
 def blaming(definition: ProblemDefinition, method: str, but: type[Exception] | tuple[()] = ()) -> Iterator[None]:
-    """Turn whatever a problem's method raises into a `DefinitionError` that names it."""
+    """Turn whatever a problem's method raises into a `DefinitionError` that names the method.
+
+    An error of the type `but` passes unchanged.
+    """
     try:
         yield
     except but:

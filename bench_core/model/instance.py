@@ -13,6 +13,8 @@ from numpy.typing import ArrayLike, NDArray
 from bench_core.model.metrics import Metric
 from bench_core.model.numbers import Convention, Floats, is_convention, plain_pair, read_only
 
+_FINGERPRINT_DIGITS = 24  # hexadecimal; records and the table of best-known values store this many
+
 
 @dataclass(frozen=True)
 class VehicleType:
@@ -43,7 +45,8 @@ class VehicleType:
             raise ValueError(f"the number of vehicles must be at least 1, not {self.count}")
         for name in ("capacity", "fixed_cost", "distance_cost", "max_duration"):
             value = float(getattr(self, name))
-            if not value >= 0 or (name.endswith("cost") and math.isinf(value)):
+            is_infinite_cost = name.endswith("cost") and math.isinf(value)
+            if value < 0 or math.isnan(value) or is_infinite_cost:
                 raise ValueError(f"a vehicle's {name.replace('_', ' ')} cannot be {value:g}")
             object.__setattr__(self, name, value)
 
@@ -53,7 +56,9 @@ class BadNode(ValueError):
 
     def __init__(self, node: int, field: str, cause: str) -> None:
         super().__init__(f"node {node}: {cause}")
-        self.node, self.field, self.cause = node, field, cause
+        self.node = node
+        self.field = field
+        self.cause = cause
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -117,8 +122,8 @@ class Instance:
     ) -> None:
         """Build an instance from copies of the given values. It needs `coordinates` or `distance`.
 
-        By default there are no demands, service times or windows, and each customer can have a vehicle of unlimited
-        capacity.
+        Each argument is the attribute of the same name, and a list does for an array. By default there are no demands,
+        service times or windows, and each customer can have a vehicle of unlimited capacity.
 
         Raises:
             ValueError: An array has the wrong shape, or a value is impossible, such as a due date before its ready
@@ -130,7 +135,9 @@ class Instance:
         size = np.shape(geometry)[0]
         if not 1 <= num_depots <= size:
             raise ValueError(f"an instance of {size} nodes cannot have {num_depots} depots")
-        self.__dict__.update(
+        unlimited_fleet = (VehicleType(capacity=math.inf, count=max(size - num_depots, 1)),)
+
+        self.__dict__.update(  # the class is frozen, so its attributes cannot be assigned
             demand=_by_node("demand", demand, size, default=0),
             ready=_by_node("ready", ready, size, default=0),
             due=_by_node("due", due, size, default=math.inf),
@@ -139,14 +146,16 @@ class Instance:
             distance=_matrix("distance", distance, size),
             travel=_matrix("travel", travel, size),
             num_depots=num_depots,
-            vehicle_types=tuple(vehicle_types) or (VehicleType(math.inf, max(size - num_depots, 1)),),
+            vehicle_types=tuple(vehicle_types) or unlimited_fleet,
             distances=distances,
             metric=metric,
             names=None if names is None else tuple(map(str, names)),
             numbers=None if numbers is None else tuple(map(int, numbers)),
-            data={name: _further(name, values, size) for name, values in sorted((data or {}).items())},
+            data=_further_data(data or {}, size),
         )
         self._validate()
+
+        # An arc that is forbidden in the distances is forbidden in the travel times too.
         if self.distance is not None and self.travel is not None and np.isinf(self.distance).any():
             self.__dict__["travel"] = read_only(np.where(np.isinf(self.distance), math.inf, self.travel))
 
@@ -177,36 +186,52 @@ class Instance:
         Best-known values are matched by it. It leaves out the rounding, and the size of a fleet of one type, since
         those are rules that a problem sets.
         """
-        several = len(self.vehicle_types) > 1
-        fleet = [
-            (kind.capacity, kind.count * several, kind.depot, kind.fixed_cost, kind.distance_cost, kind.max_duration)
-            for kind in self.vehicle_types
-        ]
-        coordinates = self.coordinates if self.distance is None else None
-        parts = (coordinates, self.distance, self.travel, self.demand, self.ready, self.due, self.service)
-        digest = hashlib.sha256(b"" if coordinates is None or self.has_straight_lines else self.metric.encode())
+        coordinates = self.coordinates if self.distance is None else None  # beside a matrix, they only draw the map
+        has_several_types = len(self.vehicle_types) > 1
+        fleet: list[float] = []
+        for vehicle in self.vehicle_types:
+            count = vehicle.count if has_several_types else 0
+            fleet += [vehicle.capacity, count, vehicle.depot]
+            fleet += [vehicle.fixed_cost, vehicle.distance_cost, vehicle.max_duration]
+
+        digest = hashlib.sha256()
+        if coordinates is not None and self.metric != "euclidean":
+            digest.update(self.metric.encode())
         digest.update(" ".join(self.data).encode())
-        for part in (*parts, fleet, [self.num_depots], *self.data.values()):
-            numbers = np.array([] if part is None else part, dtype="<f8") + 0.0  # -0.0 becomes 0.0
-            digest.update(numbers.size.to_bytes(8, "little") + numbers.tobytes())
-        return digest.hexdigest()[:24]
+
+        arrays = (coordinates, self.distance, self.travel, self.demand, self.ready, self.due, self.service)
+        for part in (*arrays, fleet, [self.num_depots], *self.data.values()):
+            digest.update(_as_bytes(part))
+        return digest.hexdigest()[:_FINGERPRINT_DIGITS]
 
     def first_customers(self, count: int) -> Self:
-        """Return the instance with its depots and only its first `count` customers."""
+        """Return the instance with its depots and only its first `count` customers.
+
+        If it has no more than that, the instance itself is returned. Further depots get lower node numbers.
+        """
         dropped = self.num_customers - count
         if dropped <= 0:
             return self
         kept = np.array([*range(count + 1), *self.depots[1:]])
+
         changes: dict[str, Any] = {}
-        for name in ("demand", "ready", "due", "service", "coordinates", "distance", "travel"):
-            if (values := getattr(self, name)) is not None:
-                changes[name] = values[np.ix_(kept, kept) if name in ("distance", "travel") else kept]
-        for name in ("names", "numbers"):
-            if (values := getattr(self, name)) is not None:
-                changes[name] = [values[node] for node in kept]
-        changes["data"] = {name: values[kept] if values.ndim else values for name, values in self.data.items()}
-        fleet = tuple(replace(kind, depot=kind.depot and kind.depot - dropped) for kind in self.vehicle_types)
-        return replace(self, vehicle_types=fleet, **changes)
+        for name, values in self._present("demand", "ready", "due", "service", "coordinates").items():
+            changes[name] = values[kept]
+        for name, matrix in self._present("distance", "travel").items():
+            changes[name] = matrix[np.ix_(kept, kept)]
+        for name, labels in self._present("names", "numbers").items():
+            changes[name] = [labels[node] for node in kept]
+
+        data = dict(self.data)
+        for name, values in self.data.items():
+            if values.ndim > 0:
+                data[name] = values[kept]
+
+        fleet = []
+        for vehicle in self.vehicle_types:
+            depot = 0 if vehicle.depot == 0 else vehicle.depot - dropped
+            fleet.append(replace(vehicle, depot=depot))
+        return replace(self, vehicle_types=tuple(fleet), data=data, **changes)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         state.setdefault("data", {})  # pickled by an earlier release
@@ -215,38 +240,69 @@ class Instance:
                 value.flags.writeable = False  # pickling and copying forget the flag
         self.__dict__.update(state)
 
+    def _present(self, *names: str) -> dict[str, Any]:
+        """Return those of the named attributes that are not None, by name."""
+        return {name: getattr(self, name) for name in names if getattr(self, name) is not None}
+
     def _validate(self) -> None:
-        if not is_convention(self.distances) or self.metric not in get_args(Metric):
-            raise ValueError(f"there are no distances {self.distances!r} by a metric {self.metric!r}")
-        for name in ("names", "numbers"):
-            if (values := getattr(self, name)) is not None and len(values) != len(self.demand):
-                raise ValueError(f"there are {len(values)} {name} for {len(self.demand)} nodes")
-        for name in ("coordinates", "distance", "travel", "demand", "ready", "service"):
-            if (values := getattr(self, name)) is not None:
-                if name in ("distance", "travel"):
-                    _refuse(np.isnan(values), name, f"{name} must be a number")
-                else:
-                    _refuse(~np.isfinite(values), name, f"{name} must be a finite number")
-                if name not in ("coordinates", "ready"):
-                    _refuse(values < 0, name, f"{name} is negative")
+        """Raise `ValueError` for anything that no instance can hold. It is a `BadNode` if one node is at fault."""
+        if not is_convention(self.distances):
+            raise ValueError(f"distances must be a rounding such as 'exact' or 'trunc1', not {self.distances!r}")
+        if self.metric not in get_args(Metric):
+            raise ValueError(f"metric must be one of {', '.join(get_args(Metric))}, not {self.metric!r}")
+        for name, labels in self._present("names", "numbers").items():
+            if len(labels) != len(self.demand):
+                raise ValueError(f"there are {len(labels)} {name} for {len(self.demand)} nodes")
+
+        self._validate_numbers()
+        self._validate_windows()
+        self._validate_depots()
+
+    def _validate_numbers(self) -> None:
+        """Refuse what is NaN, infinite or negative. Arcs may be infinite, and coordinates and times negative."""
+        for name, values in self._present("coordinates", "distance", "travel", "demand", "ready", "service").items():
+            if name in ("distance", "travel"):
+                _refuse(np.isnan(values), name, f"{name} must be a number")
+            else:
+                _refuse(~np.isfinite(values), name, f"{name} must be a finite number")
+            if name not in ("coordinates", "ready"):
+                _refuse(values < 0, name, f"{name} is negative")
+
+    def _validate_windows(self) -> None:
         _refuse(np.isnan(self.due), "due", "due must be a number")
-        if (closed := np.flatnonzero(self.due < self.ready)).size:
-            due, ready = plain_pair(self.due[closed[0]], self.ready[closed[0]])
-            raise BadNode(int(closed[0]), "due", f"due ({due}) is before ready ({ready})")
+
+        never_open = np.flatnonzero(self.due < self.ready)
+        if never_open.size:
+            node = int(never_open[0])
+            due, ready = plain_pair(self.due[node], self.ready[node])
+            raise BadNode(node, "due", f"due ({due}) is before ready ({ready})")
+
+    def _validate_depots(self) -> None:
         for depot in self.depots:
             if self.demand[depot]:
                 raise BadNode(depot, "demand", "a depot cannot have a demand")
-        for kind in self.vehicle_types:
-            if kind.depot and not self.num_customers < kind.depot < len(self.demand):
-                raise ValueError(f"vehicles start from node {kind.depot}, which is not a depot")
+
+        for vehicle in self.vehicle_types:
+            is_further_depot = self.num_customers < vehicle.depot < len(self.demand)
+            if vehicle.depot != 0 and not is_further_depot:
+                raise ValueError(f"vehicles start from node {vehicle.depot}, which is not a depot")
 
 
-def _refuse(wrong: NDArray[np.bool_], field: str, cause: str) -> None:
-    if wrong.any():
-        raise BadNode(int(np.argwhere(wrong)[0, 0]), field, cause)
+def _as_bytes(values: ArrayLike | None) -> bytes:
+    """Return the count of the numbers and then the numbers, as bytes that are the same on every machine."""
+    numbers = np.array([] if values is None else values, dtype="<f8") + 0.0  # -0.0 becomes 0.0
+    return numbers.size.to_bytes(8, "little") + numbers.tobytes()
+
+
+def _refuse(is_wrong: NDArray[np.bool_], field: str, cause: str) -> None:
+    """Raise `BadNode` for the first node that has a wrong value, if any has."""
+    if is_wrong.any():
+        node = int(np.argwhere(is_wrong)[0, 0])
+        raise BadNode(node, field, cause)
 
 
 def _shaped(name: str, values: ArrayLike, shape: tuple[int, ...]) -> Floats:
+    """Return a read-only copy of the values. Raise `ValueError` unless they have that shape."""
     array = read_only(values)
     if array.shape != shape:
         raise ValueError(f"{name} has the shape {array.shape}, but {shape[0]} nodes need {shape}")
@@ -254,20 +310,29 @@ def _shaped(name: str, values: ArrayLike, shape: tuple[int, ...]) -> Floats:
 
 
 def _by_node(name: str, values: ArrayLike | None, size: int, default: float) -> Floats:
-    return _shaped(name, np.full(size, default) if values is None else values, (size,))
+    """Return a read-only array with a number for each node. Without values, each node gets the default."""
+    if values is None:
+        values = np.full(size, default)
+    return _shaped(name, values, (size,))
 
 
-def _further(name: str, values: ArrayLike, size: int) -> Floats:
-    if np.ndim(values) == 0:
-        return read_only(values)
-    array = _shaped(name, values, (size,))
-    _refuse(np.isnan(array), name, f"{name} must be a number")
-    return array
+def _further_data(data: Mapping[str, ArrayLike], size: int) -> dict[str, Floats]:
+    """Return a read-only copy of each entry, sorted by name. Each must be one number, or a number for each node."""
+    copies = {}
+    for name, values in sorted(data.items()):
+        if np.ndim(values) == 0:
+            copies[name] = read_only(values)
+        else:
+            copies[name] = _shaped(name, values, (size,))
+            _refuse(np.isnan(copies[name]), name, f"{name} must be a number")
+    return copies
 
 
 def _matrix(name: str, values: ArrayLike | None, size: int) -> Floats | None:
+    """Return a read-only copy of a matrix, with a diagonal of 0."""
     if values is None:
         return None
+
     matrix = _shaped(name, values, (size, size))
     matrix.flags.writeable = True
     np.fill_diagonal(matrix, 0)  # files put a large number there to forbid loops

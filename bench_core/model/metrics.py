@@ -9,7 +9,9 @@ from bench_core.model.numbers import Floats, rounded
 
 Metric = Literal["euclidean", "att", "geo"]
 
-_PI, _RADIUS = 3.141592, 6378.388  # as TSPLIB has them
+# TSPLIB's published distances rest on exactly these digits.
+_PI = 3.141592
+_EARTH_RADIUS = 6378.388  # km
 
 
 def lengths(metric: Metric, coordinates: Floats, tails: NDArray[np.intp], heads: NDArray[np.intp]) -> Floats:
@@ -17,17 +19,35 @@ def lengths(metric: Metric, coordinates: Floats, tails: NDArray[np.intp], heads:
 
     `att` and `geo` are TSPLIB's metrics (Reinelt, 1995), which are whole numbers by definition.
     """
-    x, y = coordinates.T
     if metric == "geo":
-        (north, east), (to_north, to_east) = ((_radians(x[ends]), _radians(y[ends])) for ends in (tails, heads))
-        across = np.cos(east - to_east)
-        cosine = ((1 + across) * np.cos(north - to_north) - (1 - across) * np.cos(north + to_north)) / 2
-        return np.asarray(np.floor(_RADIUS * np.arccos(np.clip(cosine, -1, 1)) + 1) * (tails != heads))
+        return _geographical(coordinates, tails, heads)
+
+    x, y = coordinates.T
     squares = (x[tails] - x[heads]) ** 2 + (y[tails] - y[heads]) ** 2
-    return rounded(np.sqrt(squares / 10), "ceil0") if metric == "att" else np.asarray(np.sqrt(squares))
+    if metric == "att":  # TSPLIB's pseudo-Euclidean distance
+        return rounded(np.sqrt(squares / 10), "ceil0")
+    return np.asarray(np.sqrt(squares))
+
+
+def _geographical(coordinates: Floats, tails: NDArray[np.intp], heads: NDArray[np.intp]) -> Floats:
+    """Return TSPLIB's great-circle distances, in whole kilometres."""
+    latitude, longitude = coordinates.T
+    tail_latitude = _radians(latitude[tails])
+    head_latitude = _radians(latitude[heads])
+
+    cos_longitude_difference = np.cos(_radians(longitude[tails]) - _radians(longitude[heads]))
+    cos_latitude_difference = np.cos(tail_latitude - head_latitude)
+    cos_latitude_sum = np.cos(tail_latitude + head_latitude)
+    cos_angle = (
+        (1 + cos_longitude_difference) * cos_latitude_difference - (1 - cos_longitude_difference) * cos_latitude_sum
+    ) / 2
+
+    kilometres = np.floor(_EARTH_RADIUS * np.arccos(np.clip(cos_angle, -1, 1)) + 1)
+    return np.where(tails == heads, 0.0, kilometres)
 
 
 def _radians(angles: Floats) -> Floats:
     """Return TSPLIB's angles in radians. They are written as degrees, with the minutes after the point."""
     degrees = np.trunc(angles)
-    return np.asarray(_PI * (degrees + 5 * (angles - degrees) / 3) / 180)
+    fraction = 5 * (angles - degrees) / 3  # .30 is 30 minutes, or half a degree
+    return np.asarray(_PI * (degrees + fraction) / 180)

@@ -20,6 +20,9 @@ CONVENTIONS = ("exact", "trunc1", "trunc2", "round0")  # those of the benchmarks
 # 1.15 * 100 is 114.99999999999999 in binary, and must still be cut to 115.
 _NUDGE = 1e-9
 
+_USUAL_DECIMALS = 2  # in a message
+_MOST_DECIMALS = 7  # enough to show a difference of more than TOLERANCE
+
 
 def tolerance_at(value: Any) -> Any:
     """Return how far a number may differ from `value` and still count as equal.
@@ -54,12 +57,16 @@ def digits_of(convention: Convention) -> int | None:
 
 def rounded(lengths: Floats, convention: Convention) -> Floats:
     """Return arc lengths as the convention counts them. `round` rounds halves up."""
-    if (digits := digits_of(convention)) is None:
+    digits = digits_of(convention)
+    if digits is None:
         return lengths
+
     scale = 10.0**digits
     if convention.startswith("ceil"):
-        return np.ceil(lengths * scale - _NUDGE) / scale + 0.0
-    return np.floor(lengths * scale + (0.5 * convention.startswith("round") + _NUDGE)) / scale
+        return np.ceil(lengths * scale - _NUDGE) / scale + 0.0  # adding 0.0 turns -0.0 into 0.0
+    if convention.startswith("round"):
+        return np.floor(lengths * scale + (0.5 + _NUDGE)) / scale
+    return np.floor(lengths * scale + _NUDGE) / scale
 
 
 def read_only(values: ArrayLike) -> Floats:
@@ -69,7 +76,7 @@ def read_only(values: ArrayLike) -> Floats:
     return array
 
 
-def plain(value: float, digits: int = 2) -> str:
+def plain(value: float, digits: int = _USUAL_DECIMALS) -> str:
     """Return a number as a sentence would have it: 12 and 12.5, not 12.00 and 12.50."""
     text = f"{value:.{digits}f}"
     return text.rstrip("0").rstrip(".") if "." in text else text
@@ -77,5 +84,7 @@ def plain(value: float, digits: int = 2) -> str:
 
 def plain_pair(first: float, second: float) -> tuple[str, str]:
     """Return two numbers as text, with enough decimals to tell them apart, up to seven."""
-    digits = next((d for d in range(2, 8) if plain(first, d) != plain(second, d)), 2)
-    return plain(first, digits), plain(second, digits)
+    for digits in range(_USUAL_DECIMALS, _MOST_DECIMALS + 1):
+        if plain(first, digits) != plain(second, digits):
+            return plain(first, digits), plain(second, digits)
+    return plain(first), plain(second)

@@ -55,10 +55,15 @@ class Objective:
     """An objective is all that it takes to rank a problem's solutions.
 
     The record of a plugin's problem keeps it, so a report does not need that plugin installed.
+
+    Attributes:
+        levels: The criteria, most important first.
+        aim: The objective in words, for headings, such as "least distance".
+        must_serve_all: Whether a solution must visit every customer.
     """
 
     levels: tuple[Level, ...]
-    aim: str  # for headings, such as "least distance"
+    aim: str
     must_serve_all: bool
 
     @property
@@ -101,7 +106,8 @@ class Objective:
     @classmethod
     def from_data(cls, data: Mapping[str, Any]) -> Self:
         """Return the objective that `as_data` wrote."""
-        return cls(tuple(Level(**level) for level in data["levels"]), data["aim"], data["must_serve_all"])
+        levels = tuple(Level(**level) for level in data["levels"])
+        return cls(levels, data["aim"], data["must_serve_all"])
 
 
 def value_at(values: Any, level: str) -> Any:
@@ -110,7 +116,9 @@ def value_at(values: Any, level: str) -> Any:
         return None
     if isinstance(values, Mapping):
         return values.get(level)
-    return getattr(values, level, None) if level in STANDARD_LEVELS else values.extra.get(level)
+    if level in STANDARD_LEVELS:
+        return getattr(values, level, None)
+    return values.extra.get(level)
 
 
 class Difference(NamedTuple):
@@ -138,7 +146,7 @@ def first_difference(levels: Sequence[str], one: object, other: object, precisio
         if not level.whole:
             allowed += precision
         if abs(value - other_value) > allowed:
-            return Difference(level, level.sign * value < level.sign * other_value)
+            return Difference(level, is_first_better=level.sign * value < level.sign * other_value)
     return None
 
 

@@ -18,6 +18,8 @@ from bench_core.model.objective import Objective
 from bench_core.model.rules import Rules, installed_problems
 from bench_core.model.solution import RouteLike, as_route
 
+_ROWS_AT_ONCE = 64  # of a matrix that is being built, so that no temporary is as large as the matrix
+
 
 @dataclass(frozen=True, eq=False)
 class Problem:
@@ -116,14 +118,21 @@ class Problem:
         """
         fleet = self.instance.vehicle_types
         if len(fleet) == 1:
-            count = max(len(self.customers), 1) if self.definition.has_unlimited_fleet else fleet[0].count
-            fleet = (replace(fleet[0], count=self.rules.vehicles or count),)
-        return fleet if self.rules.capacitated else tuple(replace(kind, capacity=math.inf) for kind in fleet)
+            count = fleet[0].count
+            if self.rules.vehicles:
+                count = self.rules.vehicles
+            elif self.definition.has_unlimited_fleet:
+                count = max(len(self.customers), 1)
+            fleet = (replace(fleet[0], count=count),)
+
+        if not self.rules.capacitated:
+            fleet = tuple(replace(vehicle, capacity=math.inf) for vehicle in fleet)
+        return fleet
 
     @property
     def vehicles(self) -> int:
         """Return the most routes that a solution may have, over all vehicle types."""
-        total = sum(kind.count for kind in self.vehicle_types)
+        total = sum(vehicle.count for vehicle in self.vehicle_types)
         return min(total, self.rules.vehicles or total)
 
     @property
@@ -176,23 +185,35 @@ class Problem:
             tails: The node or nodes that the arcs leave.
             heads: The node or nodes that they enter. The two arguments broadcast, as in numpy.
         """
-        start, end = np.asarray(tails, dtype=np.intp), np.asarray(heads, dtype=np.intp)
+        tails = np.asarray(tails, dtype=np.intp)
+        heads = np.asarray(heads, dtype=np.intp)
         if self.instance.distance is not None:
-            return rounded(self.instance.distance[start, end], self.distances)
+            return rounded(self.instance.distance[tails, heads], self.distances)
+
         assert self.instance.coordinates is not None
-        return rounded(lengths(self.instance.metric, self.instance.coordinates, start, end), self.distances)
+        unrounded = lengths(self.instance.metric, self.instance.coordinates, tails, heads)
+        return rounded(unrounded, self.distances)
 
     def arc_times(self, tails: ArrayLike, heads: ArrayLike) -> Floats:
-        """Return the travel times of some arcs, without building a matrix. It takes what `arc_distances` takes."""
+        """Return the rounded travel times of some arcs, without building a matrix.
+
+        Args:
+            tails: The node or nodes that the arcs leave.
+            heads: The node or nodes that they enter. The two arguments broadcast, as in numpy.
+        """
         if self.instance.travel is None:
             return self.arc_distances(tails, heads)
-        start, end = np.asarray(tails, dtype=np.intp), np.asarray(heads, dtype=np.intp)
-        return rounded(self.instance.travel[start, end], self.distances)
+
+        tails = np.asarray(tails, dtype=np.intp)
+        heads = np.asarray(heads, dtype=np.intp)
+        return rounded(self.instance.travel[tails, heads], self.distances)
 
     def label(self, node: int) -> str:
         """Return a node's number for a message, with the user's own name if it has one: "3 (Bakery)"."""
         name = self.instance.names[node] if self.instance.names else ""
-        return f"{node} ({name})" if name and name != str(node) else str(node)
+        if name in ("", str(node)):
+            return str(node)
+        return f"{node} ({name})"
 
     def fits(self, route: RouteLike) -> bool:
         """Return whether one vehicle can drive the route within its capacity, the windows and the limits on duration.
@@ -202,33 +223,55 @@ class Problem:
 
         Args:
             route: A `Route`, or a list of customers for the first vehicle type.
+
+        Raises:
+            TypeError: The route is not a list of whole numbers.
         """
         route = as_route(route)
-        kind, loading = self.vehicle_types[route.vehicle_type], self.rules.loading or 0.0
-        if len(trips := route.trips) > 1 and not self.definition.has_trips:
+        vehicle = self.vehicle_types[route.vehicle_type]
+        depot = vehicle.depot
+        trips = route.trips
+        if len(trips) > 1 and not self.definition.has_trips:
             return False
-        # `time` follows the earliest schedule. `busy` is the time spent so far, less all waiting.
-        time, busy, latest_departure = self.ready[kind.depot], 0.0, math.inf
+
+        # A route that starts at `start` is at its current stop at max(start + busy, time). So the least that it can
+        # have taken so far is max(busy, time - latest_start).
+        time = self.ready[depot]  # in the earliest schedule
+        busy = 0.0  # the time so far, less all waiting
+        latest_start = math.inf  # that makes nobody late, or later than they already are
         for trip in trips:
-            if exceeds(sum(self.demand[c] for c in trip), kind.capacity):
+            if exceeds(sum(self.demand[customer] for customer in trip), vehicle.capacity):
                 return False
-            preparation = loading and loading * sum(self.service[c] for c in trip)
-            time, busy = time + preparation, busy + preparation
-            left, latest_start = busy + self.service[kind.depot], math.inf
-            for here, there in pairwise((kind.depot, *trip, kind.depot)):
-                if there == kind.depot and exceeds(max(busy, time - latest_start) - left, self.max_trip_duration):
-                    return False
-                leg = self.service[here] + self.travel[here, there]
+
+            if self.rules.loading:
+                loading = self.rules.loading * sum(self.service[customer] for customer in trip)
+                time += loading
+                busy += loading
+            busy_at_departure = busy + self.service[depot]
+            latest_for_trip = math.inf  # as `latest_start`, for this trip's stops alone
+
+            for tail, head in pairwise((depot, *trip, depot)):
+                if head == depot:
+                    ride = max(busy, time - latest_for_trip) - busy_at_departure
+                    if exceeds(ride, self.max_trip_duration):
+                        return False
+
+                leg = self.service[tail] + self.travel[tail, head]
                 if leg == math.inf:
                     return False
-                time, busy = max(time + leg, self.ready[there]), busy + leg
-                due = self.due[there]
-                if time > due and exceeds(time, due) and (there == kind.depot or not self.allow_late):
+                time = max(time + leg, self.ready[head])
+                busy += leg
+
+                due = self.due[head]
+                is_late = time > due and exceeds(time, due)  # the first test is the quicker, and nearly always decides
+                if is_late and (head == depot or not self.allow_late):
                     return False
-                # A later departure may not make anyone late, or later than they already are.
-                latest_start = min(latest_start, max(due, time) - busy)
-            latest_departure = min(latest_departure, latest_start)
-        return not exceeds(max(busy, time - latest_departure), kind.max_duration)
+                latest_for_trip = min(latest_for_trip, max(due, time) - busy)
+
+            latest_start = min(latest_start, latest_for_trip)
+
+        duration = max(busy, time - latest_start)
+        return not exceeds(duration, vehicle.max_duration)
 
     def cost(self, route: RouteLike) -> float:
         """Return what the route adds to the level `distance`, whether or not it is feasible.
@@ -237,11 +280,21 @@ class Problem:
 
         Args:
             route: A `Route`, or a list of customers for the first vehicle type.
+
+        Raises:
+            TypeError: The route is not a list of whole numbers.
         """
         route = as_route(route)
-        kind, trips = self.vehicle_types[route.vehicle_type], route.trips
-        length = sum(self.distance[arc] for trip in trips for arc in pairwise((kind.depot, *trip, kind.depot)))
-        return float(kind.fixed_cost + kind.distance_cost * length) if trips else 0.0
+        vehicle = self.vehicle_types[route.vehicle_type]
+        trips = route.trips
+        if not trips:
+            return 0.0
+
+        length = 0.0
+        for trip in trips:
+            for arc in pairwise((vehicle.depot, *trip, vehicle.depot)):
+                length += self.distance[arc]
+        return float(vehicle.fixed_cost + vehicle.distance_cost * length)
 
     def __getstate__(self) -> dict[str, Any]:
         # With its definition, a task's process need not discover the plugins. The matrices are built again.
@@ -257,15 +310,21 @@ class Problem:
                 raise ValueError(f"the instance has the data '{name}', which {self.name} would ignore{advice}")
 
         for name in claimed:
-            is_by_node = name in self.definition.node_data
-            if name not in self.data or bool(self.data[name].ndim) != is_by_node:
-                place = f"a {name.upper()}_SECTION or a column {name}" if is_by_node else f"a line {name.upper()} : N"
-                raise ValueError(f"{self.name} needs the data '{name}', which the instance lacks; a file has {place}")
+            if name in self.definition.node_data:
+                is_given = name in self.data and self.data[name].ndim > 0
+                place = f"a {name.upper()}_SECTION or a column {name}"
+            else:
+                is_given = name in self.data and self.data[name].ndim == 0
+                place = f"a line {name.upper()} : N"
+            if not is_given:
+                raise ValueError(f"{self.name} needs the data '{name}', which the instance lacks; give it in {place}")
 
-    def _matrix(self, arcs: Callable[[ArrayLike, ArrayLike], Floats]) -> Floats:
+    def _matrix(self, arc_values: Callable[[ArrayLike, ArrayLike], Floats]) -> Floats:
+        """Return the read-only matrix of `arc_values(tails, heads)` over all pairs of nodes."""
         nodes = np.arange(len(self.demand))
         matrix = np.empty((len(nodes), len(nodes)))
-        for first in range(0, len(nodes), 64):  # by blocks, so that no temporary is as large as the matrix
-            matrix[first : first + 64] = arcs(nodes[first : first + 64, None], nodes)
+        for first in range(0, len(nodes), _ROWS_AT_ONCE):
+            rows = slice(first, first + _ROWS_AT_ONCE)
+            matrix[rows] = arc_values(nodes[rows, None], nodes)
         matrix.flags.writeable = False
         return matrix

@@ -1,6 +1,5 @@
-"""Some customers cannot be served by any route, and that can be told without solving the problem."""
+"""This module finds customers that no route can serve, without solving the problem."""
 
-import math
 from collections.abc import Callable
 
 import numpy as np
@@ -17,56 +16,86 @@ def unservable(problem: Problem) -> dict[int, str]:
     A customer is listed if no type of vehicle can serve it, even with no other load. A detour may be quicker than the
     direct arc, so it is listed only if the quickest paths fail too. An empty result does not prove the problem
     feasible.
+
+    Args:
+        problem: The instance and the rules.
+
+    Returns:
+        The reason by customer, in ascending order. It is the reason that holds for the largest type of vehicle.
     """
-    reasons: dict[int, str] | None = None
-    for kind in sorted(set(problem.vehicle_types), key=lambda kind: (-kind.capacity, kind.depot)):
-        found = _obstacles(problem, kind, detours=False)
-        if found and not problem.is_euclidean:
-            found = _obstacles(problem, kind, detours=True)
-        reasons = found if reasons is None else {c: why for c, why in reasons.items() if c in found}
+    largest, *others = sorted(set(problem.vehicle_types), key=lambda vehicle: (-vehicle.capacity, vehicle.depot))
+
+    reasons = _unservable_by(problem, largest)
+    for vehicle in others:
         if not reasons:
             break
-    return dict(sorted((reasons or {}).items()))
+        out_of_reach = _unservable_by(problem, vehicle)
+        reasons = {customer: reason for customer, reason in reasons.items() if customer in out_of_reach}
+    return dict(sorted(reasons.items()))
 
 
-def _obstacles(problem: Problem, kind: VehicleType, detours: bool) -> dict[int, str]:
-    """Return why this type of vehicle cannot serve each customer: by direct arcs, or with `detours` by any path."""
-    nodes, depot, service = np.arange(len(problem.demand)), kind.depot, problem.service
+def _unservable_by(problem: Problem, vehicle: VehicleType) -> dict[int, str]:
+    """Return the customers that one type of vehicle cannot serve, each with the reason."""
+    nodes = np.arange(len(problem.demand))
 
-    def leaving(node: int) -> Floats:
-        return np.asarray(service[node] + problem.arc_times(node, nodes))
+    def legs_from(node: int) -> Floats:
+        return np.asarray(problem.service[node] + problem.arc_times(node, nodes))
 
-    def entering(node: int) -> Floats:
-        return service + problem.arc_times(nodes, node)
+    def legs_into(node: int) -> Floats:
+        return problem.service + problem.arc_times(nodes, node)
 
-    is_customer = (nodes >= 1) & (nodes <= len(problem.customers))
-    out = _quickest(leaving, depot, is_customer) if detours else leaving(depot)
-    home = _quickest(entering, depot, is_customer) if detours else entering(depot)
-    start = np.maximum(problem.ready[depot] + out, problem.ready)
-    cut_off = np.flatnonzero(is_customer & np.isinf(out + home)).tolist()
+    reasons = _obstacles(problem, vehicle, legs_from(vehicle.depot), legs_into(vehicle.depot))
+    if not reasons or problem.is_euclidean:
+        return reasons
+
+    way_out = _quickest_paths(problem, legs_from, vehicle.depot)
+    way_home = _quickest_paths(problem, legs_into, vehicle.depot)
+    return _obstacles(problem, vehicle, way_out, way_home)
+
+
+def _obstacles(problem: Problem, vehicle: VehicleType, way_out: Floats, way_home: Floats) -> dict[int, str]:
+    """Return the first limit that a round trip to each customer breaks, in words.
+
+    `way_out` and `way_home` are the times from the depot and to it, by node. Each includes the service at its start.
+    """
+    depot = vehicle.depot
+    is_customer = _is_customer(problem)
+    start = np.maximum(problem.ready[depot] + way_out, problem.ready)
+    ride = way_out - problem.service[depot]
+    round_trip = way_out + way_home
+
+    cut_off = np.flatnonzero(is_customer & np.isinf(round_trip)).tolist()
     reasons = dict.fromkeys(cut_off, "every way there or back has an infinite arc")
-    for value, limit, sentence in (
-        (problem.demand, kind.capacity, "its demand {} is more than the capacity {}"),
-        (start, math.inf if problem.allow_late else problem.due, "the earliest arrival is {}, after its due date {}"),
-        (start + home, problem.due[depot], "the earliest return is {}, after the depot closes at {}"),
-        (out - service[depot], problem.max_trip_duration, "the way there takes {}, longer than a trip's limit {}"),
-        (out + home, kind.max_duration, "the round trip takes {}, longer than the limit {}"),
-    ):
-        limits = np.broadcast_to(limit, value.shape)
-        for customer in np.flatnonzero(is_customer & exceeds(value, limits)).tolist():
-            reasons.setdefault(customer, sentence.format(*plain_pair(value[customer], limits[customer])))
+
+    def note_excess(values: Floats, limit: Floats | float, sentence: str) -> None:
+        limits = np.broadcast_to(limit, values.shape)
+        for customer in np.flatnonzero(is_customer & exceeds(values, limits)).tolist():
+            reasons.setdefault(customer, sentence.format(*plain_pair(values[customer], limits[customer])))
+
+    note_excess(problem.demand, vehicle.capacity, "its demand {} is more than the capacity {}")
+    if not problem.allow_late:
+        note_excess(start, problem.due, "the earliest arrival is {}, after its due date {}")
+    note_excess(start + way_home, problem.due[depot], "the earliest return is {}, after the depot closes at {}")
+    note_excess(ride, problem.max_trip_duration, "the way there takes {}, longer than a trip's limit {}")
+    note_excess(round_trip, vehicle.max_duration, "the round trip takes {}, longer than the limit {}")
     return reasons
 
 
-def _quickest(arcs: Callable[[int], Floats], depot: int, is_customer: NDArray[np.bool_]) -> Floats:
+def _quickest_paths(problem: Problem, legs_at: Callable[[int], Floats], depot: int) -> Floats:
     """Return the quickest times between the depot and each node, by way of customers.
 
-    This is Dijkstra's algorithm. It holds one row of arcs at a time, so it needs no matrix.
+    This is Dijkstra's algorithm. It holds one row of legs at a time, so it needs no matrix.
     """
-    time, pending = arcs(depot), is_customer.copy()
-    while pending.any():
-        candidates = np.flatnonzero(pending)
-        node = int(candidates[time[candidates].argmin()])
-        pending[node] = False
-        time = np.minimum(time, time[node] + arcs(node))
+    time = legs_at(depot)
+    is_pending = _is_customer(problem)
+    while is_pending.any():
+        pending = np.flatnonzero(is_pending)
+        nearest = int(pending[time[pending].argmin()])
+        is_pending[nearest] = False
+        time = np.minimum(time, time[nearest] + legs_at(nearest))
     return time
+
+
+def _is_customer(problem: Problem) -> NDArray[np.bool_]:
+    nodes = np.arange(len(problem.demand))
+    return (nodes >= 1) & (nodes <= len(problem.customers))

@@ -64,6 +64,13 @@ def own_settings(cls: type[ProblemDefinition]) -> list[str]:
     return [entry.name for entry in dataclasses.fields(cls) if entry.init and entry.name != "name"]
 
 
+def split_settings(given: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Return the settings that are fields of `Rules`, and the further ones, which belong in `Rules.settings`."""
+    common = {name: value for name, value in given.items() if name in (*COMMON_SETTINGS, *WALK_SETTINGS)}
+    further = {name: value for name, value in given.items() if name not in common}
+    return common, further
+
+
 @dataclass(frozen=True)
 class Rules:
     """Rules say what counts as a solution, and which of two is better.
@@ -96,11 +103,13 @@ class Rules:
         cls = problem_named(self.name)
         self._validate(cls)
 
-        defaults = _definitions.settings_of(self.definition())
+        # The class converts its settings and fills in their defaults. Those with a field of their own are kept there.
+        settings = _definitions.settings_of(self.definition())
         for name in WALK_SETTINGS:
-            if name in defaults:
-                object.__setattr__(self, name, defaults.pop(name))
-        object.__setattr__(self, "settings", defaults)
+            if name in settings:
+                object.__setattr__(self, name, settings.pop(name))
+        object.__setattr__(self, "settings", settings)
+
         object.__setattr__(self, "vehicles", self.vehicles or cls.default_vehicles)
         if cls.has_trips:  # part of a task's identity, which must stay as it is in stored records
             object.__setattr__(self, "distances", self.distances or cls.default_distances)
@@ -117,32 +126,40 @@ class Rules:
 
     def definition(self) -> ProblemDefinition:
         """Return an object of the problem's class with these settings."""
-        return _definitions.configured(problem_named(self.name), {**self.settings, **self._walk_settings()})
+        given = {**self.settings, **self._walk_settings()}
+        return _definitions.configured(problem_named(self.name), given)
 
     def as_settings(self) -> dict[str, Any]:
         """Return the name and every setting in one flat mapping, the problem's own beside the common ones."""
         names = ("name", *COMMON_SETTINGS, *WALK_SETTINGS)
-        return {**{name: getattr(self, name) for name in names}, **self.settings}
+        common = {name: getattr(self, name) for name in names}
+        return {**common, **self.settings}
 
     def with_settings(self, given: Mapping[str, Any]) -> Self:
-        """Return a copy with some settings changed. They may be common ones or the problem's own.
+        """Return a copy with some settings changed.
+
+        Args:
+            given: The new values by name. They may be common settings or the problem's own.
 
         Raises:
             ValueError: A setting is wrong.
         """
-        common = {name: value for name, value in given.items() if name in (*COMMON_SETTINGS, *WALK_SETTINGS)}
-        further = {name: value for name, value in given.items() if name not in common}
+        common, further = split_settings(given)
         return dataclasses.replace(self, **common, settings={**self.settings, **further})
 
     def _walk_settings(self) -> dict[str, Any]:
         """Return those of `WALK_SETTINGS` that are set. False and None stand for one that is not."""
-        given: dict[str, Any] = {"allow_late": True} if self.allow_late else {}
+        given: dict[str, Any] = {}
+        if self.allow_late:
+            given["allow_late"] = True
         for name in _TRIP_SETTINGS:
-            if (value := getattr(self, name)) is not None:
+            value = getattr(self, name)
+            if value is not None:
                 given[name] = float(value)
         return given
 
     def _validate(self, cls: type[ProblemDefinition]) -> None:
+        """Raise `ValueError` for a wrong common setting, or for a setting that belongs to another problem."""
         if self.distances is not None and not is_convention(self.distances):
             raise ValueError(f"problem.distances must be one of {', '.join(CONVENTIONS)}, or the like: ceil0, round2")
         if self.vehicles is not None and self.vehicles < 1:
@@ -152,7 +169,7 @@ class Rules:
 
         for name in (*self._walk_settings(), *self.settings):
             if name not in own_settings(cls):
-                owners = [other for other, kind in installed_problems().items() if name in own_settings(kind)]
+                owners = [other.name for other in installed_problems().values() if name in own_settings(other)]
                 if owners:
                     raise ValueError(f"problem.{name} belongs to problem={owners[0]}, not to {self.name}")
 

@@ -1,9 +1,12 @@
-"""A solution is a list of routes, and its score is what they come to."""
+"""A solution is a list of routes, and its score is its value at each level of an objective."""
 
 import operator
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
+
+RELOAD = 0
+"""Under a problem with trips, this visit is a return to the depot to reload."""
 
 IN_FORMAT_2 = {"format": 2}
 """Marks a field that only a plugin's problem fills. A record leaves it out while it is empty."""
@@ -35,16 +38,20 @@ class Route:
     @property
     def trips(self) -> list[Sequence[int]]:
         """Return the customers of each trip, cutting the route at every 0. Empty trips are left out."""
-        if self.visits and 0 not in self.visits:
+        if self.visits and RELOAD not in self.visits:
             return [self.visits]
-        return [tuple(trip) for is_trip, trip in groupby(self.visits, bool) if is_trip]
+        stretches = groupby(self.visits, key=lambda visit: visit == RELOAD)
+        return [tuple(visits) for is_reload, visits in stretches if not is_reload]
 
 
 RouteLike = Route | Iterable[int]
 
 
 def as_route(route: RouteLike) -> Route:
-    """Return the argument as a `Route`. A plain list of customers is a route of the first vehicle type."""
+    """Return the argument as a `Route`. A plain list of customers is a route of the first vehicle type.
+
+    Raises `TypeError` if it is neither.
+    """
     if isinstance(route, Route):
         return route
     if not isinstance(route, Iterable):

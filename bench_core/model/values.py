@@ -1,4 +1,4 @@
-"""Bounds and the best known solution say what is known of a problem's optimum, and gaps are taken to the latter."""
+"""What is known of a problem's optimum: its bounds and its best known solution, and how a score compares with them."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -79,7 +79,8 @@ class BestKnown:
 
 def half_last_digit(printed: Decimal) -> float:
     """Return how far the true value may lie from a printed one: 0.05 for 827.3."""
-    return 0.5 * 10.0 ** min(int(printed.as_tuple().exponent), 0)
+    exponent = int(printed.as_tuple().exponent)  # of the last digit: -1 for 827.3
+    return 0.5 * 10.0 ** min(exponent, 0)
 
 
 def gap_percent(objective: Objective, score: Score, known: BestKnown) -> float | None:
@@ -91,7 +92,8 @@ def gap_percent(objective: Objective, score: Score, known: BestKnown) -> float |
     level = objective.gap_level
     if level != objective.first and value_at(score, objective.first) != value_at(known, objective.first):
         return None
-    if not (reference := value_at(known, level)):
+    reference = value_at(known, level)
+    if not reference:
         return None
 
     excess = level.sign * (value_at(score, level) - reference)
@@ -117,12 +119,13 @@ def contradictions(
     A bound on a later level speaks only of solutions that meet the earlier bounds. A bound on something that is no
     level of the objective speaks of every solution.
     """
-    others = [(level,) for level in BOUNDED_LEVELS if level not in objective.levels]
-    for order in (objective.levels, *others):
-        difference = first_difference(order, solution, limit, precision)
+    outside_objective = [(level,) for level in BOUNDED_LEVELS if level not in objective.levels]
+    for levels in (objective.levels, *outside_objective):
+        difference = first_difference(levels, solution, limit, precision)
         if difference is not None and difference.is_first_better:
             level = difference.level
-            yield Contradiction(level, *plain_pair(value_at(limit, level), value_at(solution, level)))
+            claimed, actual = plain_pair(value_at(limit, level), value_at(solution, level))
+            yield Contradiction(level, claimed, actual)
 
 
 def is_proven(levels: tuple[Level, ...], limit: Score, score: Score) -> bool:
