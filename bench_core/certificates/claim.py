@@ -6,14 +6,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from bench_core.model.numbers import Floats, plain, plain_pair
+from bench_core.model.numbers import Floats, plain
 from bench_core.model.problem import Problem
 
 Flags = NDArray[np.bool_]
 Ints = NDArray[np.intp]
 
-NOISE = 1e-9  # of rounding, in one comparison
-_EXCESS = 1e-6  # by which a vehicle's shares may pass 1, if the total leaves room for that
+_ROUNDING = 1e-9  # the error that one comparison of shares may hold
+_MOST_EXCESS = 1e-6  # by which one vehicle's shares may pass 1, if their total leaves room for that
+_LARGEST_NUMBER = 1e100  # far enough below the largest float that no sum or product overflows
+_DECIMALS_OF_TOTAL = 6  # in a message
 
 
 class Rejected(Exception):
@@ -33,8 +35,8 @@ class Claim:
     facts: dict[str, Any]
 
     @property
-    def count(self) -> int:
-        """Return the number of customers."""
+    def num_customers(self) -> int:
+        """Return the number of the problem's customers."""
         return len(self.problem.customers)
 
     def numbers(self, name: str, count: int, *, signed: bool = False) -> Floats:
@@ -45,35 +47,46 @@ class Claim:
         values = self.facts.get(name)
         if not isinstance(values, list) or len(values) != count or not all(map(is_number, values)):
             raise Rejected(f"'{name}' must be a list of {count} finite numbers")
-        if not signed and min(values, default=0) < -NOISE:
+
+        numbers = np.array(values, dtype=np.float64)
+        if signed:
+            return numbers
+        if (numbers < -_ROUNDING).any():
             raise Rejected(f"'{name}' holds a negative number")
-        return np.maximum(np.array(values, dtype=np.float64), -np.inf if signed else 0)
+        return np.maximum(numbers, 0)
 
     def customers(self, name: str, values: object) -> Ints:
         """Return `values` as distinct customers, or raise `Rejected` with the `name` of the fact."""
-        if isinstance(values, list) and all(type(own) is int and 1 <= own <= self.count for own in values):
-            if len(set(values)) < len(values):
-                raise Rejected(f"'{name}' lists a customer twice")
-            return np.array(values, dtype=np.intp)
-        raise Rejected(f"'{name}' must list customers, by their numbers from 1 to {self.count}")
+        if not isinstance(values, list) or not all(map(self._is_customer, values)):
+            raise Rejected(f"'{name}' must list customers, by their numbers from 1 to {self.num_customers}")
+        if len(set(values)) < len(values):
+            raise Rejected(f"'{name}' lists a customer twice")
+        return np.array(values, dtype=np.intp)
 
-    def allowance(self, what: str, shares: Floats) -> float:
+    def limit_per_vehicle(self, name: str, shares: Floats) -> float:
         """Return the most that one vehicle may collect of the shares: 1, with a margin for rounding.
 
-        The margin is so small that `too_few` vehicles still cannot collect the total. Raises `Rejected` unless the
-        shares total more than `too_few`.
+        The margin is so small that `too_few` vehicles still cannot collect the total. Raises `Rejected`, with the
+        `name` of the fact, unless the shares total more than `too_few`.
         """
         total = float(shares.sum())
-        if total <= self.too_few * (1 + NOISE):
-            raise Rejected(f"the {what} total {plain(total, 6)}, which is no more than {self.too_few}")
-        return min(1 + _EXCESS, total / self.too_few - NOISE / 2) if self.too_few else 1 + _EXCESS
+        if total <= self.too_few * (1 + _ROUNDING):
+            written = plain(total, _DECIMALS_OF_TOTAL)
+            raise Rejected(f"its '{name}' total {written}, but must total more than {self.too_few}")
 
+        if self.too_few == 0:
+            return 1 + _MOST_EXCESS
+        return min(1 + _MOST_EXCESS, total / self.too_few - _ROUNDING / 2)
 
-def more_than_one(amount: float) -> str:
-    """Return the words for an amount above 1, with enough digits to show that it is."""
-    return f"{plain_pair(amount, 1)[0]}, which is more than 1"
+    def _is_customer(self, value: object) -> bool:
+        return type(value) is int and 1 <= value <= self.num_customers
 
 
 def is_number(value: Any) -> bool:
-    """Return whether a JSON value is a number below 1e100 in size. True, false and NaN are not."""
-    return type(value) in (int, float) and abs(value) < 1e100
+    """Return whether a JSON value is a number that is safe to compute with. True, false and NaN are not."""
+    return type(value) in (int, float) and abs(value) < _LARGEST_NUMBER
+
+
+def customer_slice(problem: Problem) -> slice:
+    """Return the slice that takes the customers from an array by node."""
+    return slice(1, len(problem.customers) + 1)

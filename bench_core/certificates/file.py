@@ -3,12 +3,15 @@
 import json
 from dataclasses import asdict, dataclass, fields
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Self, get_origin
 
 from bench_core.errors import InputError
 from bench_core.model.numbers import is_convention
 
 FORMAT_VERSION = 1
+
+_COUNTS = range(1, 2**31)  # of customers or vehicles; a larger number can only be a mistake
+_TYPE_IN_WORDS = {int: "a whole number above 0", str: "text", dict: "an object"}
 
 
 @dataclass(frozen=True)
@@ -38,26 +41,48 @@ class CertificateFile:
     @classmethod
     def parse(cls, text: str, path: Path) -> Self:
         """Return the certificate in a file's text, without verifying it. Raises `InputError` if it is malformed."""
-        try:
-            data = json.loads(text)
-        except json.JSONDecodeError as error:
-            raise InputError(path, error.lineno, f"this certificate is not JSON: {error.msg}") from None
-        except (ValueError, RecursionError):
-            raise InputError(path, None, "this certificate holds a number too long, or lists too deep") from None
+        data = _parse_json(text, path)
         if data.get("format_version") != FORMAT_VERSION:
             raise InputError(path, None, f"this release reads certificates with the format_version {FORMAT_VERSION}")
+
         for field in fields(cls):
-            kind: Any = getattr(field.type, "__origin__", field.type)
-            if type(value := data.get(field.name)) is not kind or (kind is int and not 0 < value < 2**31):
-                what = {int: "a whole number above 0", str: "text", dict: "an object"}[kind]
-                hint = "; a run keeps its certificates in certificates/" * ("task" in data)
-                raise InputError(path, None, f"a certificate needs '{field.name}', as {what}{hint}")
-        rules = data["rules"]
-        if set(rules) != {"distances", "capacitated"} or not (
-            is_convention(rules["distances"]) and isinstance(rules["capacitated"], bool)
-        ):
+            expected: Any = get_origin(field.type) or field.type
+            _require_field(data, field.name, expected, path)
+        if not _are_rules(data["rules"]):
             raise InputError(path, None, "its 'rules' must be 'distances', such as \"exact\", and 'capacitated'")
         return cls(**{field.name: data[field.name] for field in fields(cls)})
+
+
+def _parse_json(text: str, path: Path) -> Any:
+    try:
+        return json.loads(text)
+    except json.JSONDecodeError as error:
+        raise InputError(path, error.lineno, f"this certificate is not JSON: {error.msg}") from None
+    except (ValueError, RecursionError):
+        raise InputError(path, None, "this certificate holds a number too long, or lists too deep") from None
+
+
+def _require_field(data: dict[str, Any], name: str, expected: type, path: Path) -> None:
+    """Raise `InputError` unless the file has the field, with a value of that type."""
+    value = data.get(name)
+    is_valid = type(value) is expected
+    if is_valid and expected is int:
+        is_valid = value in _COUNTS
+    if is_valid:
+        return
+
+    cause = f"a certificate needs '{name}', as {_TYPE_IN_WORDS[expected]}"
+    is_record = "task" in data
+    if is_record:
+        cause += "; a run keeps its certificates in certificates/"
+    raise InputError(path, None, cause)
+
+
+def _are_rules(rules: dict[str, Any]) -> bool:
+    """Return whether these are exactly the two settings that a certificate states, each with a possible value."""
+    if set(rules) != {"distances", "capacitated"}:
+        return False
+    return is_convention(rules["distances"]) and isinstance(rules["capacitated"], bool)
 
 
 def is_certificate(text: str) -> bool:

@@ -5,154 +5,257 @@ from typing import Any
 
 import numpy as np
 
-from bench_core.certificates.bins import overfull_bin, overfull_bin_apart
+from bench_core.certificates.bins import overfull_bin, overfull_bin_with_conflicts
 from bench_core.certificates.capping import under_its_caps
-from bench_core.certificates.claim import Claim, Flags, Rejected, Undecided, more_than_one
-from bench_core.certificates.intervals import conflicts_within, work_within
+from bench_core.certificates.claim import Claim, Flags, Ints, Rejected, Undecided, customer_slice
+from bench_core.certificates.intervals import activity_conflicts, work_within
+from bench_core.certificates.labelling import Network, overfull_route
 from bench_core.certificates.timing import quickest_legs, timing_of
-from bench_core.certificates.walks import Stops, rich_walk
-from bench_core.model.numbers import Floats, plain, tolerance_at, with_tolerance
+from bench_core.model.instance import VehicleType
+from bench_core.model.numbers import Floats, plain, plain_pair, tolerance_at, with_tolerance
 from bench_core.model.problem import Problem
 from bench_core.model.reach import unservable
 
 
 def verify(problem: Problem, vehicles: int, facts: dict[str, Any]) -> str:
-    """Return, in words, why the problem needs at least so many vehicles.
+    """Return why the problem needs at least so many vehicles, as a clause: "the linear relaxation needs 9.2 vehicles".
 
     Raises `Rejected` if the facts do not show that. Raises `Undecided` if the problem, or the kind or size of the
     certificate, is beyond these checks.
     """
     if not problem.must_serve_all or problem.rules.has_trips or problem.allow_late:
-        what = "the fleet that serves everyone on time in single trips"
-        raise Undecided(f"a certificate bounds {what}, not {problem.name}")
-    if not isinstance(kind := facts.get("kind"), str) or kind not in _KINDS:
-        raise Undecided(f"a certificate of the kind {kind!r} cannot be checked; the kinds are {', '.join(_KINDS)}")
+        raise Undecided(
+            f"a certificate cannot be checked under problem={problem.name}: it holds only where every customer is "
+            "served on time and no vehicle reloads. Use problem=fleet"
+        )
+    kind = facts.get("kind")
+    if not isinstance(kind, str) or kind not in _CHECKS:
+        raise Undecided(f"a certificate of the kind {kind!r} cannot be checked; the kinds are {', '.join(_CHECKS)}")
     if not problem.customers:
         raise Rejected("there is no customer to serve")
-    for customer, why in unservable(problem).items():
-        return f"no fleet can serve customer {problem.label(customer)}: {why}"
-    if vehicles > len(problem.customers) + 1:
+
+    # If the problem has no solution, every bound holds.
+    out_of_reach = unservable(problem)
+    if out_of_reach:
+        customer = min(out_of_reach)
+        return f"no fleet can serve customer {problem.label(customer)}: {out_of_reach[customer]}"
+
+    too_few = vehicles - 1
+    if too_few > len(problem.customers):
         raise Rejected(f"there are only {len(problem.customers)} customers")
-    return _KINDS[kind](under_its_caps(Claim(problem, vehicles - 1, facts)))
+    claim = under_its_caps(Claim(problem, too_few, facts))
+    return _CHECKS[kind](claim)
 
 
-def _clique(claim: Claim) -> str:
+def _check_clique(claim: Claim) -> str:
     """Check a clique bound: customers of whom no two can share a route each need a vehicle."""
     customers = claim.customers("customers", claim.facts.get("customers"))
     if len(customers) <= claim.too_few:
         raise Rejected(f"it lists only {len(customers)} customers")
+
     conflicts = timing_of(claim.problem).conflicts[np.ix_(customers - 1, customers - 1)]
-    if len(pairs := np.argwhere(np.triu(~conflicts, 1))):
-        first, second = map(claim.problem.label, customers[pairs[0]].tolist())
+    compatible_pairs = np.argwhere(np.triu(~conflicts, 1))
+    if len(compatible_pairs):
+        first, second = map(claim.problem.label, customers[compatible_pairs[0]].tolist())
         raise Rejected(f"nothing keeps customers {first} and {second} from sharing a route")
-    return f"no two of {len(customers)} customers can share a route" if len(customers) > 1 else "there is a customer"
+
+    if len(customers) == 1:
+        return "there is a customer to serve"
+    return f"{len(customers)} customers each need a vehicle, as no two of them can share a route"
 
 
-def _colouring(claim: Claim) -> str:
-    """Check a fractional colouring bound: no set of customers without a conflict has shares of more than 1."""
-    return _shared(claim, "the customers", np.zeros(claim.count), 0.0, timing_of(claim.problem).conflicts)
+def _check_colouring(claim: Claim) -> str:
+    """Check a fractional colouring bound. It is a bin-packing bound in which only the conflicts count."""
+    conflicts = timing_of(claim.problem).conflicts
+    needed = _check_shares(claim, sizes=np.zeros(claim.num_customers), capacity=0.0, conflicts=conflicts)
+    return f"keeping apart the customers that cannot share a route needs {needed} (a fractional colouring bound)"
 
 
-def _capacity(claim: Claim) -> str:
+def _check_capacity(claim: Claim) -> str:
     """Check a bin-packing bound on the demands, with the largest capacity as the bin."""
-    room = with_tolerance(max(kind.capacity for kind in claim.problem.vehicle_types))
-    return _shared(claim, "the demands", claim.problem.demand[1 : claim.count + 1], room)
+    problem = claim.problem
+    capacity = with_tolerance(max(vehicle.capacity for vehicle in problem.vehicle_types))
+    needed = _check_shares(claim, problem.demand[customer_slice(problem)], capacity)
+    return f"the demands need {needed} (a bin-packing bound)"
 
 
-def _mixed_capacity(claim: Claim) -> str:
+def _check_mixed_capacity(claim: Claim) -> str:
     """Check that the `too_few` largest vehicles cannot carry the total demand."""
-    kinds = claim.problem.vehicle_types  # the size of a fleet of one type is no part of the instance
-    counts = [min(kind.count, claim.too_few) if len(kinds) > 1 else claim.too_few for kind in kinds]
-    largest = sorted(np.repeat([kind.capacity for kind in kinds], counts), reverse=True)[: claim.too_few]
-    demand = claim.problem.demand[1 : claim.count + 1].sum()
-    facts = f"the demands total {plain(demand)}, and a fleet of {claim.too_few} carries {plain(sum(largest))} at most"
+    problem = claim.problem
+    capacities: list[float] = []
+    for vehicle in problem.vehicle_types:
+        count = claim.too_few
+        if len(problem.vehicle_types) > 1:  # the size of a fleet of one type is a rule, and no part of the instance
+            count = min(count, vehicle.count)
+        capacities += [vehicle.capacity] * count
+    largest = sorted(capacities, reverse=True)[: claim.too_few]
+
+    demand = problem.demand[customer_slice(problem)].sum()
+    carried = plain(sum(largest))
     if demand <= sum(map(with_tolerance, largest)):
-        raise Rejected(facts)
-    return facts
+        raise Rejected(f"the demands total only {plain(demand)}, and a fleet of {claim.too_few} can carry {carried}")
+    return f"the demands total {plain(demand)}, and a fleet of {claim.too_few} can carry only {carried}"
 
 
-def _duration(claim: Claim) -> str:
-    """Check a bin-packing bound on the least time that each customer takes, with the limit on duration as the bin."""
-    problem, own = claim.problem, slice(1, claim.count + 1)
-    home = problem.travel[own, [kind.depot for kind in problem.vehicle_types]].min(axis=1)
-    times = problem.service[own] + np.minimum(timing_of(problem).gap.min(axis=1), home)
-    room = with_tolerance(max(kind.max_duration for kind in problem.vehicle_types))
-    return _shared(claim, "the least times for service and driving on", times, room)
+def _check_duration(claim: Claim) -> str:
+    """Check a bin-packing bound on the least time that each customer takes, with the limit on duration as the bin.
+
+    A customer takes its service, and the way to the next customer or to a depot.
+    """
+    problem = claim.problem
+    customers = customer_slice(problem)
+    depots = [vehicle.depot for vehicle in problem.vehicle_types]
+    to_depot = problem.travel[customers, depots].min(axis=1)
+    to_customer = timing_of(problem).gap.min(axis=1)
+    times = problem.service[customers] + np.minimum(to_customer, to_depot)
+
+    longest_duration = with_tolerance(max(vehicle.max_duration for vehicle in problem.vehicle_types))
+    needed = _check_shares(claim, times, longest_duration)
+    return f"service and driving need {needed} under the limit on a route's duration (a bin-packing bound)"
 
 
-def _interval(claim: Claim) -> str:
-    """Check a bound by energetic reasoning: the work in an interval is too much in total, or cannot be packed."""
-    timing, (start, end) = timing_of(claim.problem), claim.numbers("interval", 2, signed=True)
-    if end < start:
-        raise Rejected("the interval ends before it starts")
-    work, error = work_within(claim, timing, start, end)
-    tolerance = tolerance_at(max(abs(start), abs(end)))
-    period = f"between the times {plain(start)} and {plain(end)}"
-    if claim.facts["kind"] != "energy":
-        conflicts = conflicts_within(claim, timing) if claim.facts["kind"] == "packing_with_conflicts" else None
-        return _shared(claim, f"the pieces of work {period}", work, end - start + tolerance + error, conflicts)
+def _check_energy(claim: Claim) -> str:
+    """Check a bound by energetic reasoning: an interval holds more work than `too_few` vehicles have time for."""
+    start, end = _interval_of(claim)
+    work = work_within(claim, timing_of(claim.problem), start, end)
+    total = work.by_activity.sum()
     available = claim.too_few * (end - start)
-    facts = (
-        f"{period} there must be {plain(work.sum())} of work, and a fleet of {claim.too_few} does {plain(available)}"
-    )
-    if work.sum() <= available + error + len(work) * tolerance / 2:
-        raise Rejected(facts)
-    return facts
+    margin = len(work.by_activity) * _tolerance_within(start, end) / 2
+
+    the_work = f"the work between the times {plain(start)} and {plain(end)}"
+    the_fleet = f"a fleet of {claim.too_few}"
+    if total <= available + work.error + margin:
+        raise Rejected(f"{the_work} takes only {plain(total)}, and {the_fleet} has time for {plain(available)}")
+    return f"{the_work} takes {plain(total)}, and {the_fleet} has time for only {plain(available)}"
 
 
-def _shared(claim: Claim, what: str, sizes: Floats, room: float, conflicts: Flags | None = None) -> str:
-    """Check that the shares total more than `too_few`, and that no bin of size `room` holds more than 1 of them."""
-    shares = claim.numbers("shares", len(sizes))
-    limit = claim.allowance("shares", shares)
-    if conflicts is None:
-        most = overfull_bin(shares, sizes, room, limit)
-    else:
-        most = overfull_bin_apart(shares, sizes, room, limit, conflicts)
-    if most is not None:
-        raise Rejected(f"one vehicle can take shares of {more_than_one(most)}")
-    return f"{what} fill {plain(shares.sum(), 6)} vehicles, counted in shares of which none can take more than 1"
+def _check_packing(claim: Claim) -> str:
+    """Check a bin-packing bound on the work in an interval, with or without conflicts. The interval is the bin."""
+    start, end = _interval_of(claim)
+    timing = timing_of(claim.problem)
+    work = work_within(claim, timing, start, end)
+    capacity = end - start + _tolerance_within(start, end) + work.error
+
+    conflicts = None
+    if claim.facts["kind"] == "packing_with_conflicts":
+        conflicts = activity_conflicts(claim, timing)
+    needed = _check_shares(claim, work.by_activity, capacity, conflicts)
+    return f"the work between the times {plain(start)} and {plain(end)} needs {needed} (a bin-packing bound)"
 
 
-def _dual(claim: Claim) -> str:
-    """Check a dual solution of the set-covering LP: its prizes total more than `too_few`, and no route gets over 1."""
-    problem, customers = claim.problem, claim.customers("customers", claim.facts.get("customers"))
-    prizes, lists = claim.numbers("prizes", len(customers)), claim.facts.get("remembered")
-    if not isinstance(lists, list) or len(lists) != len(customers):
+def _check_dual(claim: Claim) -> str:
+    """Check a dual solution of the LP that covers the customers with the fewest routes.
+
+    It is feasible if no route collects duals of more than 1. Their total is then a lower bound on the LP. The
+    certificate calls the duals `prizes`.
+    """
+    customers = claim.customers("customers", claim.facts.get("customers"))
+    duals = claim.numbers("prizes", len(customers))
+    neighbourhoods = claim.facts.get("remembered")
+    if not isinstance(neighbourhoods, list) or len(neighbourhoods) != len(customers):
         raise Rejected(f"'remembered' must hold {len(customers)} lists")
-    if not isinstance(has_load := claim.facts.get("with_capacity"), bool):
+    if not isinstance(claim.facts.get("with_capacity"), bool):
         raise Rejected("'with_capacity' must be true or false")
-    limit, legs, paid = claim.allowance("prizes", prizes), quickest_legs(problem), np.flatnonzero(prizes > 0)
-    remembered = np.array([np.isin(customers[paid], claim.customers("remembered", own)) for own in lists])[paid]
-    for kind in set(problem.vehicle_types):
-        nodes = np.append(kind.depot, customers[paid])
-        ready, due = problem.ready[nodes], with_tolerance(problem.due[nodes])
-        if ready.max() <= ready[0]:  # with no waiting, a limit on duration is a closing time
-            due[0] = min(due[0], ready[0] + with_tolerance(kind.max_duration))
-        load = (problem.demand[nodes] * (has_load and np.isfinite(kind.capacity)), with_tolerance(kind.capacity))
-        # A leg that outlasts every deadline may as well be shorter, which keeps the sums of times precise.
-        deadlines = np.append(problem.due - ready[0], kind.max_duration)
-        longest = with_tolerance(deadlines[np.isfinite(deadlines)].max(initial=0)) + 1
-        stops = Stops(
-            np.minimum(legs[np.ix_(nodes, nodes)], longest),
-            ready,
-            due,
-            *load,
-            np.append(0, prizes[paid]),
-            np.pad(remembered, (1, 0)),
-        )
-        if (most := rich_walk(stops, limit)) is not None:
-            raise Rejected(f"it allows a route that collects {more_than_one(most)}")
-    return f"the customers' prizes total {plain(prizes.sum(), 6)}, and no route collects more than 1"
+    limit = claim.limit_per_vehicle("prizes", duals)
+
+    # A customer without a dual adds nothing to a route. It may be a short cut, but the quickest legs allow for that.
+    has_dual = duals > 0
+    customers = customers[has_dual]
+    rows = [np.isin(customers, claim.customers("remembered", listed)) for listed in neighbourhoods]
+    remembered = np.array(rows)[has_dual]
+
+    legs = quickest_legs(claim.problem)
+    for vehicle in set(claim.problem.vehicle_types):
+        network = _network_for(claim, vehicle, legs, customers, duals[has_dual], remembered)
+        collected = overfull_route(network, limit)
+        if collected is not None:
+            raise Rejected(f"no route may collect more than 1 of its 'prizes', but one collects {_above(collected, 1)}")
+    return f"the linear relaxation needs {_in_vehicles(duals.sum(), claim.too_few)}"
 
 
-_KINDS: dict[str, Callable[[Claim], str]] = {
-    "clique": _clique,
-    "colouring": _colouring,
-    "capacity": _capacity,
-    "mixed_capacity": _mixed_capacity,
-    "duration": _duration,
-    "energy": _interval,
-    "packing": _interval,
-    "packing_with_conflicts": _interval,
-    "dual": _dual,
+def _network_for(
+    claim: Claim, vehicle: VehicleType, legs: Floats, customers: Ints, duals: Floats, remembered: Flags
+) -> Network:
+    """Return the network of one vehicle type's depot and these customers. It allows every route that the type has."""
+    problem = claim.problem
+    nodes = np.append(vehicle.depot, customers)
+    ready = problem.ready[nodes]
+    due = with_tolerance(problem.due[nodes])
+    opening = ready[0]
+
+    # If no route has to wait, a limit on duration is a closing time. Otherwise it is left out.
+    if ready.max() <= opening:
+        due[0] = min(due[0], opening + with_tolerance(vehicle.max_duration))
+
+    demand = np.zeros(len(nodes))
+    if claim.facts["with_capacity"] and np.isfinite(vehicle.capacity):
+        demand = problem.demand[nodes]
+
+    # A leg that outlasts every deadline may as well be shorter, which keeps the sums of times precise.
+    deadlines = np.append(problem.due - opening, vehicle.max_duration)
+    last_deadline = deadlines[np.isfinite(deadlines)].max(initial=0)
+    longest_leg = with_tolerance(last_deadline) + 1
+
+    return Network(
+        legs=np.minimum(legs[np.ix_(nodes, nodes)], longest_leg),
+        ready=ready,
+        due=due,
+        demand=demand,
+        capacity=with_tolerance(vehicle.capacity),
+        duals=np.append(0, duals),
+        remembered=np.pad(remembered, (1, 0)),  # a first row and column for the depot
+    )
+
+
+def _check_shares(claim: Claim, sizes: Floats, capacity: float, conflicts: Flags | None = None) -> str:
+    """Check that the shares total more than `too_few`, and that no bin holds more than 1 of them.
+
+    Return their total in words, such as "7.25 vehicles".
+    """
+    shares = claim.numbers("shares", len(sizes))
+    limit = claim.limit_per_vehicle("shares", shares)
+    if conflicts is None:
+        held = overfull_bin(shares, sizes, capacity, limit)
+    else:
+        held = overfull_bin_with_conflicts(shares, sizes, capacity, limit, conflicts)
+
+    if held is not None:
+        raise Rejected(f"no vehicle may take more than 1 of its 'shares', but one can take {_above(held, 1)}")
+    return _in_vehicles(shares.sum(), claim.too_few)
+
+
+def _interval_of(claim: Claim) -> tuple[float, float]:
+    """Return the start and the end of the certificate's interval, or raise `Rejected`."""
+    start, end = claim.numbers("interval", 2, signed=True)
+    if end < start:
+        raise Rejected("its 'interval' ends before it starts")
+    return start, end
+
+
+def _tolerance_within(start: float, end: float) -> float:
+    """Return the checker's largest tolerance for any time in the interval."""
+    return float(tolerance_at(max(abs(start), abs(end))))
+
+
+def _in_vehicles(total: float, too_few: int) -> str:
+    """Return a fractional fleet in words, with enough digits to show that it is above `too_few`."""
+    number = _above(total, too_few)
+    return "1 vehicle" if number == "1" else f"{number} vehicles"
+
+
+def _above(amount: float, threshold: float) -> str:
+    """Return an amount as text, with enough digits to show that it is above the threshold."""
+    return plain_pair(amount, threshold)[0]
+
+
+_CHECKS: dict[str, Callable[[Claim], str]] = {
+    "clique": _check_clique,
+    "colouring": _check_colouring,
+    "capacity": _check_capacity,
+    "mixed_capacity": _check_mixed_capacity,
+    "duration": _check_duration,
+    "energy": _check_energy,
+    "packing": _check_packing,
+    "packing_with_conflicts": _check_packing,
+    "dual": _check_dual,
 }

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 from bench_core import Instance, Problem, Route, Rules, Run, VehicleType
-from bench_core.certificates.bins import overfull_bin, overfull_bin_apart
+from bench_core.certificates.bins import overfull_bin, overfull_bin_with_conflicts
 from bench_core.certificates.claim import Rejected, Undecided
 from bench_core.certificates.kinds import verify
-from bench_core.certificates.walks import Stops, rich_walk
+from bench_core.certificates.labelling import Network, overfull_route
 from bench_core.testing import brute_force, random_problem
 from bench_plugins.engines.bounds.energetic import Effort, _Trial
 from bench_plugins.engines.bounds.network import network_of
@@ -90,18 +90,18 @@ def test_no_forgery_proves_more_than_the_optimum(proofs):
 @pytest.mark.parametrize(
     ("name", "change", "fault"),
     [
-        ("after", 1, "in less time than the two claim"),
-        ("before", 1, "in less time than the two claim"),
-        ("departures", 1, "the departures claim more time"),
-        ("arrivals", 1, "the arrivals claim more time"),
-        ("interval", 150, "a fleet of 8 does"),
+        ("after", 1, "sooner than its 'after' and 'before' allow"),
+        ("before", 1, "sooner than its 'after' and 'before' allow"),
+        ("departures", 1, "its 'departures' are too long"),
+        ("arrivals", 1, "its 'arrivals' are too long"),
+        ("interval", 150, "takes only .*, and a fleet of 8 has time for"),
         ("before", -1, "negative"),
         ("after", float("nan"), "100 finite numbers"),
     ],
 )
 def test_each_part_of_an_interval_is_checked(name, change, fault):
     facts = solve_here(Energetic(), problem := benchmark("solomon100", "R109"))["bounds"].certificate
-    assert "a fleet of 8 does" in verify(problem, 9, facts)
+    assert "a fleet of 8 has time for only" in verify(problem, 9, facts)
     with pytest.raises(Rejected, match=fault):
         verify(problem, 9, facts | {name: [value + change for value in facts[name]]})
 
@@ -109,9 +109,9 @@ def test_each_part_of_an_interval_is_checked(name, change, fault):
 @pytest.mark.parametrize(
     ("changes", "fault"),
     [
-        (lambda facts: {"prizes": [1.01 * prize for prize in facts["prizes"]]}, "a route that collects 1.0"),
-        (lambda facts: {"prizes": [0.9 * prize for prize in facts["prizes"]]}, "which is no more than 12"),
-        (lambda facts: {"prizes": facts["prizes"][::-1]}, "a route that collects"),
+        (lambda facts: {"prizes": [1.01 * prize for prize in facts["prizes"]]}, "but one collects 1.0"),
+        (lambda facts: {"prizes": [0.9 * prize for prize in facts["prizes"]]}, "but must total more than 12"),
+        (lambda facts: {"prizes": facts["prizes"][::-1]}, "but one collects"),
         (lambda facts: {"prizes": ["1", *facts["prizes"][1:]]}, "finite numbers"),
         (lambda facts: {"customers": [facts["customers"][1], *facts["customers"][1:]]}, "a customer twice"),
         (lambda facts: {"customers": [0, *facts["customers"][1:]]}, "from 1 to 100"),
@@ -121,7 +121,7 @@ def test_each_part_of_an_interval_is_checked(name, change, fault):
 )
 def test_each_part_of_a_dual_solution_is_checked(changes, fault):
     facts = solve_here(MinFleet(True, 2000), problem := benchmark("solomon100", "RC105"))["bounds"].certificate
-    assert "no route collects more than 1" in verify(problem, 13, facts)
+    assert "the linear relaxation needs 12." in verify(problem, 13, facts)
     with pytest.raises(Rejected, match=fault):
         verify(problem, 13, facts | changes(facts))
 
@@ -133,12 +133,12 @@ def test_prizes_pass_exactly_if_no_route_collects_more_than_one():
         if brute_force(problem) is None:
             continue
         customers, prizes = list(problem.customers), random.uniform(0, 1, len(problem.customers))
-        orders = [list(own) for size in customers for own in itertools.permutations(customers, size)]
+        orders = [list(order) for size in customers for order in itertools.permutations(customers, size)]
         most = max(
-            prizes[np.array(own) - 1].sum()
-            for own in orders
+            prizes[np.array(order) - 1].sum()
+            for order in orders
             for kind in range(len(problem.vehicle_types))
-            if problem.fits(Route(own, kind))
+            if problem.fits(Route(order, kind))
         )
         facts = {"kind": "dual", "customers": customers, "remembered": [customers] * len(customers)}
         passes = [
@@ -151,25 +151,28 @@ def test_prizes_pass_exactly_if_no_route_collects_more_than_one():
     assert outcomes[True] > 30
 
 
-def test_walks_that_forget_equal_plain_recursion():
+def test_labelling_over_ng_routes_equals_plain_recursion():
     for seed in range(25):
         random, size = np.random.default_rng(seed), 60  # more than one word of memory
         points, ready = random.uniform(0, 10, (size, 2)), np.append(0, random.uniform(0, 30, size - 1))
         legs = np.hypot(*(points[:, None] - points).T) + 6
         due = np.append(60, np.where(np.arange(1, size) % 5 == 4, ready[1:] + 25, -1))
         demand, prizes = (np.append(0, random.uniform(0, 1, size - 1)) for _ in range(2))
-        stops = Stops(legs, ready, due, demand, 2.0, prizes, random.random((size, size)) < 0.5)
-        most = richest(stops, 0, 0, 0, set())
-        assert (rich_walk(stops, most - 1e-9), rich_walk(stops, most + 1e-9)) == (pytest.approx(most), None)
+        network = Network(legs, ready, due, demand, 2.0, prizes, random.random((size, size)) < 0.5)
+        most = most_collected(network, 0, 0, 0, set())
+        assert (overfull_route(network, most - 1e-9), overfull_route(network, most + 1e-9)) == (
+            pytest.approx(most),
+            None,
+        )
 
 
-def richest(stops, here, time, load, memory):
+def most_collected(network, here, time, load, memory):
     most = 0
-    for there in set(np.flatnonzero(stops.due > 0)) - {0} - memory:
-        start, heavier = max(time + stops.legs[here, there], stops.ready[there]), load + stops.demand[there]
-        if start <= min(stops.due[there], stops.due[0] - stops.legs[there, 0]) and heavier <= stops.capacity:
-            kept = {other for other in memory if stops.remembered[there, other]} | {there}
-            most = max(most, stops.prizes[there] + richest(stops, there, start, heavier, kept))
+    for there in set(np.flatnonzero(network.due > 0)) - {0} - memory:
+        start, heavier = max(time + network.legs[here, there], network.ready[there]), load + network.demand[there]
+        if start <= min(network.due[there], network.due[0] - network.legs[there, 0]) and heavier <= network.capacity:
+            kept = {other for other in memory if network.remembered[there, other]} | {there}
+            most = max(most, network.duals[there] + most_collected(network, there, start, heavier, kept))
     return most
 
 
@@ -181,7 +184,8 @@ def test_the_fullest_bin_equals_that_of_all_subsets():
         conflicts = np.triu(random.random((10, 10)) < 0.3, 1)
         conflicts |= conflicts.T
         fit, apart = subsets @ sizes <= 1.5, ((subsets @ conflicts) * subsets).sum(axis=1) == 0
-        for search, allowed, more in ((overfull_bin, fit, ()), (overfull_bin_apart, fit & apart, (conflicts,))):
+        searches = [(overfull_bin, fit, ()), (overfull_bin_with_conflicts, fit & apart, (conflicts,))]
+        for search, allowed, more in searches:
             most = (subsets[allowed] @ shares).max()
             assert [search(shares, sizes, 1.5, most + step, *more) for step in (-0.01, 0.01)] == [most, None]
 
@@ -232,7 +236,7 @@ def test_what_cannot_be_checked_is_neither_accepted_nor_rejected():
             1,
             circling | {"kind": "dual", "prizes": [1e-8, 1e-8, 0]},
         )
-    with pytest.raises(Undecided, match="not limited_fleet"):
+    with pytest.raises(Undecided, match="cannot be checked under problem=limited_fleet"):
         verify(Problem(square(), Rules("limited_fleet", vehicles=1)), 2, {"kind": "capacity", "shares": [0.5] * 3})
 
 

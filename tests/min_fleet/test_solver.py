@@ -74,7 +74,7 @@ def test_the_answer_holds_in_any_order_of_customers_and_of_time(dataset, name, v
     for variant in rearranged(benchmark(dataset, name).instance):
         found = solve_here(MinFleet(stop_at_proof=True, iterations=2000), problem := Problem(variant, Rules()))
         assert found["score"].vehicles == found["bounds"].vehicles == vehicles
-        assert "prizes" in verify(problem, vehicles, found["bounds"].certificate)
+        assert "linear relaxation" in verify(problem, vehicles, found["bounds"].certificate)
 
 
 def test_the_time_that_is_left_shortens_the_routes():
@@ -132,7 +132,7 @@ def test_loads_alone_can_need_prizes(monkeypatch):
     monkeypatch.setattr(solver, "fleet_witnesses", lambda *_: [ONE_VEHICLE])
     instance = Instance(coordinates=np.zeros((8, 2)), demand=[0, 0, *[35] * 6], vehicle_types=[VehicleType(100, 7)])
     found = solve_here(MinFleet(True), problem := Problem(instance, Rules()))
-    assert "prizes" in verify(problem, 3, found["bounds"].certificate)
+    assert "linear relaxation" in verify(problem, 3, found["bounds"].certificate)
 
 
 def test_from_a_spreadsheet_to_a_verified_answer(cli):
