@@ -32,6 +32,9 @@ _CVRP_AUTHORS = {
     "P": "Augerat et al. (1995)",
     "X": "Uchoa et al. (2017)",
 }
+_SOLOMON_CUSTOMERS = 100  # in each file
+_SHORTER_SOLOMON_SIZES = (25, 50)
+_HOMBERGER_SIZES = (200, 400, 600, 800, 1000)
 
 
 class Benchmark:
@@ -43,40 +46,54 @@ class Benchmark:
 
     def instances(self) -> Iterator[Entry]:
         """Yield an entry for each file of the folder, in natural order and with the benchmark's rounding."""
-        for name, row in sorted(_listing().items(), key=lambda item: natural_order(item[0])):
-            path = PurePosixPath(row["path"])
+        listing = _listing()
+        for name in sorted(listing, key=natural_order):
+            path = PurePosixPath(listing[name]["path"])
             if str(path.parent) == self.folder:
-                bundled = packaged("instances") / path
-                url = _URLS[path.parts[0]].format(folder=path.parent.name, file=path.name)
-                origin = bundled if bundled.is_file() else Download(str(path), url, row["sha256"])
+                origin = _origin(path, listing[name]["sha256"])
                 yield Entry(name, origin, self.customers, _convention(self.folder))
+
+
+def _origin(path: PurePosixPath, sha256: str) -> Path | Download:
+    """Return the bundled copy of a listed file, or else where to download it."""
+    bundled = packaged("instances") / path
+    if bundled.is_file():
+        return bundled
+    url = _URLS[path.parts[0]].format(folder=path.parent.name, file=path.name)
+    return Download(str(path), url, sha256)
 
 
 def benchmark_datasets() -> list[type[Dataset]]:
     """Return a dataset class for each size of the Solomon and Homberger sets, and for each CVRP set."""
+    datasets = []
+    for size in _SHORTER_SOLOMON_SIZES:
+        about = f"Solomon (1987), the first {size} customers."
+        datasets.append(_dataset(f"solomon{size}", "solomon", about, customers=size))
+    datasets.append(_dataset("solomon100", "solomon", "Solomon (1987), 100 customers."))
 
-    def dataset(name: str, folder: str, about: str, customers: int | None = None) -> type[Dataset]:
-        members = {"name": name, "folder": folder, "customers": customers}
-        return type(name, (Benchmark,), {**members, "__doc__": about})
+    for size in _HOMBERGER_SIZES:
+        about = f"Gehring and Homberger (1999), {size} customers."
+        datasets.append(_dataset(f"homberger{size}", f"homberger/{size}", about))
 
-    return [
-        *(dataset(f"solomon{n}", "solomon", f"Solomon (1987), the first {n} customers.", n) for n in (25, 50)),
-        dataset("solomon100", "solomon", "Solomon (1987), 100 customers."),
-        *(
-            dataset(f"homberger{n}", f"homberger/{n}", f"Gehring and Homberger (1999), {n} customers.")
-            for n in (200, 400, 600, 800, 1000)
-        ),
-        *(
-            dataset(f"cvrp_{letter.lower()}", f"cvrp/{letter}", f"CVRP set {letter}, by {authors}.")
-            for letter, authors in _CVRP_AUTHORS.items()
-        ),
-    ]
+    for letter, authors in _CVRP_AUTHORS.items():
+        about = f"CVRP set {letter}, by {authors}."
+        datasets.append(_dataset(f"cvrp_{letter.lower()}", f"cvrp/{letter}", about))
+    return datasets
+
+
+def _dataset(name: str, folder: str, about: str, customers: int | None = None) -> type[Dataset]:
+    """Return a new subclass of `Benchmark`. `about` is its docstring, which `list` shows."""
+    members = {"name": name, "folder": folder, "customers": customers, "__doc__": about}
+    return type(name, (Benchmark,), members)
 
 
 def benchmark_named(name: str) -> Entry | None:
     """Return the benchmark instance of that name, in any letter case and with all its customers; else None."""
-    entries = (entry for cls in benchmark_datasets() for entry in cls().instances() if isinstance(entry, Entry))
-    return next((entry for entry in entries if entry.name.lower() == name.lower() and not entry.customers), None)
+    for dataset in benchmark_datasets():
+        for entry in dataset().instances():
+            if isinstance(entry, Entry) and entry.name.lower() == name.lower() and entry.customers is None:
+                return entry
+    return None
 
 
 def solomon_name(instance: Instance) -> str | None:
@@ -86,17 +103,27 @@ def solomon_name(instance: Instance) -> str | None:
 
 @functools.cache
 def _solomon_prefixes(customers: int) -> dict[str, str]:
-    files = packaged("instances").glob("solomon/*.txt") if customers <= 100 else ()
-    return {read_with([Solomon()], file).first_customers(customers).fingerprint: file.stem for file in files}
+    """Return the name of each Solomon instance, by the fingerprint of its first so many customers."""
+    if customers > _SOLOMON_CUSTOMERS:
+        return {}
+
+    names = {}
+    for file in packaged("instances").glob("solomon/*.txt"):
+        prefix = read_with([Solomon()], file).first_customers(customers)
+        names[prefix.fingerprint] = file.stem
+    return names
 
 
 def published_distances(instance: Instance) -> Convention | None:
     """Return the rounding of the benchmark that has an instance of this content, or None if none has."""
-    paths = (row["path"] for row in _listing().values() if row["fingerprint"] == instance.fingerprint)
-    return next(map(_convention, paths), None)
+    for row in _listing().values():
+        if row["fingerprint"] == instance.fingerprint:
+            return _convention(row["path"])
+    return None
 
 
 def _convention(path: str) -> Convention:
+    """Return the rounding under which the distances of a listed file or folder are published."""
     return "round0" if path.startswith("cvrp") else "trunc1"
 
 
@@ -105,16 +132,19 @@ def with_published_fleet(name: str, instance: Instance) -> Instance:
 
     Both name and content must be the set's. Any other instance is returned as it is.
     """
-    row = _listing().get(name.rpartition("/")[2])
+    without_folders = name.rpartition("/")[2]
+    row = _listing().get(without_folders)
     if row is None or not row["vehicles"] or row["fingerprint"] != instance.fingerprint:
         return instance
-    (kind,) = instance.vehicle_types
-    if kind.count < instance.num_customers:  # the file has a number of its own
+
+    (vehicle,) = instance.vehicle_types
+    if vehicle.count < instance.num_customers:  # the file has a number of its own
         return instance
-    return replace(instance, vehicle_types=(replace(kind, count=int(row["vehicles"])),))
+    return replace(instance, vehicle_types=(replace(vehicle, count=int(row["vehicles"])),))
 
 
 @functools.cache
 def _listing() -> dict[str, dict[str, str]]:
+    """Return the rows of files.csv, by the name of the instance."""
     with Path(__file__).with_name("files.csv").open(encoding="utf-8", newline="") as file:
         return {PurePosixPath(row["path"]).stem: row for row in csv.DictReader(file)}

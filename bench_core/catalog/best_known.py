@@ -17,13 +17,18 @@ def listed_value(problem: Problem, listed_as: str) -> BestKnown | None:
 
     customers = len(problem.customers)
     vehicles = min(problem.vehicles, customers)
-    for row in _table().get((problem.instance.fingerprint, listed_as, problem.distances), ()):
-        if int(row["least_fleet"]) <= vehicles <= int(row["most_fleet"] or customers):
+    key = (problem.instance.fingerprint, listed_as, problem.distances)
+    for row in _table().get(key, ()):
+        # A value holds for a range of limits on the fleet. An empty `most_fleet` leaves that range open.
+        least_fleet = int(row["least_fleet"])
+        most_fleet = int(row["most_fleet"] or customers)
+        if least_fleet <= vehicles <= most_fleet:
             return _as_best_known(row)
     return None
 
 
 def _as_best_known(row: dict[str, str]) -> BestKnown:
+    """Return a row's values. A row with neither a distance nor a number served says that there is no solution."""
     return BestKnown(
         vehicles=int(row["vehicles"]) if row["vehicles"] else None,
         distance=float(row["distance"]) if row["distance"] else None,
@@ -41,6 +46,7 @@ def _as_best_known(row: dict[str, str]) -> BestKnown:
 
 @functools.cache
 def _table() -> dict[tuple[str, str, str], list[dict[str, str]]]:
+    """Return the rows of best_known.csv, by fingerprint, problem and rounding."""
     table = defaultdict(list)
     with Path(__file__).with_name("best_known.csv").open(encoding="utf-8", newline="") as file:
         for row in csv.DictReader(file):

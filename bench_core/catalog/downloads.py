@@ -17,16 +17,17 @@ def locate(download: Download) -> Path | None:
 
     A wrong file in `BENCH_DATA` raises `InputError`. A wrong one in the cache counts as missing.
     """
-    if folder := os.environ.get("BENCH_DATA"):
-        root = Path(folder).expanduser()
-        for path in (root / download.path, root / PurePosixPath(download.path).name):
-            if path.is_file():
-                if not _is_intact(path, download):
-                    advice = f"replace it from {download.url}, or read it with dataset=files"
-                    raise InputError(path, None, f"this is not the published file (its SHA-256 differs); {advice}")
-                return path
+    supplied = _in_data_folder(download)
+    if supplied is not None:
+        if not _is_intact(supplied, download):
+            advice = f"replace it from {download.url}, or read it with dataset=files"
+            raise InputError(supplied, None, f"this is not the published file (its SHA-256 differs); {advice}")
+        return supplied
+
     cached = _cached(download)
-    return cached if cached.is_file() and _is_intact(cached, download) else None
+    if cached.is_file() and _is_intact(cached, download):
+        return cached
+    return None
 
 
 def fetch(downloads: Iterable[Download], advance: Callable[[], None]) -> dict[Download, BenchError]:
@@ -40,13 +41,27 @@ def fetch(downloads: Iterable[Download], advance: Callable[[], None]) -> dict[Do
         url = _url(download)
         target = _cached(download)
         server = servers[urlsplit(url).netloc]
-        if cause := server.get(url, download.sha256, target):
+        cause = server.get(url, download.sha256, target)
+        if cause:
             failures[download] = BenchError(
                 f"{target.name} could not be downloaded ({cause}). Get it from {url} "
                 f"and put it in {target.parent}, or in a folder that BENCH_DATA names"
             )
         advance()
     return failures
+
+
+def _in_data_folder(download: Download) -> Path | None:
+    """Return the file in the folder that `BENCH_DATA` names, under its whole path or at the top; else None."""
+    folder = os.environ.get("BENCH_DATA")
+    if not folder:
+        return None
+
+    root = Path(folder).expanduser()
+    for path in (root / download.path, root / PurePosixPath(download.path).name):
+        if path.is_file():
+            return path
+    return None
 
 
 def _url(download: Download) -> str:

@@ -11,6 +11,7 @@ from bench_core.catalog.names import names_for, natural_order
 from bench_core.errors import UsageError
 from bench_core.plugin.hooks import Entry
 
+# Files that often lie beside instances, and are passed over.
 _OTHER_SUFFIXES = {".sol", ".tour", ".md", ".log", ".pdf", ".png", ".html", ".py", ".pyc", ".zip"}
 _OTHER_STEMS = {"readme", "license", "licence", "sha256sums", "thumbs", "desktop"}
 
@@ -28,13 +29,14 @@ class Reading:
         if self.capacity is not None and not self.capacity > 0:
             raise ValueError(f"dataset.capacity must be above 0, not {self.capacity:g}")
         if self.matrix is not None:
-            if not (matrix := Path(self.matrix).expanduser()).is_file():
+            matrix = Path(self.matrix).expanduser()
+            if not matrix.is_file():
                 raise ValueError(f"dataset.matrix: there is no file '{self.matrix}'")
             self.matrix = str(matrix.resolve())  # a report may be made from another folder
 
     def keywords(self) -> dict[str, Any]:
         """Return these settings as keywords for `read_instance`, without any that a subclass adds."""
-        return {own.name: getattr(self, own.name) for own in fields(Reading)}
+        return {field.name: getattr(self, field.name) for field in fields(Reading)}
 
 
 @dataclass
@@ -51,33 +53,47 @@ class Files(Reading):
         Unless `path` names one file, hidden files, solutions, documents and the like are passed over.
         """
         paths = self._paths()
-        return [Entry(name, path, reading=self.keywords()) for name, path in zip(names_for(paths), paths, strict=True)]
+        names = names_for(paths)
+        return [Entry(name, path, reading=self.keywords()) for name, path in zip(names, paths, strict=True)]
 
     def _paths(self) -> list[Path]:
         given = Path(self.path).expanduser()
         if given.is_file():
             return [given]
-        matches = [given] if given.is_dir() else list(map(Path, glob.glob(str(given), recursive=True)))  # noqa: PTH207
+
+        matches = [given] if given.is_dir() else _glob(given)
         if not matches or not self.path:
             raise UsageError(f"dataset.path: there is no file, folder or match for '{self.path}'")
-        found = {file for match in matches for file in _files(match) if str(file.resolve()) != self.matrix}
-        return sorted(filter(_may_be_instance, found), key=lambda file: natural_order(str(file)))
+
+        found = set()
+        for match in matches:
+            for file in _files_below(match):
+                is_matrix = str(file.resolve()) == self.matrix
+                if not is_matrix and _may_be_instance(file):
+                    found.add(file)
+        return sorted(found, key=lambda file: natural_order(str(file)))
 
 
-def _files(start: Path) -> Iterator[Path]:
+def _glob(pattern: Path) -> list[Path]:
+    return [Path(match) for match in glob.glob(str(pattern), recursive=True)]  # noqa: PTH207
+
+
+def _files_below(start: Path) -> Iterator[Path]:
     """Yield the files at or below a path, but for those in hidden folders and in the folders of runs."""
     if not start.is_dir():
         yield start
         return
-    seen: set[Path] = set()
-    for name, folders, files in os.walk(start, onerror=_refuse, followlinks=True):
+
+    seen: set[Path] = set()  # links may lead to a folder twice, or in a circle
+    for name, subfolders, files in os.walk(start, onerror=_refuse, followlinks=True):
         folder = Path(name)
-        is_results = "records" in folders and "logs" in folders
-        if is_results or folder.resolve() in seen:
-            folders.clear()
+        is_run = "records" in subfolders and "logs" in subfolders
+        if is_run or folder.resolve() in seen:
+            subfolders.clear()  # os.walk enters only those that are left in the list
             continue
+
         seen.add(folder.resolve())
-        folders[:] = sorted(inner for inner in folders if not inner.startswith((".", "__")))
+        subfolders[:] = sorted(subfolder for subfolder in subfolders if not subfolder.startswith((".", "__")))
         yield from (folder / file for file in files)
 
 
@@ -86,6 +102,7 @@ def _refuse(error: OSError) -> None:
 
 
 def _may_be_instance(file: Path) -> bool:
-    hidden = file.name.startswith((".", "~$"))
-    special = file.exists() and not file.is_file()
-    return not (hidden or special or file.suffix.lower() in _OTHER_SUFFIXES or file.stem.lower() in _OTHER_STEMS)
+    is_hidden = file.name.startswith((".", "~$"))  # the latter marks the lock file of an open workbook
+    is_special = file.exists() and not file.is_file()  # such as a pipe; a broken link stays, to be reported
+    is_other = file.suffix.lower() in _OTHER_SUFFIXES or file.stem.lower() in _OTHER_STEMS
+    return not (is_hidden or is_special or is_other)

@@ -12,7 +12,14 @@ from bench_core.errors import UsageError, unknown
 from bench_core.model.definition import ProblemDefinition, blaming
 from bench_core.model.instance import Instance
 from bench_core.model.problem import Problem
-from bench_core.model.rules import COMMON_SETTINGS, WALK_SETTINGS, Rules, installed_problems, own_settings
+from bench_core.model.rules import (
+    COMMON_SETTINGS,
+    WALK_SETTINGS,
+    Rules,
+    installed_problems,
+    own_settings,
+    split_settings,
+)
 from bench_core.plugin import settings
 from bench_core.plugin.hooks import Entry
 from bench_core.plugin.registry import registry
@@ -21,10 +28,11 @@ from bench_core.plugin.registry import registry
 def settings_of_problem(name: str | None) -> dict[str, Any]:
     """Return the settings under `problem.` with their defaults.
 
-    Without a name, it returns the settings of all problems, with None for each that is some problem's own.
+    Without a name, it returns the settings of all problems, and a setting that only some have is None.
     """
     found = settings.defaults(Rules)
-    del found["settings"]
+    del found["settings"]  # on the command line, these stand beside the common ones
+
     for cls in installed_problems().values():
         further = {key: value for key, value in settings.defaults(cls).items() if key not in WALK_SETTINGS}
         if name is None:
@@ -39,8 +47,7 @@ def make_rules(name: str, given: Mapping[str, Any]) -> Rules:
     if name not in installed_problems():
         raise unknown("problem", name, installed_problems())
 
-    common = {key: value for key, value in given.items() if key in (*COMMON_SETTINGS, *WALK_SETTINGS)}
-    further = {key: value for key, value in given.items() if key not in common}
+    common, further = split_settings(given)
     return settings.configure(Rules, {**common, "settings": further}, "problem.", name=name)
 
 
@@ -55,17 +62,19 @@ def usual_rules(candidates: Sequence[str], given: Mapping[str, Any], selection: 
 
     given = {key: value for key, value in given.items() if value is not None}
     if not given.get("allow_late", True):
-        del given["allow_late"]
+        del given["allow_late"]  # every problem can do without it
 
     def takes_the_settings(cls: type[ProblemDefinition]) -> bool:
         return set(given) <= {*COMMON_SETTINGS, *own_settings(cls)}
 
     classes = _preferring(classes, takes_the_settings)
-    if any(cls.data_names() for cls in classes):
-        fitting = next(filter(selection.can_pose, classes), classes[0])
-        classes = [cls for cls in classes if set(cls.data_names()) == set(fitting.data_names())]
-    if any(cls.is_default_without_windows for cls in classes[1:]) and not _has_windows(selection):
+    classes = _fitting_the_data(classes, selection)
+
+    # The instances are read only if their windows could change the choice.
+    windows_matter = any(cls.is_default_without_windows for cls in classes[1:])
+    if windows_matter and not _has_windows(selection):
         classes = _preferring(classes, lambda cls: cls.is_default_without_windows)
+
     if "vehicles" not in given:
         classes = _preferring(classes, lambda cls: not cls.needs_fleet_size)
     return make_rules(classes[0].name, given)
@@ -81,7 +90,8 @@ def with_published_rules(rules: Rules, instance: Instance) -> Rules:
                 raise ValueError(f"{name} has a default, so a user's choice cannot be told from it; make that None")
 
     chosen = rules.as_settings()
-    return rules.with_settings({name: value for name, value in published.items() if chosen.get(name) is None})
+    left_open = {name: value for name, value in published.items() if chosen.get(name) is None}
+    return rules.with_settings(left_open)
 
 
 def pose(instance: Instance, rules: Rules) -> Problem:
@@ -100,18 +110,34 @@ def instance_named(name: str, problem: str | None) -> Entry | None:
 
     If the problem has a dataset of its own, only that is searched, since it may reuse another benchmark's names.
     """
-    dataset = problem and registry().problem(problem).dataset
-    if not dataset:
+    dataset_name = registry().problem(problem).dataset if problem else None
+    if not dataset_name:
         return benchmark_named(name)
-    entries = select(settings.configure(registry().dataset(dataset), {}, "dataset."), Filter()).entries
-    return next((entry for entry in entries if entry.name.lower() == name.lower()), None)
+
+    dataset = settings.configure(registry().dataset(dataset_name), {}, "dataset.")
+    for entry in select(dataset, Filter()).entries:
+        if entry.name.lower() == name.lower():
+            return entry
+    return None
 
 
 def _has_default(cls: type[ProblemDefinition], setting: str) -> bool:
-    common: dict[str, object] = {"capacitated": True, "vehicles": cls.default_vehicles}
+    """Return whether `Rules` gives the setting a value other than None if the user leaves it out."""
+    defaults: dict[str, object] = {"capacitated": True, "vehicles": cls.default_vehicles}
     if cls.has_trips:
-        common["distances"] = cls.default_distances
-    return {**common, **settings.defaults(cls)}.get(setting) is not None
+        defaults["distances"] = cls.default_distances
+    defaults |= settings.defaults(cls)
+    return defaults.get(setting) is not None
+
+
+def _fitting_the_data(classes: list[type[ProblemDefinition]], selection: Selection) -> list[type[ProblemDefinition]]:
+    """Return the classes that read the same further data as the first one that can pose the instances."""
+    if not any(cls.data_names() for cls in classes):
+        return classes
+
+    first_fitting = next(filter(selection.can_pose, classes), classes[0])
+    data_names = set(first_fitting.data_names())
+    return [cls for cls in classes if set(cls.data_names()) == data_names]
 
 
 def _preferring(

@@ -75,9 +75,14 @@ class MultiTrip(ProblemDefinition):
 
     def published_rules(self, instance: Instance) -> Mapping[str, object]:
         """Return the paper's limit on a trip for a Solomon instance, unless the user has set a limit."""
-        if self.max_trip_duration is not None or (name := solomon_name(instance)) is None:
+        if self.max_trip_duration is not None:
             return {}
-        return {"max_trip_duration": self.clustered_limit if name.startswith("C") else self.other_limit}
+        name = solomon_name(instance)
+        if name is None:
+            return {}
+
+        is_clustered = name.startswith("C")
+        return {"max_trip_duration": self.clustered_limit if is_clustered else self.other_limit}
 
     def validate(self, problem: Problem) -> None:
         """Raise `ValueError` if neither the user nor the paper gives a limit on a trip."""

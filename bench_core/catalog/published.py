@@ -25,13 +25,14 @@ class Erratum:
         """Return whether this corrects the given cell of a published table."""
         if (table, column) != (self.table, self.column):
             return False
-        cells = (word.split("=") for word in self.row.split())
-        return all(row[name] == value for name, value in cells)
+        conditions = [condition.split("=") for condition in self.row.split()]
+        return all(row[name] == value for name, value in conditions)
 
 
 def published_table(name: str) -> list[dict[str, str]]:
     """Return the rows of a file in papers/, named without its extension."""
-    with (Path(__file__).with_name("papers") / f"{name}.csv").open(encoding="utf-8", newline="") as file:
+    path = Path(__file__).with_name("papers") / f"{name}.csv"
+    with path.open(encoding="utf-8", newline="") as file:
         return list(csv.DictReader(file))
 
 

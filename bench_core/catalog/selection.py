@@ -38,14 +38,22 @@ class Filter:
 
 @dataclass
 class Selection:
-    """A selection holds the chosen entries of a dataset. Instances are read one at a time, by `load`."""
+    """A selection holds the chosen entries of a dataset. Instances are read one at a time, by `load`.
+
+    Attributes:
+        entries: The chosen entries.
+        customers: How many of each instance's first customers are kept. None keeps all.
+        unavailable: The error of each download that has failed.
+        problem: The problem whose further data is read, unless an entry names another.
+        latest: The instance or the error from the file that was read last, by the entry's name and the problem whose
+            data was read. Choosing a problem looks at one file several times, but a large one is slow to read, and a
+            pipe can be read only once.
+    """
 
     entries: Sequence[Entry]
     customers: int | None = None
     unavailable: dict[Download, BenchError] = field(default_factory=dict)
-    problem: str | None = None  # whose further data is read, unless an entry names another
-    # What the latest entry's file came to, by the problem whose data was read. Choosing a problem looks at the same
-    # file several times, but a large one is slow to read, and a pipe can be read only once.
+    problem: str | None = None
     latest: dict[tuple[str, str | None], Instance | BenchError] = field(default_factory=dict)
 
     def fetch(self, progress: Progress) -> None:
@@ -53,29 +61,37 @@ class Selection:
 
         If that is so for every entry, this raises `UsageError` at once.
         """
-        missing = [e.origin for e in self.entries if isinstance(e.origin, Download) and _is_missing(e.origin)]
+        origins = [entry.origin for entry in self.entries]
+        missing = [origin for origin in origins if isinstance(origin, Download) and _is_missing(origin)]
         if missing:
             with progress.stage("Downloading", len(missing)) as advance:
                 self.unavailable = downloads.fetch(missing, advance)
+
         if self.entries and len(self.unavailable) == len(self.entries):
-            others = f". So it is with {len(missing) - 1} more files" if len(missing) > 1 else ""
-            raise UsageError(f"{self.unavailable[missing[0]]}{others}.")
+            message = f"{self.unavailable[missing[0]]}."
+            if len(missing) > 1:
+                message += f" All {len(missing)} files failed to download."
+            raise UsageError(message)
 
     def load(self, entry: Entry) -> Instance:
         """Return an entry's instance, cut to size and with its benchmark's fleet and rounding.
 
         Raises `BenchError` if its file is missing or cannot be read.
         """
-        origin = entry.origin
-        if isinstance(origin, Download):
-            if (path := downloads.locate(origin)) is None:
-                raise self.unavailable.get(origin) or BenchError(f"{origin.path} has not been downloaded")
-            origin = path
-        instance = origin if isinstance(origin, Instance) else self._read(entry, origin)
+        if isinstance(entry.origin, Instance):
+            instance = entry.origin
+        elif isinstance(entry.origin, Download):
+            instance = self._read(entry, self._local_copy(entry.origin))
+        else:
+            instance = self._read(entry, entry.origin)
+
         instance = with_published_fleet(entry.name, instance)
         for count in (entry.customers, self.customers):
-            instance = instance if count is None else instance.first_customers(count)
-        return replace(instance, distances=entry.distances) if entry.distances else instance
+            if count is not None:
+                instance = instance.first_customers(count)
+        if entry.distances:
+            instance = replace(instance, distances=entry.distances)
+        return instance
 
     def readable(self) -> Iterator[Instance]:
         """Yield each instance that can be loaded. The others are left for their own tasks to report."""
@@ -88,11 +104,18 @@ class Selection:
         first = next(replace(self, problem=cls.name).readable(), None)
         return first is not None and set(first.data) == set(cls.data_names())
 
+    def _local_copy(self, download: Download) -> Path:
+        """Return the downloaded file, or raise the `BenchError` that says why there is none."""
+        path = downloads.locate(download)
+        if path is None:
+            raise self.unavailable.get(download) or BenchError(f"{download.path} has not been downloaded")
+        return path
+
     def _read(self, entry: Entry, path: Path) -> Instance:
+        """Return the instance in an entry's file. It is taken from `latest` if it is there."""
         keywords = {"problem": self.problem, **entry.reading}
-        cls = keywords["problem"] and registry().problem(keywords["problem"])
-        claims_more = cls and (cls.data_names() or cls.file_types)
-        key = (entry.name, keywords["problem"] if claims_more else None)
+        problem = keywords["problem"]
+        key = (entry.name, problem if _changes_reading(problem) else None)
 
         if any(name != entry.name for name, _ in self.latest):
             self.latest.clear()
@@ -117,33 +140,63 @@ def select(dataset: Dataset, chosen: Filter) -> Selection:
     if not entries:
         raise UsageError(f"nothing to run: the dataset {dataset.name} has no instances")
     if chosen.only is not None:
-        if not chosen.only:
-            raise UsageError("nothing to run: dataset.only is empty")
-        for pattern in chosen.only:
-            if not any(_matches(entry.name, pattern) for entry in entries):
-                raise unknown(f"instance in {dataset.name} that matches", pattern, (e.name for e in entries))
-        entries = [entry for entry in entries if any(_matches(entry.name, glob) for glob in chosen.only)]
+        entries = _matching(entries, chosen.only, dataset.name)
     return Selection(entries[chosen.shard :: chosen.shards], chosen.customers)
 
 
 def _entries(dataset: Dataset) -> list[Entry]:
+    """Return the dataset's entries. Where it gives a bare path, the entry is named after the file."""
     try:
         items = list(dataset.instances())
-        names = iter(names_for([Path(item) for item in items if not isinstance(item, Entry)]))
+        bare_paths = [Path(item) for item in items if not isinstance(item, Entry)]
+        names = iter(names_for(bare_paths))
     except BenchError:
         raise
     except Exception as error:
         raise UsageError(f"the dataset {dataset.name} failed with {describe(error)}") from error
-    entries = [item if isinstance(item, Entry) else Entry(next(names), Path(item)) for item in items]
+
+    entries = []
+    for item in items:
+        if isinstance(item, Entry):
+            entries.append(item)
+        else:
+            entries.append(Entry(next(names), Path(item)))
+
     for name, count in Counter(entry.name for entry in entries).items():
         if count > 1:
             raise UsageError(f"the dataset {dataset.name} has {count} instances named {name}")
     return entries
 
 
+def _matching(entries: list[Entry], patterns: list[str], dataset_name: str) -> list[Entry]:
+    """Return the entries that match any pattern. Raise `UsageError` if there is no pattern, or one matches nothing."""
+    if not patterns:
+        raise UsageError("nothing to run: dataset.only is empty")
+
+    names = [entry.name for entry in entries]
+    matched: set[str] = set()
+    for pattern in patterns:
+        matches = [name for name in names if _matches(name, pattern)]
+        if not matches:
+            raise unknown(f"instance in {dataset_name} that matches", pattern, names)
+        matched.update(matches)
+    return [entry for entry in entries if entry.name in matched]
+
+
 def _matches(name: str, pattern: str) -> bool:
-    name, pattern = name.lower(), pattern.lower()
-    return any(own == pattern or fnmatchcase(own, pattern) for own in (name, name.rpartition("/")[2]))
+    """Return whether a name, with its folders or without, equals the pattern or matches it as a glob, in any case."""
+    pattern = pattern.lower()
+    with_folders = name.lower()
+    without_folders = with_folders.rpartition("/")[2]
+    return any(form == pattern or fnmatchcase(form, pattern) for form in (with_folders, without_folders))
+
+
+def _changes_reading(problem: str | None) -> bool:
+    """Return whether a file is read differently for this problem, because it has further data or its own TYPE."""
+    if not problem:
+        return False
+    cls = registry().problem(problem)
+    return bool(cls.data_names() or cls.file_types)
 
 
 def _is_missing(download: Download) -> bool:

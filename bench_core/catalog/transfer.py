@@ -63,12 +63,17 @@ class Server:
             return None
 
         attempts = len(causes)
-        self._files_in_vain = self._files_in_vain + 1 if attempts == _ATTEMPTS else 0
+        if attempts == _ATTEMPTS:
+            self._files_in_vain += 1
+        else:
+            self._files_in_vain = 0
+
         if failure.concerns_server or self._files_in_vain == _FILES_IN_VAIN:
             self._given_up = failure.cause
         return failure.cause if attempts == 1 else f"{failure.cause}, after {attempts} attempts"
 
     def _attempt(self, url: str, sha256: str, target: Path) -> _Failure | None:
+        """Try the download once. Return why it failed, or None if the file is there."""
         downloader = pooch.HTTPDownloader(timeout=_TIMEOUT, hooks={"response": self._note_answer})
         try:
             pooch.retrieve(url, f"sha256:{sha256}", target.name, target.parent, downloader=downloader)

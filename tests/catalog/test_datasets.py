@@ -61,10 +61,8 @@ def test_classes():
 
 
 def test_best_known_values_belong_to_the_rules():
-    fleet, distance = (
-        best_known(benchmark("solomon100", "R101")),
-        best_known(benchmark("solomon100", "R101", "distance")),
-    )
+    fleet = best_known(benchmark("solomon100", "R101"))
+    distance = best_known(benchmark("solomon100", "R101", "distance"))
     assert (fleet.vehicles, fleet.distance, fleet.precision) == (19, 1650.8, 0.005)
     assert (distance.distance, distance.precision, distance.optimal) == (1637.7, 0.05, True)
     assert best_known(benchmark("solomon100", "R101", vehicles=19)) == fleet
@@ -96,10 +94,9 @@ def test_each_of_our_best_known_values_has_its_solution():
         problem = benchmark(
             "solomon100", row["instance"], row["problem"], int(row["customers"]), max_trip_duration=limit
         )
-        verdict, known = (
-            check(problem, [map(int, own.split()) for own in row["routes"].split("|")]),
-            best_known(problem),
-        )
+        routes = [map(int, route.split()) for route in row["routes"].split("|")]
+        verdict = check(problem, routes)
+        known = best_known(problem)
         assert (verdict.feasible, round(verdict.score.distance, 2)) == (True, known.distance)
         assert known.vehicles in (None, verdict.score.vehicles)
         assert known.source.startswith("vrptw-bench")
@@ -117,9 +114,10 @@ def test_our_bounds_are_marked_and_none_exceeds_its_solution():
 
 def test_the_docs_list_the_open_instances():
     with (ROOT / "bench_core/catalog/best_known.csv").open() as file:
-        sides = [(row["instance"], row["vehicles_bound"], row["vehicles"]) for row in csv.DictReader(file)]
+        bounds = [(row["instance"], row["vehicles_bound"], row["vehicles"]) for row in csv.DictReader(file)]
     listed = re.findall(r"(\w+) \((\d+) to (\d+)\)", (ROOT / "docs/min-fleet.md").read_text(encoding="utf-8"))
-    assert sorted(listed) == sorted(own for own in sides if own[1] not in ("", own[2]))
+    still_open = [(name, lower, upper) for name, lower, upper in bounds if lower not in ("", upper)]
+    assert sorted(listed) == sorted(still_open)
 
 
 def test_sets_a_to_p_are_limited_to_the_k_in_the_name():

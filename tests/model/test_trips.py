@@ -56,10 +56,8 @@ def test_the_checker_agrees_with_a_search_over_departure_times():
             due=ready + np.append(70, random.integers(5, 40, 4)),
             service=random.integers(0, 4, 5),
         )
-        problem, route = (
-            trips(int(random.integers(8, 20)), instance, loading=1),
-            Route(np.insert(random.permutation(4) + 1, 2, 0)),
-        )
+        problem = trips(int(random.integers(8, 20)), instance, loading=1)
+        route = Route(np.insert(random.permutation(4) + 1, 2, 0))
         free = 0
         for trip in route.trips:
             returns = []
@@ -102,10 +100,8 @@ def test_the_papers_limits_and_values_go_with_the_content():
 
 def test_from_the_command_line_to_check(cli):
     cli.write("a.txt", SOLOMON)
-    run, rules = (
-        ("algorithm=hernandez2014", "dataset=files", "dataset.path=a.txt", "hydra.run.dir=out"),
-        ("problem.max_trip_duration=9", "problem.vehicles=1"),
-    )
+    run = ("algorithm=hernandez2014", "dataset=files", "dataset.path=a.txt", "hydra.run.dir=out")
+    rules = ("problem.max_trip_duration=9", "problem.vehicles=1")
     assert "trips of at most 9; loading 0.2 of service" in flat(cli(*run, *rules).stdout)
     (row,) = cli.rows()
     result = cli("check", "a.txt", f"out/{row['solution']}", *rules)
