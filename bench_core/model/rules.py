@@ -147,6 +147,10 @@ class Rules:
         common, further = split_settings(given)
         return dataclasses.replace(self, **common, settings={**self.settings, **further})
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        state.setdefault("settings", {})  # pickled by an earlier release
+        self.__dict__.update(state)
+
     def _walk_settings(self) -> dict[str, Any]:
         """Return those of `WALK_SETTINGS` that are set. False and None stand for one that is not."""
         given: dict[str, Any] = {}

@@ -2,8 +2,10 @@
 
 import operator
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import InitVar, dataclass, field
 from itertools import groupby
+
+from bench_core.model.extra import NO_EXTRA, MayHaveExtra, with_optional_extra
 
 RELOAD = 0
 """Under a problem with trips, this visit is a return to the depot to reload."""
@@ -59,8 +61,9 @@ def as_route(route: RouteLike) -> Route:
     return Route(tuple(route))
 
 
+@with_optional_extra
 @dataclass(frozen=True)
-class Score:
+class Score(MayHaveExtra):
     """A score is a solution's value at each level, as the checker computes it.
 
     Attributes:
@@ -69,7 +72,7 @@ class Score:
         lateness: The total time by which they are late.
         vehicles: The number of routes that are not empty.
         distance: The total cost of the routes. It includes the vehicles' fixed and per-distance costs.
-        extra: The values at the problem's own levels, by name.
+        extra: The values at the problem's own levels, by name. `astuple` and `asdict` leave it out if it is empty.
     """
 
     served: int
@@ -77,4 +80,4 @@ class Score:
     lateness: float
     vehicles: int
     distance: float
-    extra: Mapping[str, float] = field(default_factory=dict, hash=False, metadata=IN_FORMAT_2)
+    extra: InitVar[Mapping[str, float]] = field(default=NO_EXTRA, kw_only=True)

@@ -1,20 +1,22 @@
 """What is known of a problem's optimum: its bounds and its best known solution, and how a score compares with them."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import InitVar, dataclass, field
 from decimal import Decimal
 from typing import Any, NamedTuple
 
+from bench_core.model.extra import NO_EXTRA, MayHaveExtra, with_optional_extra
 from bench_core.model.numbers import plain_pair, tolerance_at
 from bench_core.model.objective import DISTANCE, SERVED, VEHICLES, Level, Objective, first_difference, value_at
-from bench_core.model.solution import IN_FORMAT_2, Score
+from bench_core.model.solution import Score
 
 BOUNDED_LEVELS = (SERVED, VEHICLES, DISTANCE)
 """The standard levels on which an algorithm can report a bound, whatever the objective."""
 
 
+@with_optional_extra
 @dataclass(frozen=True)
-class Bounds:
+class Bounds(MayHaveExtra):
     """These are the strongest bounds that a task reported. A level without a bound has None.
 
     Attributes:
@@ -23,7 +25,7 @@ class Bounds:
         served: An upper bound on the customers served.
         reason: The algorithm's sentence on why the bound at the first bounded level holds.
         certificate: The data that backs that bound, if there is any.
-        extra: The bounds at the problem's own levels, by name.
+        extra: The bounds at the problem's own levels, by name. `astuple` and `asdict` leave it out if it is empty.
     """
 
     vehicles: int | None = None
@@ -31,7 +33,7 @@ class Bounds:
     served: int | None = None
     reason: str = ""
     certificate: dict[str, Any] | None = None
-    extra: Mapping[str, float] = field(default_factory=dict, hash=False, metadata=IN_FORMAT_2)
+    extra: InitVar[Mapping[str, float]] = field(default=NO_EXTRA, kw_only=True)
 
     def as_score(self, customers: int) -> Score:
         """Return a score that no solution can beat, with None at a level that has no bound.
@@ -41,11 +43,12 @@ class Bounds:
         vehicles: Any = self.vehicles
         distance: Any = self.distance
         served = customers if self.served is None else self.served
-        return Score(served, 0, 0.0, vehicles, distance, self.extra)
+        return Score(served=served, late=0, lateness=0.0, vehicles=vehicles, distance=distance, extra=self.extra)
 
 
+@with_optional_extra
 @dataclass(frozen=True)
-class BestKnown:
+class BestKnown(MayHaveExtra):
     """This holds the values of the best known solution. A value that its source does not give is None.
 
     Attributes:
@@ -60,7 +63,7 @@ class BestKnown:
         infeasible: Whether the source proves that there is no solution.
         vehicles_bound: A proven lower bound on the number of vehicles.
         bound_source: Where that bound comes from.
-        extra: The values at the problem's own levels, by name.
+        extra: The values at the problem's own levels, by name. `astuple` and `asdict` leave it out if it is empty.
     """
 
     vehicles: int | None = None
@@ -74,7 +77,7 @@ class BestKnown:
     infeasible: bool = False
     vehicles_bound: int | None = None
     bound_source: str = ""
-    extra: Mapping[str, float] = field(default_factory=dict, hash=False, metadata=IN_FORMAT_2)
+    extra: InitVar[Mapping[str, float]] = field(default=NO_EXTRA, kw_only=True)
 
 
 def half_last_digit(printed: Decimal) -> float:
