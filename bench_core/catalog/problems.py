@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 
 from bench_core.catalog.benchmarks import solomon_name
 from bench_core.catalog.best_known import listed_value
+from bench_core.catalog.setting_keys import keys_other_than_text, with_declared_keys
 from bench_core.errors import UsageError
 from bench_core.model.definition import ProblemDefinition
 from bench_core.model.instance import Instance
@@ -130,10 +131,23 @@ class InstalledProblems:
     def configured(self, cls: type[ProblemDefinition], given: Mapping[str, Any]) -> ProblemDefinition:
         """Return an object of the class with these settings. Raises ValueError for a wrong one."""
         try:
-            return settings.configure(cls, given, "problem.")
+            return settings.configure(cls, with_declared_keys(given, cls, "problem"), "problem.")
         except UsageError as error:
             raise ValueError(str(error)) from None
 
     def settings_of(self, definition: ProblemDefinition) -> dict[str, Any]:
-        """Return each of a problem's settings as plain data."""
-        return settings.nested_values(definition)
+        """Return each of a problem's settings as plain data. Raises ValueError if a dict's key would not come back."""
+        data = settings.nested_values(definition)
+        if not list(keys_other_than_text(definition)):
+            return data
+
+        restored = self.configured(type(definition), data)
+        for name in data:
+            restored_keys = set(keys_other_than_text(getattr(restored, name)))
+            for key in keys_other_than_text(getattr(definition, name)):
+                if key not in restored_keys:
+                    raise ValueError(
+                        f"problem.{name} has the key {key!r}, which a record would turn into text. "
+                        "Use text as keys, or declare the setting as dict[int, ...] or dict[float, ...]"
+                    )
+        return data

@@ -35,7 +35,7 @@ class Definitions(Protocol):
         """Return an object of the class with these settings. Raises ValueError for a wrong one."""
 
     def settings_of(self, definition: ProblemDefinition) -> dict[str, Any]:
-        """Return each of a problem's settings as plain data."""
+        """Return each of a problem's settings as plain data. Raises ValueError for one that cannot be kept so."""
 
 
 _definitions: Definitions
@@ -84,7 +84,8 @@ class Rules:
         allow_late: Whether service may start late, where the problem has that setting.
         loading: With trips, the time before each one, as a share of its customers' service times.
         max_trip_duration: With trips, the limit from leaving the depot to the start of the last service.
-        settings: Any further settings of the problem's class, by name. Those left out get their defaults.
+        settings: Any further settings of the problem's class, by name. Those left out get their defaults. They are
+            kept as JSON data, so a dict's keys are text here. `definition()` has them in their declared types.
 
     Raises:
         ValueError: There is no such problem, or a setting is wrong, is missing or belongs to another problem.
