@@ -1,9 +1,14 @@
-"""A solution is a list of routes, and its score is what they come to."""
+"""A solution is a list of routes, and its score is its value at each level of an objective."""
 
 import operator
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import InitVar, dataclass, field
 from itertools import groupby
+
+from bench_core.model.extra import NO_EXTRA, MayHaveExtra, with_optional_extra
+
+RELOAD = 0
+"""Under a problem with trips, this visit is a return to the depot to reload."""
 
 IN_FORMAT_2 = {"format": 2}
 """Marks a field that only a plugin's problem fills. A record leaves it out while it is empty."""
@@ -35,16 +40,20 @@ class Route:
     @property
     def trips(self) -> list[Sequence[int]]:
         """Return the customers of each trip, cutting the route at every 0. Empty trips are left out."""
-        if self.visits and 0 not in self.visits:
+        if self.visits and RELOAD not in self.visits:
             return [self.visits]
-        return [tuple(trip) for is_trip, trip in groupby(self.visits, bool) if is_trip]
+        stretches = groupby(self.visits, key=lambda visit: visit == RELOAD)
+        return [tuple(visits) for is_reload, visits in stretches if not is_reload]
 
 
 RouteLike = Route | Iterable[int]
 
 
 def as_route(route: RouteLike) -> Route:
-    """Return the argument as a `Route`. A plain list of customers is a route of the first vehicle type."""
+    """Return the argument as a `Route`. A plain list of customers is a route of the first vehicle type.
+
+    Raises `TypeError` if it is neither.
+    """
     if isinstance(route, Route):
         return route
     if not isinstance(route, Iterable):
@@ -52,8 +61,9 @@ def as_route(route: RouteLike) -> Route:
     return Route(tuple(route))
 
 
+@with_optional_extra
 @dataclass(frozen=True)
-class Score:
+class Score(MayHaveExtra):
     """A score is a solution's value at each level, as the checker computes it.
 
     Attributes:
@@ -62,7 +72,7 @@ class Score:
         lateness: The total time by which they are late.
         vehicles: The number of routes that are not empty.
         distance: The total cost of the routes. It includes the vehicles' fixed and per-distance costs.
-        extra: The values at the problem's own levels, by name.
+        extra: The values at the problem's own levels, by name. `astuple` and `asdict` leave it out if it is empty.
     """
 
     served: int
@@ -70,4 +80,4 @@ class Score:
     lateness: float
     vehicles: int
     distance: float
-    extra: Mapping[str, float] = field(default_factory=dict, hash=False, metadata=IN_FORMAT_2)
+    extra: InitVar[Mapping[str, float]] = field(default=NO_EXTRA, kw_only=True)

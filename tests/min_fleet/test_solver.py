@@ -75,7 +75,7 @@ def test_the_answer_holds_in_any_order_of_customers_and_of_time(dataset, name, v
         problem = Problem(variant, Rules())
         found = solve_here(MinFleet(stop_at_proof=True, iterations=2000), problem)
         assert found["score"].vehicles == found["bounds"].vehicles == vehicles
-        assert "prizes" in verify(problem, vehicles, found["bounds"].certificate)
+        assert "linear relaxation" in verify(problem, vehicles, found["bounds"].certificate)
 
 
 def test_the_time_that_is_left_shortens_the_routes():
@@ -138,7 +138,7 @@ def test_loads_alone_can_need_the_covering_lp(monkeypatch):
     found = solve_here(MinFleet(True), problem)
     total = sum(found["bounds"].certificate["prizes"])
     assert found["bounds"].reason == f"the linear relaxation needs at least {total:.4f} vehicles"
-    assert "prizes" in verify(problem, 3, found["bounds"].certificate)
+    assert "linear relaxation" in verify(problem, 3, found["bounds"].certificate)
 
 
 def test_from_a_spreadsheet_to_a_verified_answer(cli):
