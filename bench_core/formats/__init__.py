@@ -1,1 +1,1 @@
-"""This package reads and writes instance and solution files."""
+"""Readers and writers of instance and solution files."""

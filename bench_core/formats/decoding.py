@@ -1,4 +1,4 @@
-"""Every input file comes in through here, where its size, its encoding and its line ends are dealt with."""
+"""Turning a file into text. Every input file passes through here, so no reader deals with encodings or line ends."""
 
 import codecs
 import re
@@ -7,22 +7,35 @@ from pathlib import Path
 
 from bench_core.errors import InputError
 
-MOST_BYTES = 2 * 10**9
+_GIGABYTE = 10**9
+MOST_BYTES = 2 * _GIGABYTE
 
-_MARKS = (
+# UTF-32 comes before UTF-16, since one of its marks begins with one of UTF-16's.
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gbk", "cp949", "cp950"]
 _LINE_ENDS = ("\r\r\n", "\r\n", "\r", "\x85", "\u2028", "\u2029")
+_INVISIBLE = ("\ufeff", "\u200b")  # the byte-order mark and the zero-width space
+_DOS_END_OF_FILE = "\x1a"
+
+# Guessing an encoding.
+_WESTERN_CODE_PAGE = "cp1252"
+_NON_LATIN_CODE_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gbk", "cp949", "cp950"]
+_UTF_16_SAMPLE = 200  # bytes
+_CODE_PAGE_SAMPLE = 10**6  # bytes
+_NON_ASCII_RUN = re.compile(rb"[\x80-\x9f\xa1-\xff]+")  # without 0xA0, the no-break space
+_ESCAPED_BYTE = re.compile("[\udc80-\udcff]")  # what the error handler `surrogateescape` makes of an invalid byte
+_BYTES_PER_STRAY = 5  # text is UTF-8 if fewer than one in so many of its bytes beyond ASCII are invalid
+_LONGEST_LATIN_RUN = 2.5  # bytes, on average: accented letters stand alone, and other scripts fill whole words
 
 
 def read_text(path: Path, encoding: str | None = None) -> str:
     """Return a file's text, with plain line ends. Raises `InputError` if it cannot be read, or is not text."""
-    return decoded(read_bytes(path), path, encoding)
+    return decode(read_bytes(path), path, encoding)
 
 
 def read_bytes(path: Path) -> bytes:
@@ -40,52 +53,98 @@ def read_bytes(path: Path) -> bytes:
 def refuse_if_huge(size: int, path: Path) -> None:
     """Raise `InputError` if `size` is above `MOST_BYTES`, before such a file can fill the memory."""
     if size > MOST_BYTES:
-        raise InputError(path, None, f"it holds {size:,} bytes, and the limit is {MOST_BYTES // 10**9} GB")
+        raise InputError(path, None, f"it holds {size:,} bytes, and the limit is {MOST_BYTES // _GIGABYTE} GB")
 
 
-def decoded(data: bytes, path: Path, encoding: str | None = None) -> str:
+def decode(data: bytes, path: Path, encoding: str | None = None) -> str:
     """Return the bytes as text, with plain line ends and without end-of-file marks.
 
     A byte-order mark decides the encoding. Without one it is `encoding`, or else a guess.
     """
-    encoding = next((own for mark, own in _MARKS if data.startswith(mark)), encoding)
+    encoding = _encoding_by_mark(data) or encoding
     try:
-        text = data.decode(encoding) if encoding else _guessed(data)
+        text = data.decode(encoding) if encoding else _decode_by_guess(data)
     except UnicodeDecodeError as error:
-        line = data[: error.start].decode(error.encoding, errors="replace").count("\n") + 1
-        raise InputError(path, line, f"this is not {encoding} text; the file is damaged or cut off") from None
+        text_before = data[: error.start].decode(error.encoding, errors="replace")
+        line_number = text_before.count("\n") + 1
+        raise InputError(path, line_number, f"this is not {encoding} text; the file is damaged or cut off") from None
     except LookupError:
         raise InputError(path, None, f"there is no encoding '{encoding}'; try one such as cp1250") from None
-    for end in _LINE_ENDS:
-        text = text.replace(end, "\n")
-    text = text.replace("\ufeff", "").replace("\u200b", "")
-    if "\x1a" in text[len(body := text.rstrip("\0\x1a\n")) :] or text.endswith("\0"):
-        text = body + "\n"
-    if (place := text.find("\0")) >= 0:
-        raise InputError(path, text.count("\n", 0, place) + 1, "this is not a text file")
+
+    for line_end in _LINE_ENDS:
+        text = text.replace(line_end, "\n")
+    for character in _INVISIBLE:
+        text = text.replace(character, "")
+    text = _without_end_marks(text)
+
+    first_null = text.find("\0")
+    if first_null >= 0:
+        line_number = text.count("\n", 0, first_null) + 1
+        raise InputError(path, line_number, "this is not a text file")
     return text
 
 
-def _guessed(data: bytes) -> str:
-    """Return the bytes decoded in the likeliest encoding.
+def _encoding_by_mark(data: bytes) -> str | None:
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return encoding
+    return None
+
+
+def _without_end_marks(text: str) -> str:
+    """Return the text without the Ctrl-Z or the null bytes with which old programs end a file."""
+    body = text.rstrip(f"\0\n{_DOS_END_OF_FILE}")
+    ending = text[len(body) :]
+    if _DOS_END_OF_FILE in ending or ending.endswith("\0"):
+        return body + "\n"
+    return text
+
+
+def _decode_by_guess(data: bytes) -> str:
+    """Return the bytes decoded in the likeliest encoding: UTF-16, UTF-8 or a Windows code page.
 
     Digits, separators and keywords are alike in every code page, so a wrong guess can only spoil names.
     """
-    head = data[:200]
-    for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
-        if head[offset::2].count(0) > len(head) / 3 > head[1 - offset :: 2].count(0):
-            return data.decode(encoding, errors="replace")
+    if utf_16 := _unmarked_utf_16(data):
+        return data.decode(utf_16, errors="replace")
     try:
         return data.decode("utf-8")
     except UnicodeDecodeError:
-        runs = re.findall(rb"[\x80-\x9f\xa1-\xff]+", data[: 10**6])
-    valid = data.decode("utf-8", errors="ignore").encode()
-    if len(data) - len(valid) < sum(map(len, runs)) / 5:  # UTF-8 with a few letters pasted in from elsewhere
-        text = data.decode("utf-8", errors="surrogateescape")
-        return re.sub("[\udc80-\udcff]", lambda own: bytes([ord(own[0]) & 255]).decode("cp1252", "replace"), text)
-    if sum(map(len, runs)) > 2.5 * len(runs):  # whole words beyond ASCII, so no Latin script
+        runs = _NON_ASCII_RUN.findall(data[:_CODE_PAGE_SAMPLE])
+
+    non_ascii_bytes = sum(map(len, runs))
+    invalid_bytes = len(data) - len(data.decode("utf-8", errors="ignore").encode())
+    if invalid_bytes < non_ascii_bytes / _BYTES_PER_STRAY:
+        return _decode_utf_8_with_strays(data)
+
+    if non_ascii_bytes > _LONGEST_LATIN_RUN * len(runs):
         import charset_normalizer
 
-        if best := charset_normalizer.from_bytes(b" ".join(runs), cp_isolation=_OTHER_SCRIPTS).best():
-            return data.decode(best.encoding, errors="replace")
-    return data.decode("cp1252", errors="replace")
+        guess = charset_normalizer.from_bytes(b" ".join(runs), cp_isolation=_NON_LATIN_CODE_PAGES).best()
+        if guess:
+            return data.decode(guess.encoding, errors="replace")
+    return data.decode(_WESTERN_CODE_PAGE, errors="replace")
+
+
+def _unmarked_utf_16(data: bytes) -> str | None:
+    """Return the kind of UTF-16 that the bytes are in, or None. In such text, nearly every second byte is 0."""
+    sample = data[:_UTF_16_SAMPLE]
+    even_zeros = sample[0::2].count(0)
+    odd_zeros = sample[1::2].count(0)
+    many = len(sample) / 3
+
+    if odd_zeros > many > even_zeros:
+        return "utf-16-le"
+    if even_zeros > many > odd_zeros:
+        return "utf-16-be"
+    return None
+
+
+def _decode_utf_8_with_strays(data: bytes) -> str:
+    """Return the text of UTF-8 into which a few letters were pasted from the Western code page."""
+
+    def as_western(escaped: re.Match[str]) -> str:
+        byte = escaped[0].encode("utf-8", errors="surrogateescape")
+        return byte.decode(_WESTERN_CODE_PAGE, errors="replace")
+
+    return _ESCAPED_BYTE.sub(as_western, data.decode("utf-8", errors="surrogateescape"))

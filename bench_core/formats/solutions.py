@@ -1,6 +1,11 @@
-"""Solution files have `Route #k:` lines as CVRPLIB writes them, `Route k :` lines as SINTEF does, or a TSPLIB tour."""
+"""Reading and writing solution files.
+
+We read `Route #k:` lines as CVRPLIB writes them, `Route k :` lines as SINTEF does, and TSPLIB tours. We write
+CVRPLIB's layout.
+"""
 
 import re
+from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -11,21 +16,24 @@ from pathlib import Path
 from bench_core.errors import InputError
 from bench_core.formats.decoding import read_text
 from bench_core.formats.text import Line, lines
-from bench_core.formats.tours import is_tour, read_tour
+from bench_core.formats.tours import is_tour, read_tour, stated_tour_cost
 from bench_core.model.checker import Verdict
 from bench_core.model.numbers import plain
 from bench_core.model.objective import value_at
 from bench_core.model.problem import Problem
 from bench_core.model.solution import Route
 
-_ROUTE = re.compile(r"route ?#? ?([0-9]{1,9}) ?:(.*)", re.IGNORECASE)
-_UNSERVED = re.compile(r"unserved ?:(.*)", re.IGNORECASE)
-_COST = re.compile(r"cost\b ?[:=]? ?(\S+).*", re.IGNORECASE)
+_ROUTE = re.compile(r"route ?#? ?(?P<number>[0-9]{1,9}) ?:(?P<visits>.*)", re.IGNORECASE)
+_ROUTE_WORD = re.compile(r"route\b", re.IGNORECASE)
+_UNSERVED = re.compile(r"unserved ?:(?P<visits>.*)", re.IGNORECASE)
+_COST = re.compile(r"cost\b ?[:=]? ?(?P<cost>\S+).*", re.IGNORECASE)
+
+_COST_DECIMALS = 6  # those of the tolerance, within which two costs are equal
 
 
 @dataclass(frozen=True)
 class SolutionFile:
-    """This is what a solution file says. None of it has been checked: pass the routes to `check`.
+    """What a solution file says. None of it has been checked: pass the routes to `check`.
 
     Attributes:
         routes: The routes, in the file's order.
@@ -64,56 +72,86 @@ def parse_solution(text: str, problem: Problem, origin: str | PathLike[str] = "t
     """
     path = Path(origin)
     if is_tour(text):
-        return SolutionFile(*read_tour(text, path, problem))
+        return SolutionFile(read_tour(text, path, problem), stated_tour_cost(text, problem))
+    return _parse_route_lines(text, path, problem)
+
+
+def format_solution(problem: Problem, verdict: Verdict) -> str:
+    """Return the text of a checked solution in CVRPLIB's layout."""
+    text_lines = []
+    for number, visits in enumerate(_visits_by_vehicle(problem, verdict), start=1):
+        text_lines.append(_line_of_visits(f"Route #{number}:", visits))
+    if verdict.unserved:
+        text_lines.append(_line_of_visits("Unserved:", verdict.unserved))
+
+    cost = value_at(verdict.score, problem.objective.cost_level)
+    text_lines.append(f"Cost {plain(cost, _COST_DECIMALS)}")
+    return "\n".join(text_lines) + "\n"
+
+
+def _parse_route_lines(text: str, path: Path, problem: Problem) -> SolutionFile:
+    """Return the solution in a text with a line for each route. Titles and remarks are passed over."""
     routes: list[Route] = []
-    cost = None
     unserved: list[int] = []
-    seen: dict[int, int] = {}
+    cost = None
+    line_of_route: dict[int, int] = {}
+
     for line in lines(text, path):
         if match := _ROUTE.fullmatch(line.text):
-            number = int(match[1])
-            if seen.setdefault(number, line.number) != line.number:
-                raise line.error(f"route {number} is listed twice, first on line {seen[number]}")
-            routes.append(Route(_visits(line.part(match[2])), _type_of(number, problem, line)))
+            number = int(match["number"])
+            if number in line_of_route:
+                raise line.error(f"route {number} is listed twice, first on line {line_of_route[number]}")
+            line_of_route[number] = line.number
+            visits = _read_visits(line.part(match["visits"]))
+            routes.append(Route(visits, _vehicle_type(number, problem, line)))
         elif match := _COST.fullmatch(line.text):
-            line.real(match[1])
-            cost = Decimal(match[1])
+            line.real(match["cost"])  # refuses what is no number
+            cost = Decimal(match["cost"])
         elif match := _UNSERVED.fullmatch(line.text):
-            unserved += _visits(line.part(match[1]))
-        elif routes and (line.starts_with_number or re.match(r"route\b", line.text, re.IGNORECASE)):
+            unserved += _read_visits(line.part(match["visits"]))
+        elif routes and (line.starts_with_number or _ROUTE_WORD.match(line.text)):
             raise line.error("expected a whole route on one line, such as 'Route #1: 4 7 2'")
+
     if not routes and cost is None:
         raise InputError(path, 1, "this is not a solution: it has no line such as 'Route #1: 4 7 2'")
     return SolutionFile(tuple(routes), cost, tuple(unserved))
 
 
-def format_solution(problem: Problem, verdict: Verdict) -> str:
-    """Return the text of a checked solution in CVRPLIB's layout.
+def _read_visits(line: Line) -> list[int]:
+    """Return the visits on a line, without the 0 that some files write for the depot at both ends."""
+    visits = [line.whole(word) for word in line.words]
+    if len(visits) > 1 and visits[0] == visits[-1] == 0:
+        return visits[1:-1]
+    return visits
 
-    With several vehicle types, an unused vehicle gets an empty route, so that route k belongs to vehicle k.
+
+def _vehicle_type(vehicle: int, problem: Problem, line: Line) -> int:
+    """Return the type of a vehicle. The vehicles are numbered from 1, one type after another."""
+    if len(problem.vehicle_types) == 1:
+        return 0
+
+    last_of_each_type = list(accumulate(vehicle_type.count for vehicle_type in problem.vehicle_types))
+    fleet_size = last_of_each_type[-1]
+    if not 1 <= vehicle <= fleet_size:
+        raise line.error(f"route {vehicle} belongs to vehicle {vehicle}, but the vehicles are 1 to {fleet_size}")
+    return bisect_left(last_of_each_type, vehicle)
+
+
+def _visits_by_vehicle(problem: Problem, verdict: Verdict) -> list[Sequence[int]]:
+    """Return each route's visits, one vehicle type after another.
+
+    With several types, an unused vehicle gets an empty route, so that route k belongs to vehicle k.
     """
     routes = [schedule.route for schedule in verdict.schedules]
     visits: list[Sequence[int]] = []
-    for index, kind in enumerate(problem.vehicle_types):
-        own = [route.visits for route in routes if route.vehicle_type == index]
-        visits += own + [()] * (kind.count - len(own) if len(problem.vehicle_types) > 1 else 0)
-    text = [" ".join([f"Route #{number}:", *map(str, route)]) for number, route in enumerate(visits, start=1)]
-    if verdict.unserved:
-        text.append(" ".join(["Unserved:", *map(str, verdict.unserved)]))
-    cost = value_at(verdict.score, problem.objective.cost_level)
-    return "\n".join([*text, f"Cost {plain(cost, 6)}", ""])
+    for index, vehicle_type in enumerate(problem.vehicle_types):
+        used = [route.visits for route in routes if route.vehicle_type == index]
+        visits += used
+        if len(problem.vehicle_types) > 1:
+            unused = vehicle_type.count - len(used)
+            visits += [()] * unused
+    return visits
 
 
-def _visits(line: Line) -> list[int]:
-    """Return the visits on a line, without the 0 that some files write for the depot at both ends."""
-    visits = [line.whole(word) for word in line.words]
-    return visits[1:-1] if len(visits) > 1 and visits[0] == visits[-1] == 0 else visits
-
-
-def _type_of(vehicle: int, problem: Problem, line: Line) -> int:
-    if len(problem.vehicle_types) == 1:
-        return 0
-    ends = list(accumulate(kind.count for kind in problem.vehicle_types))
-    if not 1 <= vehicle <= ends[-1]:
-        raise line.error(f"route {vehicle} belongs to vehicle {vehicle}, but the vehicles are 1 to {ends[-1]}")
-    return sum(vehicle > end for end in ends)
+def _line_of_visits(label: str, visits: Sequence[int]) -> str:
+    return " ".join([label, *map(str, visits)])

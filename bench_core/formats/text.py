@@ -1,4 +1,4 @@
-"""The readers share these tools for lines of text and the numbers on them."""
+"""Lines of text and the numbers on them, as all the readers need them."""
 
 import math
 import re
@@ -11,19 +11,27 @@ from bench_core.errors import InputError
 
 NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]{1,4})?")
 MOST_CUSTOMERS = 20_000
-TOO_MANY = f"there are more than {MOST_CUSTOMERS:,} customers, which is the limit"
+TOO_MANY_CUSTOMERS = f"there are more than {MOST_CUSTOMERS:,} customers, which is the limit"
 
-_LARGEST = 1e100  # its square is still finite
-_REMARK = re.compile(r"#|//|(?:^| )[%!;]")
-_PLAIN = re.compile(r"[0-9. ]*")
+_LARGEST_NUMBER = 1e100  # its square is still finite
+_LONGEST_EXCERPT = 40  # characters
+
+# A line that has more words than numbers is still data if it has more than this many numbers.
+_MOST_NUMBERS_IN_A_TITLE = 7
+_MOST_NUMBERS_IN_A_NUMBERED_TITLE = 4  # one that begins with a number, as a row does
+
+_REMARK_SIGN = re.compile(r"#|//|(?:^| )[%!;]")
+_ONLY_UNSIGNED_NUMBERS = re.compile(r"[0-9. ]*")
 _NOT_FINITE = ("nan", "inf", "infinity")
 _INFINITY = re.compile(r"\+?(?:inf|infinity|\u221e)", re.IGNORECASE)
+
+# The minus sign and the en dash become hyphens. Marks of writing direction and soft hyphens are dropped.
 _TYPOGRAPHY = str.maketrans("\u2212\u2013", "--", "\u200e\u200f\u202a\u202c\xad")
 
 
 @dataclass(frozen=True)
 class Line:
-    """A line of text knows its file and its number, and so can word its own errors."""
+    """A line of text, with the file and the line number that an error about it must name."""
 
     path: Path
     number: int
@@ -40,7 +48,7 @@ class Line:
     @property
     def words(self) -> list[str]:
         """Return the words before any remark, which begins with a sign such as # or //."""
-        return _REMARK.split(self.text, maxsplit=1)[0].split()
+        return _REMARK_SIGN.split(self.text, maxsplit=1)[0].split()
 
     @property
     def starts_with_number(self) -> bool:
@@ -51,47 +59,70 @@ class Line:
     def is_mostly_numbers(self) -> bool:
         """Return whether the line looks like a row of data, even a damaged one, and not like a title or a remark."""
         words = self.words
-        count = sum(map(_is_meant_as_number, words))
-        return 2 * count > len(words) or count > 4 + 3 * (not self.starts_with_number)
+        numbers = sum(map(_is_meant_as_number, words))
+        if 2 * numbers > len(words):
+            return True
+        if self.starts_with_number:
+            return numbers > _MOST_NUMBERS_IN_A_NUMBERED_TITLE
+        return numbers > _MOST_NUMBERS_IN_A_TITLE
 
     def real(self, word: str) -> float:
         """Return a word of this line as a number. Raises `InputError` if it is none, or is too large."""
         if not NUMBER.fullmatch(word):
-            advice = "; write decimals with a point" if NUMBER.fullmatch(word.replace(",", ".")) else ""
-            raise self.error(f"'{word[:40]}' is not a number{advice}")
-        if math.fabs(value := float(word)) > _LARGEST:
-            raise self.error(f"{word[:40]} is too large")
+            cause = f"'{excerpt(word)}' is not a number"
+            if is_number_with_point_or_comma(word):
+                cause += "; write decimals with a point"
+            raise self.error(cause)
+
+        value = float(word)
+        if abs(value) > _LARGEST_NUMBER:
+            raise self.error(f"{excerpt(word)} is too large")
         return value
 
     def whole(self, word: str) -> int:
         """Return a word of this line as a whole number, such as 3 or 3.0. Raises `InputError` if it is none."""
-        if not (value := self.real(word)).is_integer():
-            raise self.error(f"{word[:40]} is not a whole number")
+        value = self.real(word)
+        if not value.is_integer():
+            raise self.error(f"{excerpt(word)} is not a whole number")
         return int(value)
 
     def reals(self, *columns: str) -> list[float]:
-        """Return the line's numbers. If `columns` are named, there must be one for each, and words may follow them."""
-        words = self.words
-        if columns and len(words) > len(columns) and not any(map(str.isdigit, words[len(columns)])):
-            words = words if _is_meant_as_number(words[len(columns)]) else words[: len(columns)]
-        values = self._plain(words) or [self.real(word) for word in words]
-        if columns and len(values) != len(columns):
-            wanted = f"{len(columns)} numbers ({', '.join(columns)})" if columns[1:] else f"one number for {columns[0]}"
-            raise self.error(f"expected {wanted}, found {len(values)}")
-        return values
+        """Return one number for each of the named columns. Raises `InputError` if the line has more or fewer.
 
-    def lengths(self) -> list[float]:
+        A remark in words may follow the numbers.
+        """
+        words = self.words
+        count = len(columns)
+        if len(words) > count and _begins_remark(words[count]):
+            words = words[:count]
+
+        values = self._read_quickly(words) or [self.real(word) for word in words]
+        if len(values) == count:
+            return values
+        if count == 1:
+            raise self.error(f"expected one number for {columns[0]}, found {len(values)}")
+        raise self.error(f"expected {count} numbers ({', '.join(columns)}), found {len(values)}")
+
+    def arc_lengths(self) -> list[float]:
         """Return the line's numbers as entries of a matrix, in which `inf` forbids an arc."""
         words = self.words
-        return self._plain(words) or [math.inf if is_infinity(word) else self.real(word) for word in words]
+        return self._read_quickly(words) or [self._arc_length(word) for word in words]
 
-    def _plain(self, words: list[str]) -> list[float]:
-        """Return the numbers by a quick way that suits a large matrix, or none where `real` has to look closer."""
+    def _arc_length(self, word: str) -> float:
+        return math.inf if is_infinity(word) else self.real(word)
+
+    def _read_quickly(self, words: list[str]) -> list[float]:
+        """Return the words as numbers without checking each one, which would slow down a large matrix.
+
+        The list is empty unless the line is all plain numbers. The caller must then read it word by word.
+        """
+        if not _ONLY_UNSIGNED_NUMBERS.fullmatch(self.text):
+            return []
         try:
-            values = list(map(float, words)) if _PLAIN.fullmatch(self.text) else []
+            values = list(map(float, words))
         except ValueError:
             return []
-        return values if max(values, default=0) <= _LARGEST else []
+        return values if max(values, default=0) <= _LARGEST_NUMBER else []
 
 
 def lines(text: str, path: Path) -> Iterator[Line]:
@@ -108,7 +139,19 @@ def raw_lines(text: str) -> Iterator[str]:
 
 def plain_text(text: str) -> str:
     """Return the text with wide digits, typographic minus signs and the like replaced by their ASCII forms."""
-    return text if text.isascii() else unicodedata.normalize("NFKC", text).translate(_TYPOGRAPHY)
+    if text.isascii():
+        return text
+    return unicodedata.normalize("NFKC", text).translate(_TYPOGRAPHY)
+
+
+def excerpt(text: str) -> str:
+    """Return as much of a word or a cell as a message should quote."""
+    return text[:_LONGEST_EXCERPT]
+
+
+def has_digit(word: str) -> bool:
+    """Return whether any character of the word is a digit."""
+    return any(map(str.isdigit, word))
 
 
 def is_infinity(word: str) -> bool:
@@ -116,6 +159,17 @@ def is_infinity(word: str) -> bool:
     return _INFINITY.fullmatch(word) is not None
 
 
+def is_number_with_point_or_comma(word: str) -> bool:
+    """Return whether a word is a number, if a decimal comma is allowed in place of the point."""
+    return NUMBER.fullmatch(word.replace(",", ".")) is not None
+
+
 def _is_meant_as_number(word: str) -> bool:
+    """Return whether a word stands for a number, even one that we refuse, such as `nan` or `1,5`."""
     is_not_finite = is_infinity(word) or word.lower().lstrip("+-") in _NOT_FINITE
-    return is_not_finite or NUMBER.fullmatch(word.replace(",", ".")) is not None
+    return is_not_finite or is_number_with_point_or_comma(word)
+
+
+def _begins_remark(word: str) -> bool:
+    """Return whether a word after a row's last column is text, and not one more number or a damaged one."""
+    return not has_digit(word) and not _is_meant_as_number(word)

@@ -1,4 +1,4 @@
-"""The sheets of an xlsx workbook become tab-separated text with a line for each row, so any format can read them."""
+"""Reading xlsx workbooks. Each sheet becomes tab-separated text with a line for each row, so any format can read it."""
 
 import csv
 import datetime
@@ -7,88 +7,163 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from bench_core.errors import InputError, describe
-from bench_core.formats.decoding import decoded, read_bytes, refuse_if_huge
-from bench_core.formats.table.values import EITHER
-from bench_core.formats.text import MOST_CUSTOMERS, TOO_MANY
+from bench_core.formats.decoding import decode, read_bytes, refuse_if_huge
+from bench_core.formats.table.values import AMBIGUOUS_NUMBER, EXACT_SUFFIX, TEXT_PREFIX
+from bench_core.formats.text import MOST_CUSTOMERS, TOO_MANY_CUSTOMERS
 
-_ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_MERGED = re.compile(rb'mergeCell ref="([A-Z]+[0-9]+:[A-Z]+[0-9]+)"')
-_LAST_ROW = 2**20
+TEXT_FILE = ""  # the name of a text file's only sheet
+
+_ZIP_SIGNATURE = b"PK\x03\x04"
+_OLD_OFFICE_SIGNATURE = b"\xd0\xcf\x11\xe0"  # of xls, and of xlsx with a password
+_LONGEST_CAUSE = 100  # characters of a library's error that a message quotes
+
+_MERGED_RANGE = re.compile(rb'mergeCell ref="([A-Z]+[0-9]+:[A-Z]+[0-9]+)"')
+_MOST_ROWS = 2**20  # that a sheet can have; a damaged one may claim more
+_MOST_FILLED_ROWS = 10 * MOST_CUSTOMERS  # this only guards the memory; the formats count the customers
+
+# A workbook stores a time as the days since one of these dates. So a time past 24:00 reads as a date soon after.
+_EPOCH = datetime.datetime(1899, 12, 31)
+_MAC_EPOCH = datetime.datetime(1904, 1, 1)
+
+
+class _MergedCell(NamedTuple):
+    """A cell that is merged with those below it."""
+
+    text: str
+    last_row: int
 
 
 def read_sheets(path: Path, encoding: str | None = None) -> dict[str, str]:
-    """Return the text of each visible sheet, by its name. A text file is one sheet whose name is empty."""
+    """Return the text of each visible sheet, by its name. A text file is one sheet, under the name `TEXT_FILE`."""
     data = read_bytes(path)
-    if data.startswith(_OLD_OFFICE):
+    if data.startswith(_OLD_OFFICE_SIGNATURE):
         raise InputError(path, None, "this is an xls file, or has a password; save it as a plain xlsx or CSV file")
-    if not data.startswith(_ZIP):
-        return {"": decoded(data, path, encoding)}
+    if not data.startswith(_ZIP_SIGNATURE):
+        return {TEXT_FILE: decode(data, path, encoding)}
+
     try:
         with warnings.catch_warnings(action="ignore"):  # of styles and extensions that openpyxl leaves out
-            return dict(_sheets(data, path))
+            return _read_workbook(data, path)
     except InputError:
         raise
     except Exception as error:  # a damaged archive fails in a dozen ways
-        raise InputError(path, None, f"this is no whole xlsx workbook ({describe(error)[:100]})") from None
+        cause = describe(error)[:_LONGEST_CAUSE]
+        raise InputError(path, None, f"this xlsx workbook is damaged or cut off ({cause})") from None
 
 
-def _sheets(data: bytes, path: Path) -> Iterator[tuple[str, str]]:
+def _read_workbook(data: bytes, path: Path) -> dict[str, str]:
     import openpyxl
 
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        refuse_if_huge(sum(member.file_size for member in archive.infolist()), path)
+        unpacked_size = sum(member.file_size for member in archive.infolist())
+        refuse_if_huge(unpacked_size, path)
         if "[Content_Types].xml" not in archive.namelist():
             raise InputError(path, None, "this is an archive or an ods file; unpack it, or save it as xlsx or CSV")
-    values, formulas = (
-        openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=own) for own in (True, False)
-    )
+
+    # openpyxl gives a formula's value or its text, but not both at once.
+    values = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+    formulas = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=False)
+
+    texts = {}
     for sheet in values.worksheets:
         if sheet.sheet_state == "visible":
             text = io.StringIO()
-            csv.writer(text, delimiter="\t", lineterminator="\n").writerows(_rows(sheet, formulas[sheet.title], path))
-            yield sheet.title, text.getvalue()
+            writer = csv.writer(text, delimiter="\t", lineterminator="\n")
+            writer.writerows(_rows(sheet, formulas[sheet.title], path))
+            texts[sheet.title] = text.getvalue()
+    return texts
 
 
 def _rows(sheet: Any, formulas: Any, path: Path) -> Iterator[list[str]]:
-    """Yield each row's cells as text. A cell that is merged down over several rows counts in each of them."""
-    from openpyxl.utils import range_boundaries
-
+    """Yield each row's cells as text. A cell that is merged down counts in each of its rows, until a blank one."""
     sheet.reset_dimensions()  # some programs state a wrong size
     formulas.reset_dimensions()
-    with sheet._get_source() as source:  # a sheet that is only read does not list its merged cells
-        merged = [range_boundaries(own.decode()) for own in _MERGED.findall(source.read())]
-    ends, carried, filled = {(top, left - 1): end for left, top, _, end in merged}, dict[int, tuple[int, str]](), 0
-    for number, pair in zip(range(1, _LAST_ROW + 1), zip(sheet.rows, formulas.rows, strict=True), strict=False):
-        row = [_text(cell, formula) for cell, formula in zip(*pair, strict=True)]
-        carried = {column: own for column, own in carried.items() if own[0] >= number and any(row)}
-        for column, (_, text) in carried.items():
+    last_rows = _last_rows_of_merged_cells(sheet)
+
+    merged_above: dict[int, _MergedCell] = {}  # by column
+    filled_rows = 0
+    rows = islice(zip(sheet.rows, formulas.rows, strict=True), _MOST_ROWS)
+    for number, (value_cells, formula_cells) in enumerate(rows, start=1):
+        row = [_cell_text(cell, formula) for cell, formula in zip(value_cells, formula_cells, strict=True)]
+        if not any(row):
+            merged_above = {}
+
+        merged_above = {column: cell for column, cell in merged_above.items() if cell.last_row >= number}
+        for column, cell in merged_above.items():
             row += [""] * (column + 1 - len(row))
-            row[column] = text
-        carried |= {column: (ends[number, column], text) for column, text in enumerate(row) if (number, column) in ends}
-        if (filled := filled + any(row)) > 10 * MOST_CUSTOMERS:
-            raise InputError(path, number, TOO_MANY)
-        yield [*row, ""] if any(row) else []
+            row[column] = cell.text
+        for column, text in enumerate(row):
+            if (number, column) in last_rows:
+                merged_above[column] = _MergedCell(text, last_rows[number, column])
+
+        if not any(row):
+            yield []
+            continue
+        filled_rows += 1
+        if filled_rows > _MOST_FILLED_ROWS:
+            raise InputError(path, number, TOO_MANY_CUSTOMERS)
+        yield [*row, ""]  # so that even a row of one cell has a tab
 
 
-def _text(cell: Any, formula: Any) -> str:
+def _last_rows_of_merged_cells(sheet: Any) -> dict[tuple[int, int], int]:
+    """Return the last row of each merged cell, by its first row (counted from 1) and column (from 0).
+
+    A sheet that is opened only for reading does not list its merged cells, so they are taken from its XML.
+    """
+    from openpyxl.utils import range_boundaries
+
+    with sheet._get_source() as source:
+        ranges = _MERGED_RANGE.findall(source.read())
+
+    last_rows = {}
+    for cell_range in ranges:
+        left, top, _, bottom = range_boundaries(cell_range.decode())
+        last_rows[top, left - 1] = bottom
+    return last_rows
+
+
+def _cell_text(cell: Any, formula: Any) -> str:
+    """Return a cell as the text that a table's reader takes for the same value."""
     value = cell.value
-    if value is None:  # a formula that was never worked out must not pass for an empty cell
-        return str(formula.value) if formula.data_type == "f" and cell.data_type == "n" else ""
-    if isinstance(value, datetime.datetime) and value.year > 1904:
-        return value.isoformat(" ", "seconds")
-    if isinstance(value, datetime.datetime):  # a time of day past 24:00
-        value -= datetime.datetime(1904, 1, 1) if value.year == 1904 else datetime.datetime(1899, 12, 31)
-    if isinstance(value, datetime.time):
-        value = datetime.datetime.combine(datetime.date.min, value) - datetime.datetime.min
-    if isinstance(value, datetime.timedelta):
-        minutes, seconds = divmod(round(value.total_seconds()), 60)
-        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
-    # Only what was typed as text can have a thousands mark, so the two kinds of number are kept apart.
+    if value is None:
+        # A formula that was never worked out must not pass for an empty cell.
+        is_uncomputed = formula.data_type == "f" and cell.data_type == "n"
+        return str(formula.value) if is_uncomputed else ""
+    if isinstance(value, datetime.datetime | datetime.time | datetime.timedelta):
+        return _time_text(value)
     if isinstance(value, float):
-        return str(int(value)) if value.is_integer() else repr(value) + "e0" * ("e" not in repr(value))
+        return _number_text(value)
+
     text = " ".join(str(value).split())
-    return "'" + text if EITHER.fullmatch(text) else text
+    return TEXT_PREFIX + text if AMBIGUOUS_NUMBER.fullmatch(text) else text
+
+
+def _time_text(value: datetime.datetime | datetime.time | datetime.timedelta) -> str:
+    """Return a date with its time of day, or else a time such as 8:30:00, whose hours may pass 24."""
+    if isinstance(value, datetime.timedelta):
+        duration = value
+    elif isinstance(value, datetime.time):
+        duration = datetime.datetime.combine(datetime.date.min, value) - datetime.datetime.min
+    elif value.year < _MAC_EPOCH.year:
+        duration = value - _EPOCH
+    elif value.year == _MAC_EPOCH.year:
+        duration = value - _MAC_EPOCH
+    else:
+        return value.isoformat(" ", "seconds")
+
+    minutes, seconds = divmod(round(duration.total_seconds()), 60)
+    hours, minutes = divmod(minutes, 60)
+    return f"{hours}:{minutes:02}:{seconds:02}"
+
+
+def _number_text(value: float) -> str:
+    """Return a number so that its point cannot be taken for a thousands mark: 1.125 becomes `1.125e0`."""
+    if value.is_integer():
+        return str(int(value))
+    text = repr(value)
+    return text if "e" in text else text + EXACT_SUFFIX

@@ -1,4 +1,4 @@
-"""This module cuts text into rows and cells."""
+"""Cutting a table's text into rows and cells."""
 
 import csv
 import re
@@ -10,12 +10,20 @@ from pathlib import Path
 from bench_core.errors import InputError
 from bench_core.formats.text import Line, raw_lines
 
-SEPARATORS = ("\t", ";", ",", "|", "  ", " ")  # two spaces stand for two or more, and one for any number
+# The separators, in the order in which they are tried. The comma comes after the semicolon, since it may be decimal.
+DELIMITERS = ("\t", ";", ",", "|")
+WIDE_SPACE = "  "  # stands for two or more spaces, so that a cell may hold single ones
+ANY_SPACE = " "  # stands for any number of spaces
+SEPARATORS = (*DELIMITERS, WIDE_SPACE, ANY_SPACE)
+
+STRAY_DELIMITER = re.compile("[;,|]")  # inside a cell, these suggest that a file mixes its separators
+
+_QUOTED = re.compile(r'("[^"]*")')
 
 
 @dataclass(frozen=True)
 class Row:
-    """A row has trimmed cells, of which at least one is not empty. An index beyond the last gives an empty cell.
+    """A row of trimmed cells, of which at least one is not empty. An index beyond the last gives an empty cell.
 
     `follows_gap` says that a blank row comes just before it.
     """
@@ -30,38 +38,65 @@ class Row:
     @property
     def width(self) -> int:
         """Return the number of cells up to the last one that is not empty."""
-        return next(place for place in range(len(self.cells), 0, -1) if self.cells[place - 1])
+        width = len(self.cells)
+        while not self.cells[width - 1]:
+            width -= 1
+        return width
+
+    @property
+    def used_cells(self) -> list[str]:
+        """Return the cells up to the last one that is not empty."""
+        return self.cells[: self.width]
 
 
-def rows_of(text: str, path: Path, separator: str, first: int = 1, *, strict: bool = True) -> Iterator[Row]:
-    """Yield the rows that are not blank, from line `first` on.
+def rows_of(text: str, path: Path, separator: str, first_line: int = 1, *, strict: bool = True) -> Iterator[Row]:
+    """Yield the rows that are not blank, from `first_line` on.
 
     If `strict`, faulty quotes raise `InputError`. Otherwise they pass, and the rows end where text cannot be cut.
     """
-    source = (_prepared(line, separator) for line in islice(raw_lines(text), first - 1, None))
-    reader = csv.reader(
-        source, delimiter=separator if separator.strip(" ") else "\t", skipinitialspace=True, strict=strict
-    )
-    number, follows_gap = first, False
+    text_lines = islice(raw_lines(text), first_line - 1, None)
+    if separator in DELIMITERS:
+        delimiter = separator
+        source = (_without_spaces_after_quotes(line, separator) for line in text_lines)
+    else:
+        delimiter = "\t"
+        source = (_with_tabs_for_spaces(line, len(separator)) for line in text_lines)
+    reader = csv.reader(source, delimiter=delimiter, skipinitialspace=True, strict=strict)
+
+    line_number = first_line  # where the next row begins; a quoted cell may span lines
+    follows_gap = False
     try:
-        for cells in reader:
-            if any(cells := [_trimmed(cell) for cell in cells]):
-                yield Row(Line(path, number, ""), cells, follows_gap)
-            number, follows_gap = first + reader.line_num, not any(cells)
+        for raw_cells in reader:
+            cells = [_trimmed(cell) for cell in raw_cells]
+            is_blank = not any(cells)
+            if not is_blank:
+                yield Row(Line(path, line_number, ""), cells, follows_gap)
+            line_number = first_line + reader.line_num
+            follows_gap = is_blank
     except csv.Error:
         if strict:
-            raise InputError(path, number, "a quotation mark opens a cell, and none closes it at its end") from None
+            cause = "a quotation mark opens a cell, and none closes it at its end"
+            raise InputError(path, line_number, cause) from None
 
 
-def _prepared(line: str, separator: str) -> str:
-    if not separator.strip(" "):
-        pieces = re.split(r'("[^"]*")', line.strip())
-        pieces[::2] = [re.sub(rf"\s{{{len(separator)},}}|\t", "\t", piece) for piece in pieces[::2]]
-        return "".join(pieces) + "\n"
-    return re.sub(rf'" +(?={re.escape(separator)}|$)', '"', line) if '" ' in line else line
+def _with_tabs_for_spaces(line: str, least_spaces: int) -> str:
+    """Return the line with a tab for each run of at least so many spaces. Quoted text is left as it is."""
+    gap = rf"\s{{{least_spaces},}}|\t"
+    pieces = _QUOTED.split(line.strip())  # every second piece is quoted
+    pieces[::2] = [re.sub(gap, "\t", piece) for piece in pieces[::2]]
+    return "".join(pieces) + "\n"
+
+
+def _without_spaces_after_quotes(line: str, delimiter: str) -> str:
+    """Return the line without the spaces between a closing quote and the cell's end, which `csv` would refuse."""
+    if '" ' not in line:
+        return line
+    return re.sub(rf'" +(?={re.escape(delimiter)}|$)', '"', line)
 
 
 def _trimmed(cell: str) -> str:
     """Return a cell without spare spaces, and without the wrapping of ="007", by which spreadsheets keep text."""
     cell = " ".join(cell.split())
-    return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell
+    if cell.startswith('="') and cell.endswith('"'):
+        return cell[2:-1]
+    return cell

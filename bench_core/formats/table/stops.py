@@ -1,4 +1,4 @@
-"""This module turns the rows of a table into an instance."""
+"""Making an instance of a table of stops."""
 
 import math
 import re
@@ -8,19 +8,24 @@ from pathlib import Path
 import numpy as np
 
 from bench_core.formats.further import FurtherData
-from bench_core.formats.table.body import stop_rows
-from bench_core.formats.table.columns import NAMES, NUMBERS, TIMES, Header, find_header, minutes_in_unit
+from bench_core.formats.node_order import depot_nodes, node_order
+from bench_core.formats.table.columns import Columns
 from bench_core.formats.table.grid import Row
+from bench_core.formats.table.header import find_header
 from bench_core.formats.table.matrix import read_matrix
-from bench_core.formats.table.values import Values, is_clock
+from bench_core.formats.table.times import read_times
+from bench_core.formats.table.titles import NAME_ROLES
+from bench_core.formats.text import excerpt
 from bench_core.model.instance import BadNode, Instance, VehicleType
 from bench_core.model.numbers import Floats
 
-_DEPOTS = ("depot", "dépôt", "warehouse", "hub", "dc")
-_YES = (*_DEPOTS, "1", "1.0", "x", "y", "yes", "true", "ja", "wahr", "oui", "vrai", "si", "sí", "✓")
+# The cells that make a stop a depot, in a column of names, of types, and titled depot.
+_DEPOT_NAMES = ("depot", "dépôt")
+_DEPOT_TYPES = (*_DEPOT_NAMES, "warehouse", "hub", "dc")
+_YES = (*_DEPOT_TYPES, "1", "1.0", "x", "y", "yes", "true", "ja", "wahr", "oui", "vrai", "si", "sí", "✓")
 _NO = ("", "-", "0", "0.0", "n", "no", "false", "nein", "falsch", "non", "faux", "customer")
-_OPEN = ("", "-", "\u2013", "\u2014", "n/a", "any", "all day")
-_RANGE = re.compile(r" ?(?:[-\u2013\u2014]|\bto\b) ?")
+
+_PICKUP_TYPE = re.compile("pick.?up|collection|backhaul")
 
 
 @dataclass(frozen=True)
@@ -45,172 +50,169 @@ class Table:
         """
         header = find_header(text, path)
         assert header is not None
-        stops = _Stops(text, path, header.claiming(list(self.further.sections.values())))
-        rows, labels, depots = stops.rows, stops.labels(), stops.depots()
-        order = [depots[0], *sorted(set(range(len(rows))) - set(depots)), *depots[1:]]
-        coordinates, matrix = stops.coordinates(has_matrix=self.matrix is not None), None
-        arrays = {"demand": stops.demand(set(depots)), **stops.times()}
-        capacity, customers = stops.capacity(self.capacity), len(rows) - len(depots)
-        if self.matrix is not None:
-            numbered = [[str(first + place) for place in range(len(rows))] for first in (1, 0)]
-            ways = labels if "id" in stops.columns else labels + numbered
-            matrix = read_matrix(self.matrix, ways, len(rows), self.encoding)[np.ix_(order, order)]
+        further_names = list(self.further.sections.values())
+        columns = Columns(text, path, header.claiming(further_names))
+        size = len(columns.rows)
+
+        namings = _namings(columns)
+        depots = _depots(columns)
+        coordinates = _coordinates(columns, has_matrix=self.matrix is not None)
+        demand = columns.numbers("demand", optional_at=set(depots)) if columns.has("demand") else np.zeros(size)
+        times = read_times(columns)
+        capacity = _capacity(columns, self.capacity)
+
+        order = node_order(depots, size)
+        matrix = self._travel_times(columns, namings, order)
+        vehicles = max(size - len(depots), 1)
+        fleet = [VehicleType(capacity, vehicles, depot) for depot in depot_nodes(len(depots), size)]
+
+        further_data = {}
+        for name in filter(columns.has, further_names):
+            further_data[name] = columns.numbers(name, optional_at=set(depots))[order]
+
+        names = [namings[0][position] for position in order] if namings else None
         try:
             return Instance(
                 coordinates=None if coordinates is None else coordinates[order],
                 distance=matrix,
-                demand=arrays["demand"][order],
-                ready=arrays["ready"][order],
-                due=arrays["due"][order],
-                service=arrays["service"][order],
+                demand=demand[order],
+                ready=times.ready[order],
+                due=times.due[order],
+                service=times.service[order],
                 num_depots=len(depots),
-                vehicle_types=[
-                    VehicleType(capacity, max(customers, 1), depot) for depot in (0, *range(customers + 1, len(rows)))
-                ],
-                names=[labels[0][place] for place in order] if labels else None,
-                numbers=[place + 1 for place in order],
-                data={name: values[order] for name, values in stops.further_data(set(depots)).items()},
+                vehicle_types=fleet,
+                names=names,
+                numbers=[position + 1 for position in order],
+                data=further_data,
             )
         except BadNode as error:
-            place = order[error.node]
-            who = f"{labels[0][place]}: " if labels and labels[0][place] else ""
-            raise rows[place].line.error(who + stops.explained(error, rows[place])) from None
+            row = columns.rows[order[error.node]]
+            cause = _in_table_terms(error, row, columns)
+            if names and names[error.node]:
+                cause = f"{names[error.node]}: {cause}"
+            raise row.line.error(cause) from None
 
-
-class _Stops:
-    """The columns of a table, each read in the order of its rows."""
-
-    def __init__(self, text: str, path: Path, header: Header) -> None:
-        self._titles, self.columns = header.row, header.columns()
-        self.rows = stop_rows(text, path, header, self.columns)
-        numeric = [place for role, place in self.columns.items() if role in (*NUMBERS, *header.further)]
-        self._further = [name for name in header.further if name in self.columns]
-        self._values = Values((row[place] for row in self.rows for place in numeric), header.separator)
-
-    def labels(self) -> list[list[str]]:
-        """Return the ways in which the table names its stops, best first. Names may repeat only if ids differ."""
-        roles = [role for role in NAMES if role in self.columns]
-        if roles:
-            seen: dict[tuple[str, ...], int] = {}
-            for row in self.rows:
-                key = tuple(row[self.columns[role]] for role in (["id"] if "id" in roles else roles))
-                if any(key) and (first := seen.setdefault(key, row.line.number)) != row.line.number:
-                    advice = "" if "id" in roles else "; if there are two such stops, add a column id"
-                    raise row.line.error(f"the stop '{key[0]}' is listed twice, first on line {first}{advice}")
-        return [self._cells(role) for role in roles]
-
-    def depots(self) -> list[int]:
-        """Return the rows of the depots: those that are marked, else those that are named so, else the first."""
-        marked = []
-        for place, (mark, kind) in enumerate(zip(self._cells("depot"), self._cells("type"), strict=True)):
-            if mark.casefold() not in (*_YES, *_NO):
-                raise self.rows[place].line.error(f"{self._title('depot')}: '{mark[:40]}' is neither yes nor no")
-            if re.fullmatch("pick.?up|collection|backhaul", kind.casefold()):
-                raise self.rows[place].line.error(f"a {kind} is not supported; every stop is a delivery")
-            marked += [place] * (mark.casefold() in _YES or kind.casefold() in _DEPOTS)
-        named = zip(*(self._cells(role) for role in NAMES), strict=True)
-        return marked or [place for place, own in enumerate(named) if {*map(str.casefold, own)} & {*_DEPOTS[:2]}] or [0]
-
-    def coordinates(self, *, has_matrix: bool) -> Floats | None:
-        """Return the stops' coordinates. With a matrix they only draw the map, and may be left out."""
-        for roles in (("x", "y"), ("longitude", "latitude")):
-            if not all(role in self.columns for role in roles):
-                continue
-            if has_matrix and not all(all(self._cells(role)) for role in roles):
-                return None
-            if roles[0] == "x":
-                return np.column_stack([self._numbers(role) for role in roles])
-            if has_matrix:
-                east, north = (self._numbers(role) for role in roles)
-                return np.column_stack([east * math.cos(math.radians(north.mean())), north])
-            cause = "latitude and longitude do not tell travel times; give a matrix of them with dataset.matrix=FILE"
-            raise self._titles.line.error(cause)
-        if has_matrix:
+    def _travel_times(self, columns: Columns, namings: list[list[str]], order: list[int]) -> Floats | None:
+        """Return the user's matrix in the order of the nodes, or None if there is none."""
+        if self.matrix is None:
             return None
-        lacking = " and ".join(role for role in "xy" if role not in self.columns)
-        raise self._titles.line.error(
-            f"there is no column {lacking}; add coordinates, or give a matrix of travel times with dataset.matrix=FILE"
-        )
 
-    def demand(self, depots: set[int]) -> Floats:
-        return self._amounts("demand", depots) if "demand" in self.columns else np.zeros(len(self.rows))
+        size = len(order)
+        if not columns.has("id"):  # the matrix may then number the stops, from 1 or from 0
+            from_1 = [str(position + 1) for position in range(size)]
+            from_0 = [str(position) for position in range(size)]
+            namings = [*namings, from_1, from_0]
+        return read_matrix(self.matrix, namings, size, self.encoding)[np.ix_(order, order)]
 
-    def further_data(self, depots: set[int]) -> dict[str, Floats]:
-        """Return the columns that the problem in force claims, by name."""
-        return {name: self._amounts(name, depots) for name in self._further}
 
-    def capacity(self, given: float | None) -> float:
-        stated = [(row, cell) for row, cell in zip(self.rows, self._cells("capacity"), strict=True) if cell]
-        values = [self._values.number(cell, row.line, self._title("capacity")) for row, cell in stated]
-        for (row, cell), value in zip(stated, values, strict=True):
-            if value != values[0] or value <= 0:
-                raise row.line.error(f"the capacity is {cell} here, but all vehicles need the same one, above 0")
-        capacity = values[0] if values else given
-        if capacity is None and "demand" in self.columns:
-            raise self._titles.line.error("the table has demands, so say what a vehicle holds: dataset.capacity=N")
-        if capacity is not None and math.isfinite(capacity) and "demand" not in self.columns:
-            raise self._titles.line.error("there is a capacity, but no column with the title demand")
-        return math.inf if capacity is None else capacity
+def _namings(columns: Columns) -> list[list[str]]:
+    """Return the ways in which the table names its stops, best first. Names may repeat only if ids differ."""
+    roles = [role for role in NAME_ROLES if columns.has(role)]
+    identifying_roles = ["id"] if columns.has("id") else roles
 
-    def times(self) -> dict[str, Floats]:
-        """Return the ready times, due dates and service times.
+    line_by_identity: dict[tuple[str, ...], int] = {}
+    for row in columns.rows:
+        identity = tuple(columns.cell(row, role) for role in identifying_roles)
+        if any(identity) and identity in line_by_identity:
+            cause = f"the stop '{identity[0]}' is listed twice, first on line {line_by_identity[identity]}"
+            if not columns.has("id"):
+                cause += "; if there are two such stops, add a column id"
+            raise row.line.error(cause)
+        line_by_identity[identity] = row.line.number
 
-        They are in minutes if the table has times such as 8:30, or columns in different units. Otherwise they stay as
-        they are.
-        """
-        cells = {role: self._cells(role) for role in ("ready", "due", "service")}
-        if "window" in self.columns:
-            cells["ready"], cells["due"] = map(list, zip(*map(self._window, self.rows), strict=True))
-        units = {role: minutes_in_unit(self._title(role)) for role in cells}
-        by_clock = any(map(is_clock, cells["ready"] + cells["due"]))
-        is_converted = by_clock or len({*units.values()} - {None}) > 1
-        arrays = {}
-        for role, empty in (("ready", 0.0), ("due", math.inf), ("service", 0.0)):
-            arrays[role], title = np.full(len(self.rows), empty), self._title(role)
-            for place, (row, cell) in enumerate(zip(self.rows, cells[role], strict=True)):
-                if cell.casefold() not in _OPEN:
-                    arrays[role][place] = self._values.time(cell, row.line, title, (is_converted and units[role]) or 1)
-                    if (
-                        by_clock
-                        and role != "service"
-                        and not units[role]
-                        and arrays[role][place]
-                        and not is_clock(cell)
-                    ):
-                        raise row.line.error(
-                            f"{title}: '{cell}' is ambiguous among times such as 8:30; write it so too"
-                        )
-        return arrays
+    return [columns.cells(role) for role in roles]
 
-    def explained(self, error: BadNode, row: Row) -> str:
-        """Return the cause of an error in the table's own terms."""
-        if error.field == "due" and "ready" in self.columns and "due" in self.columns and row[self.columns["ready"]]:
-            return f"due ({row[self.columns['due']]}) is before ready ({row[self.columns['ready']]})"
-        is_guess = error.cause.startswith("a depot") and not self.columns.keys() & {"depot", "type"}
-        return error.cause + "; put the depot in the first row, or mark it in a column depot" * is_guess
 
-    def _amounts(self, role: str, depots: set[int]) -> Floats:
-        """Return a column's number for each stop. A depot's cell may be empty."""
-        amounts = np.zeros(len(self.rows))
-        for place, (row, cell) in enumerate(zip(self.rows, self._cells(role), strict=True)):
-            if place not in depots or cell not in _OPEN:
-                amounts[place] = self._values.number(cell, row.line, self._title(role))
-        return amounts
+def _depots(columns: Columns) -> list[int]:
+    """Return the positions of the depots: the stops that are marked so, else those named so, else the first."""
+    marked = [position for position, row in enumerate(columns.rows) if _is_marked_as_depot(row, columns)]
+    if marked:
+        return marked
+    named = [position for position, row in enumerate(columns.rows) if _is_named_depot(row, columns)]
+    return named or [0]
 
-    def _window(self, row: Row) -> list[str]:
-        cell = row[self.columns["window"]]
-        if len(ends := ["", ""] if cell.casefold() in _OPEN else _RANGE.split(cell)) != 2:
-            raise row.line.error(f"{self._title('window')}: '{cell[:40]}' is not one window such as 8:00-12:00")
-        return ends
 
-    def _title(self, role: str) -> str:
-        role = "window" if role in TIMES[:2] and "window" in self.columns else role
-        return self._titles[self.columns[role]] if role in self.columns else ""
+def _is_marked_as_depot(row: Row, columns: Columns) -> bool:
+    """Return whether a stop's cell `depot` or `type` makes it a depot. Raises `InputError` for one we cannot honour."""
+    mark = columns.cell(row, "depot")
+    if mark.casefold() not in (*_YES, *_NO):
+        raise row.line.error(f"{columns.title('depot')}: '{excerpt(mark)}' is neither yes nor no")
 
-    def _cells(self, role: str) -> list[str]:
-        return [row[self.columns[role]] if role in self.columns else "" for row in self.rows]
+    stop_type = columns.cell(row, "type")
+    if _PICKUP_TYPE.fullmatch(stop_type.casefold()):
+        raise row.line.error(f"a {stop_type} is not supported; every stop is a delivery")
+    return mark.casefold() in _YES or stop_type.casefold() in _DEPOT_TYPES
 
-    def _numbers(self, role: str) -> Floats:
-        return np.array(
-            [self._values.number(row[self.columns[role]], row.line, self._title(role)) for row in self.rows]
-        )
+
+def _is_named_depot(row: Row, columns: Columns) -> bool:
+    return any(columns.cell(row, role).casefold() in _DEPOT_NAMES for role in NAME_ROLES)
+
+
+def _coordinates(columns: Columns, *, has_matrix: bool) -> Floats | None:
+    """Return the stops' coordinates. With a matrix they only draw the map, and may be left out."""
+    has_x_and_y = columns.has("x") and columns.has("y")
+    has_degrees = columns.has("longitude") and columns.has("latitude")
+
+    if has_x_and_y:
+        if has_matrix and _has_empty_cell(columns, "x", "y"):
+            return None
+        return np.column_stack([columns.numbers("x"), columns.numbers("y")])
+
+    if has_matrix:
+        if not has_degrees or _has_empty_cell(columns, "longitude", "latitude"):
+            return None
+        return _flat_map(columns.numbers("longitude"), columns.numbers("latitude"))
+
+    if has_degrees:
+        cause = "latitude and longitude do not tell travel times; give a matrix of them with dataset.matrix=FILE"
+        raise columns.header.error(cause)
+    lacking = " and ".join(role for role in ("x", "y") if not columns.has(role))
+    raise columns.header.error(
+        f"there is no column {lacking}; add coordinates, or give a matrix of travel times with dataset.matrix=FILE"
+    )
+
+
+def _has_empty_cell(columns: Columns, *roles: str) -> bool:
+    return any("" in columns.cells(role) for role in roles)
+
+
+def _flat_map(longitude: Floats, latitude: Floats) -> Floats:
+    """Return the points in an equirectangular projection, which keeps shapes true at the mean latitude."""
+    degree_of_longitude = math.cos(math.radians(latitude.mean()))
+    return np.column_stack([longitude * degree_of_longitude, latitude])
+
+
+def _capacity(columns: Columns, setting: float | None) -> float:
+    """Return the vehicles' capacity: the table's, else that of the `setting`. It is infinite without demands."""
+    capacity = _stated_capacity(columns) or setting
+    if capacity is None:
+        if columns.has("demand"):
+            raise columns.header.error("the table has demands, so say what a vehicle holds: dataset.capacity=N")
+        return math.inf
+
+    if math.isfinite(capacity) and not columns.has("demand"):
+        raise columns.header.error("there is a capacity, but no column with the title demand")
+    return capacity
+
+
+def _stated_capacity(columns: Columns) -> float | None:
+    """Return the one positive value in the column `capacity`, or None if the table states none."""
+    rows = [row for row in columns.rows if columns.cell(row, "capacity")]
+    capacities = [columns.number(row, "capacity") for row in rows]
+    for row, capacity in zip(rows, capacities, strict=True):
+        if capacity != capacities[0] or capacity <= 0:
+            cell = columns.cell(row, "capacity")
+            raise row.line.error(f"the capacity is {cell} here, but all vehicles need the same one, above 0")
+    return capacities[0] if capacities else None
+
+
+def _in_table_terms(error: BadNode, row: Row, columns: Columns) -> str:
+    """Return why an instance cannot hold a stop, with its times as the user wrote them."""
+    ready = columns.cell(row, "ready")
+    if error.field == "due" and ready and columns.has("due"):
+        return f"due ({columns.cell(row, 'due')}) is before ready ({ready})"
+
+    is_depot_guessed = not (columns.has("depot") or columns.has("type"))
+    if error.cause.startswith("a depot") and is_depot_guessed:
+        return f"{error.cause}; put the depot in the first row, or mark it in a column depot"
+    return error.cause

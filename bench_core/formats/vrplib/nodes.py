@@ -1,0 +1,107 @@
+"""The nodes of a VRPLIB file: their coordinates, demands and times, and which of them are depots."""
+
+import numpy as np
+
+from bench_core.formats.text import Line
+from bench_core.formats.vrplib.layout import END_OF_LIST, Layout, NumberedRows
+from bench_core.model.numbers import Floats
+
+# The columns of each section, after the node's number.
+NODE_SECTIONS = {
+    "NODE_COORD_SECTION": ("x", "y"),
+    "DEMAND_SECTION": ("demand",),
+    "TIME_WINDOW_SECTION": ("ready", "due"),
+    "SERVICE_TIME_SECTION": ("service",),
+}
+
+
+class Nodes:
+    """What a file says of its nodes. A node's position is its place in the file's numbering, counted from 0.
+
+    Attributes:
+        first_number: The number of the node at position 0.
+        arrays: The values by position, under the names of the fields of `Instance`.
+        lines: The line that gave each value, by name and position.
+    """
+
+    def __init__(self, layout: Layout, size: int) -> None:
+        """Read the usual sections. Raises `InputError` if one is missing that the problem needs."""
+        self._layout = layout
+        self._size = size
+        self.first_number = _first_number(layout, size)
+        self.arrays: dict[str, Floats] = {}
+        self.lines: dict[str, list[Line]] = {}
+
+        for section, columns in NODE_SECTIONS.items():
+            if section in layout.sections:
+                self._read_section(section, columns)
+
+        has_windows = "due" in self.arrays
+        needs_demands = "CAPACITY" in layout.keys or not has_windows
+        if needs_demands and "demand" not in self.arrays:
+            raise layout.missing("DEMAND_SECTION")
+
+        needs_windows = (layout.word("TYPE") or "").endswith("TW")
+        if needs_windows and not has_windows:
+            raise layout.missing("TIME_WINDOW_SECTION")
+
+    def read_depots(self) -> list[int]:
+        """Return the positions of the depots. Without a DEPOT_SECTION, the first node is the depot."""
+        section = self._layout.sections.get("DEPOT_SECTION")
+        if section is None:
+            return [0]
+
+        numbers = range(self.first_number, self.first_number + self._size)
+        position_by_number: dict[int, int] = {}
+        for row, number in section.whole_numbers():
+            if number == END_OF_LIST:
+                break
+            if number not in numbers:
+                raise row.error(f"depot {number} is outside {numbers[0]} to {numbers[-1]}, the file's DIMENSION")
+            if number in position_by_number:
+                raise row.error(f"depot {number} is listed twice")
+            position_by_number[number] = number - self.first_number
+
+        if not position_by_number:
+            raise section.heading.error("DEPOT_SECTION names no depot")
+        return list(position_by_number.values())
+
+    def read_common_service_time(self, depots: list[int]) -> None:
+        """Give each customer the service time of the key SERVICE_TIME, unless a section has given them their own."""
+        if "service" in self.arrays or "SERVICE_TIME" not in self._layout.keys:
+            return
+
+        service = np.full(self._size, self._layout.real("SERVICE_TIME"))
+        service[depots] = 0
+        self.arrays["service"] = service
+        self.lines["service"] = [self._layout.keys["SERVICE_TIME"]] * self._size
+
+    def read_further_section(self, section: str, name: str) -> Floats:
+        """Return the values, by position, of a section that the problem in force claims under this name."""
+        rows = self._rows(section, (name,))
+        self.lines[name] = rows.lines
+        return rows.values[:, 0]
+
+    def _read_section(self, section: str, columns: tuple[str, ...]) -> None:
+        rows = self._rows(section, columns)
+        if section == "NODE_COORD_SECTION":
+            arrays = {"coordinates": rows.values}
+        else:
+            arrays = dict(zip(columns, rows.values.T, strict=True))
+
+        for name, values in arrays.items():
+            self.arrays[name] = values
+            self.lines[name] = rows.lines
+
+    def _rows(self, section: str, columns: tuple[str, ...]) -> NumberedRows:
+        return self._layout.sections[section].numbered_rows("node", self._size, columns, self.first_number)
+
+
+def _first_number(layout: Layout, size: int) -> int:
+    """Return the number of the first node. TSPLIB counts from 1, but some programs count from 0."""
+    for name in NODE_SECTIONS:
+        if name in layout.sections:
+            numbers = {row.words[0] for row in layout.sections[name].rows}
+            counts_from_0 = "0" in numbers and str(size) not in numbers
+            return 0 if counts_from_0 else 1
+    return 1
