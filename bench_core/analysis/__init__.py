@@ -1,1 +1,1 @@
-"""This package computes measures, statistics and rankings from records. Their presentation is left to `report`."""
+"""Measures, statistics and rankings: numbers from records. Their presentation is left to `report`."""

@@ -1,4 +1,4 @@
-"""Instances are grouped by their benchmark's classes, such as R1 with 100 customers."""
+"""Grouping instances by their benchmark's classes, such as R1 with 100 customers, as the literature's tables do."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -10,21 +10,32 @@ from bench_core.catalog.names import instance_class
 def cases_by_class(cases: Sequence[Case]) -> dict[str, list[Case]]:
     """Return the cases of each class, under a name such as `R1-100` or `A`. A case without a class is left out.
 
-    An instance that no task has read is of unknown size. It joins its class at every size, so that it still counts.
+    Solomon's classes, whose names end in a digit, are split by size. An instance that no task has read is of unknown
+    size. It joins its class at every size, so that it still counts.
     """
-    sizes: dict[str, dict[int, None]] = defaultdict(dict)
-    for case in cases:
-        if (kind := instance_class(case.instance)) and case.customers is not None:
-            sizes[kind][case.customers] = None
+    sizes_by_class = _sizes_by_class(cases)
+    unknown_sizes_last = sorted(cases, key=lambda case: case.customers is None)
 
     classes = defaultdict(list)
-    for case in sorted(cases, key=lambda case: case.customers is None):
-        if not (kind := instance_class(case.instance)):
+    for case in unknown_sizes_last:
+        name = instance_class(case.instance)
+        if name is None:
             continue
-        if not kind[-1].isdigit() or not sizes[kind]:
-            classes[kind].append(case)
-            continue
-        for size in sizes[kind]:
-            if case.customers in (None, size):
-                classes[f"{kind}-{size}"].append(case)
+
+        sizes = sizes_by_class[name]
+        if name[-1].isdigit() and sizes:
+            for size in sizes if case.customers is None else [case.customers]:
+                classes[f"{name}-{size}"].append(case)
+        else:
+            classes[name].append(case)
     return classes
+
+
+def _sizes_by_class(cases: Sequence[Case]) -> dict[str, list[int]]:
+    """Return the numbers of customers that occur in each class."""
+    sizes: dict[str, list[int]] = defaultdict(list)
+    for case in cases:
+        name = instance_class(case.instance)
+        if name is not None and case.customers is not None and case.customers not in sizes[name]:
+            sizes[name].append(case.customers)
+    return sizes

@@ -1,28 +1,53 @@
-"""A report plots these curves: performance profiles, and progress against time."""
+"""The curves that a report plots: performance profiles, progress against time, and the effect of a setting."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+import math
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from statistics import fmean
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from bench_core.analysis import measures
 from bench_core.analysis.statistics import percent_above
 from bench_core.analysis.study import Comparison
+from bench_core.analysis.variants import settings_of
+from bench_core.analysis.versions import version_of
 from bench_core.model.numbers import Floats
-from bench_core.model.objective import value_at
+from bench_core.model.objective import Level, value_at
 
-_ROUNDING = 1e-9  # percent: an excess this close to a point of the profile's axis lies within it
+StepKind = Literal["solution", "bound"]
+
+# The axis of a performance profile.
 _PROFILE_POINTS = 300
+_LEAST_PERCENT_SPAN = (0.0, 1.0)
+_PERCENT_MARGIN = 1.05  # so that the last step can be seen
+_ROUNDING = 1e-9  # percent: an excess this close to a point of the axis lies within it
+
+# The axis of time, which is logarithmic.
 _PROGRESS_POINTS = 80
 _FIRST_MOMENT = 0.01  # seconds
 _SHORTEST_SPAN = 0.1  # seconds
+_TIME_MARGIN = 1.1
 
 
 class Curve(NamedTuple):
-    """A curve holds the points of one line, with x in `across` and y in `up`."""
+    """The points of one line."""
 
-    across: Floats
-    up: Floats
+    x: Floats
+    y: Floats
+
+
+class Step(NamedTuple):
+    """An improvement of a task's solution or bound, at one level."""
+
+    seconds: float
+    value: float
+
+
+def steps_of(trace: Sequence[Mapping[str, Any]], kind: StepKind, level: Level) -> list[Step]:
+    """Return the improvements of one kind in a record's trace, in the order of time."""
+    return [Step(entry["seconds"], entry[level]) for entry in trace if entry["kind"] == kind and level in entry]
 
 
 def performance_profiles(comparison: Comparison, solvers: Sequence[str]) -> dict[str, Curve]:
@@ -32,41 +57,72 @@ def performance_profiles(comparison: Comparison, solvers: Sequence[str]) -> dict
     with an unsolved seed never counts as within.
     """
     cases = comparison.solvable
-    excesses = {}
+    sorted_excesses = {}
     for method in solvers:
-        means = (measures.over_seeds(comparison, method, measures.excess, case) for case in cases)
-        excesses[method] = np.sort([mean for mean in means if mean is not None])
+        means = [measures.over_seeds(comparison, method, measures.excess, case) for case in cases]
+        sorted_excesses[method] = np.sort([mean for mean in means if mean is not None])
 
-    drawn = np.concatenate([[0.0, 1.0], *excesses.values()])
-    percents = np.linspace(drawn.min(), 1.05 * drawn.max(), _PROFILE_POINTS)
-    return {
-        method: Curve(percents, np.searchsorted(excess, percents + _ROUNDING) / len(cases))
-        for method, excess in excesses.items()
-    }
+    to_show = np.concatenate([_LEAST_PERCENT_SPAN, *sorted_excesses.values()])
+    percents = np.linspace(to_show.min(), _PERCENT_MARGIN * to_show.max(), _PROFILE_POINTS)
+
+    profiles = {}
+    for method, excesses in sorted_excesses.items():
+        cases_within = np.searchsorted(excesses, percents + _ROUNDING)
+        profiles[method] = Curve(percents, cases_within / len(cases))
+    return profiles
 
 
-def progress(comparison: Comparison, method: str, kind: str) -> Curve | None:
-    """Return by how many percent a method's solutions or bounds are off the reference, against time.
+def progress(comparison: Comparison, method: str, kind: StepKind) -> Curve | None:
+    """Return by how many percent a method's solutions or bounds are off the reference on average, against time.
 
-    `kind` is "solution" or "bound". The curve starts once all the method's tasks have something to show, so that
-    none drops out of its mean.
+    The curve starts once all the method's tasks have something to show, so that none drops out of the mean. If one
+    never has, there is no curve.
     """
     level = comparison.objective.first
     longest = max(record.seconds or 0 for record in comparison.records)
-    times = np.geomspace(_FIRST_MOMENT, 1.1 * max(longest, _SHORTEST_SPAN), _PROGRESS_POINTS)
+    times = np.geomspace(_FIRST_MOMENT, _TIME_MARGIN * max(longest, _SHORTEST_SPAN), _PROGRESS_POINTS)
 
-    courses = []
+    percents_by_task = []
     for case in comparison.solvable:
         reference = value_at(comparison.references[case], level)
         for record in comparison.tasks[method][case]:
-            trace = [] if measures.is_lost(record) else record.trace
-            steps = [step for step in trace if step["kind"] == kind and level in step]
+            steps = steps_of(measures.trace_of(record), kind, level)
             if not steps:
                 return None
             if reference is not None:
-                percents = np.array([np.nan, *(level.sign * percent_above(step[level], reference) for step in steps)])
-                courses.append(percents[np.searchsorted([step["seconds"] for step in steps], times, side="right")])
+                percents_by_task.append(_percent_off_at(times, steps, reference, level))
 
-    mean = np.mean(courses, axis=0)
+    mean = np.mean(percents_by_task, axis=0)
     is_known = np.isfinite(mean)
-    return Curve(times[is_known], mean[is_known]) if is_known.any() else None
+    if not is_known.any():
+        return None
+    return Curve(times[is_known], mean[is_known])
+
+
+def _percent_off_at(times: Floats, steps: list[Step], reference: float, level: Level) -> Floats:
+    """Return by how many percent the latest step is worse than the reference at each time. Before the first, NaN."""
+    percents = [level.sign * percent_above(step.value, reference) for step in steps]
+    steps_taken = np.searchsorted([step.seconds for step in steps], times, side="right")
+    return np.array([np.nan, *percents])[steps_taken]
+
+
+def effect_of_setting(comparison: Comparison, key: str, name_of: Callable[[Any], str]) -> dict[str, dict[str, float]]:
+    """Return the mean excess under each value of a setting, for each version of an algorithm that has the setting.
+
+    The mean is NaN if any task with that value has no solution. A version with nothing but NaN is left out.
+    """
+    excesses: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
+    for method in comparison.tasks:
+        record = comparison.records_of(method)[0]
+        settings = settings_of(record)
+        if key in settings:
+            version = comparison.version_names[version_of(record)]
+            excess = measures.mean_of(comparison, method, measures.excess, comparison.solvable)
+            excesses[version][name_of(settings[key])].append(math.nan if excess is None else excess)
+
+    effects = {}
+    for version, excesses_by_value in excesses.items():
+        means = {value: fmean(of_methods) for value, of_methods in excesses_by_value.items()}
+        if any(map(math.isfinite, means.values())):
+            effects[version] = means
+    return effects

@@ -1,4 +1,4 @@
-"""A measure gives one number for a task within a comparison. This module has the measures and their means.
+"""Measures, each of which gives one number for a task within a comparison, and their means.
 
 No finite gap can stand for a failure, since some solution would be worse still. So a task without a solution
 has no gap, and a mean is empty unless every task has a value: one over those that went well would flatter.
@@ -8,7 +8,7 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from statistics import fmean, pstdev
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from bench_core.analysis.missing import MISSING
 from bench_core.analysis.statistics import WORST_INTEGRAL, percent_above, primal_integral, shifted_geometric_mean
@@ -18,6 +18,11 @@ from bench_core.model.solution import Score
 from bench_core.runner.record import Record
 
 Measure = Callable[[Comparison, Case, Record], float | None]
+
+# The outcomes of comparing two methods on a case.
+WIN = 1
+TIE = 0
+LOSS = -1
 
 
 def is_lost(record: Record) -> bool:
@@ -43,6 +48,11 @@ def is_proof(record: Record) -> bool:
 def score_of(record: Record) -> Score | None:
     """Return the score of the task's solution, or None if it has none or is lost."""
     return None if is_lost(record) else record.score
+
+
+def trace_of(record: Record) -> list[dict[str, Any]]:
+    """Return the task's improvements over time. A lost task has none."""
+    return [] if is_lost(record) else record.trace
 
 
 def at_level(level: str) -> Measure:
@@ -78,12 +88,13 @@ def _worse_than_reference(comparison: Comparison, case: Case, record: Record, le
     if value is None or target is None:
         return None
 
-    precision = 0.0 if level.whole else getattr(reference, "precision", 0.0)
-    return level.sign * percent_above(value, target, precision) + 0.0  # never -0.0
+    is_rounded = comparison.has_best_known(case) and not level.whole
+    precision = reference.precision if is_rounded else 0.0
+    return level.sign * percent_above(value, target, precision) + 0.0  # adding 0.0 turns -0.0 into 0.0
 
 
 class Spread(NamedTuple):
-    """A spread sums up one method's values on one instance, over the seeds.
+    """One method's values on one instance, over the seeds.
 
     `solved` counts the seeds with a solution. The mean and the standard deviation are None unless all have one.
     """
@@ -100,20 +111,21 @@ def spread(comparison: Comparison, method: str, case: Case) -> Spread:
     records = comparison.tasks[method][case]
     values = [value_at(score, level) for score in map(score_of, records) if score]
     best = min(values, key=lambda value: level.sign * value, default=None)
+
     if len(values) < len(records):
-        return Spread(len(values), best, None, None)
-    return Spread(len(values), best, fmean(values), pstdev(map(float, values)))
+        return Spread(len(values), best, mean=None, deviation=None)
+    return Spread(len(values), best, mean=fmean(values), deviation=pstdev(map(float, values)))
 
 
 def over_seeds(comparison: Comparison, method: str, measure: Measure, case: Case) -> float | None:
     """Return a measure's mean on one instance, or None unless every seed has a value."""
-    values = _complete(measure(comparison, case, record) for record in comparison.tasks[method][case])
+    values = _all_or_none(measure(comparison, case, record) for record in comparison.tasks[method][case])
     return fmean(values) if values else None
 
 
 def total_of(comparison: Comparison, method: str, measure: Measure, cases: Sequence[Case]) -> float | None:
     """Return the sum over instances of the means over seeds, or None unless every task has a value."""
-    means = _complete(over_seeds(comparison, method, measure, case) for case in cases)
+    means = _all_or_none(over_seeds(comparison, method, measure, case) for case in cases)
     return math.fsum(means) if means else None
 
 
@@ -123,7 +135,7 @@ def mean_of(comparison: Comparison, method: str, measure: Measure, cases: Sequen
     return None if total is None else total / len(cases)
 
 
-def _complete(values: Iterable[float | None]) -> list[float]:
+def _all_or_none(values: Iterable[float | None]) -> list[float]:
     """Return the values, or none at all if one of them is absent."""
     found = []
     for value in values:
@@ -157,11 +169,7 @@ def _integral(comparison: Comparison, method: str, case: Case) -> float:
 
     level = comparison.objective.first
     best = value_at(comparison.references[case], level)
-    integrals = []
-    for record in records:
-        trace = [] if is_lost(record) else record.trace
-        integrals.append(primal_integral(trace, best, record.settings["time_limit"], level))
-    return fmean(integrals)
+    return fmean(primal_integral(trace_of(record), best, record.settings["time_limit"], level) for record in records)
 
 
 def seconds_to_proof(comparison: Comparison, method: str) -> float | None:
@@ -170,40 +178,48 @@ def seconds_to_proof(comparison: Comparison, method: str) -> float | None:
     An open task counts at the longest limit of any method, so that giving up early gains nothing.
     A proof that arrives just after that limit counts no worse.
     """
-    records = [record for case in comparison.shared for record in comparison.tasks[method][case]]
+    records = comparison.shared_records_of(method)
     if not any(map(is_proof, records)):
         return None
-    limit = comparison.longest_limit
-    seconds = [min(record.seconds or 0.0, limit) if is_proof(record) else limit for record in records]
-    return shifted_geometric_mean(seconds)
+
+    def time_counted(record: Record) -> float:
+        if not is_proof(record):
+            return comparison.longest_limit
+        return min(record.seconds or 0.0, comparison.longest_limit)
+
+    return shifted_geometric_mean(map(time_counted, records))
 
 
-def outcome(comparison: Comparison, case: Case, one: str, other: str, levels: Sequence[str]) -> int:
-    """Return 1 if `one` does better at these levels by its means over seeds, -1 if `other` does, and else 0.
+def outcome(comparison: Comparison, case: Case, first: str, second: str, levels: Sequence[str]) -> int:
+    """Return `WIN`, `TIE` or `LOSS` for the method `first` against `second`, by their means over seeds at these levels.
 
     Once either has a seed without a solution, only the shares of such seeds count: those left may be the easy ones.
     """
-    unsolved = share_of(comparison.tasks[one][case], is_unsolved)
-    others_unsolved = share_of(comparison.tasks[other][case], is_unsolved)
-    if unsolved != others_unsolved:
-        return 1 if unsolved < others_unsolved else -1
+    first_unsolved = share_of(comparison.tasks[first][case], is_unsolved)
+    second_unsolved = share_of(comparison.tasks[second][case], is_unsolved)
+    if first_unsolved != second_unsolved:
+        return WIN if first_unsolved < second_unsolved else LOSS
 
     def means(method: str) -> dict[str, float | None]:
         return {level: over_seeds(comparison, method, at_level(level), case) for level in levels}
 
-    difference = first_difference(levels, means(one), means(other))
+    difference = first_difference(levels, means(first), means(second))
     if difference is None:
-        return 0
-    return 1 if difference.is_first_better else -1
+        return TIE
+    return WIN if difference.is_first_better else LOSS
 
 
-def lead(comparison: Comparison, case: Case, one: str, other: str) -> float:
-    """Return by how many percent `one` is ahead at the first level. To solve more seeds is an infinite lead."""
-    sign = outcome(comparison, case, one, other, comparison.levels[:1])
-    if sign == 0:
+def lead(comparison: Comparison, case: Case, first: str, second: str) -> float:
+    """Return by how many percent the method `first` is ahead of `second`, at the first level of the objective.
+
+    To solve more seeds is an infinite lead.
+    """
+    result = outcome(comparison, case, first, second, comparison.levels[:1])
+    if result == TIE:
         return 0.0
-    own_excess = over_seeds(comparison, one, excess, case)
-    others_excess = over_seeds(comparison, other, excess, case)
-    if own_excess is None or others_excess is None:
-        return sign * math.inf
-    return others_excess - own_excess
+
+    first_excess = over_seeds(comparison, first, excess, case)
+    second_excess = over_seeds(comparison, second, excess, case)
+    if first_excess is None or second_excess is None:
+        return math.inf if result == WIN else -math.inf
+    return second_excess - first_excess

@@ -1,9 +1,56 @@
-"""These functions say what one task's bound proves, of its own solution and of the best known."""
+"""What one task's bound proves, of its own solution and of the best known."""
+
+from enum import Enum, auto
 
 from bench_core.analysis.measures import is_fruitless
 from bench_core.analysis.statistics import is_same_cost
 from bench_core.model.objective import value_at
 from bench_core.runner.record import Record
+
+# On very large numbers, this version of these algorithms could prove what is false.
+UNSOUND_VERSION = "0.1.0"
+_UNSOUND_ALGORITHMS = {
+    "branch_and_price",
+    "fleet_mip",
+    "lau_upper_bound",
+    "min_fleet",
+    "multi_trip_mip",
+    "set_partitioning",
+    "slp",
+    "two_commodity",
+    "two_index",
+    "vtip",
+    "vtlp",
+}
+
+
+class Proven(Enum):
+    """How much a task has proven."""
+
+    NOTHING = auto()
+    FIRST_LEVEL = auto()  # its solution is optimal at the first level of the objective, such as in vehicles
+    ALL = auto()  # its solution is optimal or, if it has none, its bound meets the best known
+
+
+def proven_by(record: Record) -> Proven:
+    """Return how much the task has proven."""
+    if is_fruitless(record):
+        return Proven.NOTHING
+    if record.score is None:
+        return Proven.ALL if proves_best_known(record) else Proven.NOTHING
+    if record.status == "optimal":
+        return Proven.ALL
+
+    level = record.rules.objective.first
+    bound = value_at(record.bounds, level)
+    if bound is not None and is_same_cost(bound, value_at(record.score, level)):
+        return Proven.FIRST_LEVEL
+    return Proven.NOTHING
+
+
+def proves_first_level(record: Record) -> bool:
+    """Return whether the task has proven at least the first level of the objective."""
+    return proven_by(record) is not Proven.NOTHING
 
 
 def proves_best_known(record: Record) -> bool:
@@ -27,26 +74,6 @@ def proves_best_known(record: Record) -> bool:
     return level.sign * bound >= level.sign * best or is_same_cost(bound, best, precision)
 
 
-def proof(record: Record) -> str:
-    """Return what the task has proven: "yes", "no", or the name of the first level if only that is proven.
-
-    "yes" means that its solution is optimal or, if it has none, that its bound meets the best known. Where the fleet is
-    minimised, the first level is called "fleet".
-    """
-    if is_fruitless(record):
-        return "no"
-    if record.score is None:
-        return "yes" if proves_best_known(record) else "no"
-    if record.status == "optimal":
-        return "yes"
-
-    objective = record.rules.objective
-    bound = value_at(record.bounds, objective.first)
-    if bound is None or not is_same_cost(bound, value_at(record.score, objective.first)):
-        return "no"
-    return "fleet" if objective.minimises_fleet else str(objective.first)
-
-
 def bound_gap(record: Record) -> float | None:
     """Return how far the bound is from the best known: as a count at a whole level, and else in percent."""
     level = record.rules.objective.first
@@ -54,6 +81,18 @@ def bound_gap(record: Record) -> float | None:
     best = value_at(record.best_known, level)
     if bound is None or best is None:
         return None
+
     if level.whole:
         return int(abs(best - bound))
-    return 100 * level.sign * (best - bound) / abs(best) if best else None
+    if best == 0:
+        return None
+    return float(100 * level.sign * (best - bound) / abs(best))
+
+
+def may_be_unsound(record: Record) -> bool:
+    """Return whether a record's proofs come from a version that could go wrong on very large numbers.
+
+    An instance with a best-known value is a benchmark's, and none of those has such numbers.
+    """
+    is_unsound_version = record.algorithm in _UNSOUND_ALGORITHMS and record.algorithm_version == UNSOUND_VERSION
+    return is_unsound_version and not record.best_known

@@ -1,4 +1,4 @@
-"""This module puts the methods of a comparison in order, best first.
+"""Putting the methods of a comparison in order, best first.
 
 The criteria are lexicographic, as the levels of an objective are: each only orders the methods that tie on all
 before it. The share of tasks without a solution comes first, so that no failure can lift a method.
@@ -22,61 +22,74 @@ def best_first(comparison: Comparison) -> list[str]:
     """Return every method, those that give only bounds included. Methods that tie stay in the order of their names."""
     groups = [sorted(comparison.tasks, key=natural_order)]
     for criterion in _criteria(comparison):
-        groups = [tied for group in groups for tied in _split(group, criterion)]
+        groups = [still_tied for group in groups for still_tied in _split(group, criterion)]
     return [method for group in groups for method in group]
 
 
 def _criteria(comparison: Comparison) -> Iterator[Criterion]:
+    """Yield the criteria in the order of docs/reports.md, "The order of methods"."""
     first = comparison.objective.first
+
+    def lacks_proof(record: Record) -> bool:
+        return not measures.is_proof(record)
 
     def lacks_bound(record: Record) -> bool:
         return measures.is_lost(record) or value_at(record.bounds, first) is None
 
     def shows_nothing(record: Record) -> bool:
-        """Where solutions are asked for, metrics alone are no result."""
-        return measures.is_fruitless(record) or (record.status == "measured" and bool(comparison.solvers))
+        has_only_metrics = record.status == "measured" and bool(comparison.solvers)  # where others give solutions
+        return measures.is_fruitless(record) or has_only_metrics
 
+    def time_to_proof(methods: Sequence[str]) -> Values:
+        return {method: measures.seconds_to_proof(comparison, method) or 0.0 for method in methods}
+
+    # Solutions.
     yield _fewest(comparison, measures.is_unsolved, comparison.solvable)
     if not first.whole:  # by the gap, since a total would let the largest instances decide
         yield _best_total(comparison, measures.excess, more_is_better=False)
     for level in comparison.levels:
         yield _best_total(comparison, measures.at_level(level), more_is_better=level.maximise)
 
-    yield _fewest(comparison, lambda record: not measures.is_proof(record), comparison.shared)
+    # Proofs and bounds.
+    yield _fewest(comparison, lacks_proof, comparison.shared)
     yield _fewest(comparison, lacks_bound, comparison.solvable)
     yield _best_total(comparison, measures.bound, more_is_better=not first.maximise)
 
+    # Failures and time.
     yield _fewest(comparison, shows_nothing, comparison.shared)
     yield _fewest(comparison, measures.is_lost, comparison.shared)
-    yield lambda methods: {method: measures.seconds_to_proof(comparison, method) or 0.0 for method in methods}
+    yield time_to_proof
 
 
 def _fewest(comparison: Comparison, test: Callable[[Record], bool], cases: Sequence[Case]) -> Criterion:
-    """Prefer the method with the least share of such tasks. Instances weigh the same, whatever their seeds."""
+    """Return the criterion that prefers the least share of such tasks. Cases weigh the same, whatever their seeds."""
 
-    def shares(method: str) -> Fraction:
-        return sum((measures.share_of(comparison.tasks[method][case], test) for case in cases), Fraction())
+    def total_share(method: str) -> Fraction:
+        shares = (measures.share_of(comparison.tasks[method][case], test) for case in cases)
+        return sum(shares, Fraction())
 
-    return lambda methods: {method: shares(method) for method in methods}
+    return lambda methods: {method: total_share(method) for method in methods}
 
 
 def _best_total(comparison: Comparison, measure: measures.Measure, *, more_is_better: bool) -> Criterion:
-    """Prefer the better total on the instances where all that tie have a value, so that none is spared a hard one."""
+    """Return the criterion that prefers the better total of a measure.
+
+    Only the cases count on which all the tied methods have a value, so that none gains by missing a hard one.
+    """
     sign = -1 if more_is_better else 1
 
+    def all_have_value(methods: Sequence[str], case: Case) -> bool:
+        return all(measures.over_seeds(comparison, method, measure, case) is not None for method in methods)
+
     def totals(methods: Sequence[str]) -> Values:
-        common = [
-            case
-            for case in comparison.solvable
-            if all(measures.over_seeds(comparison, method, measure, case) is not None for method in methods)
-        ]
-        return {method: sign * (measures.total_of(comparison, method, measure, common) or 0.0) for method in methods}
+        cases = [case for case in comparison.solvable if all_have_value(methods, case)]
+        return {method: sign * (measures.total_of(comparison, method, measure, cases) or 0.0) for method in methods}
 
     return totals
 
 
 def _split(methods: list[str], criterion: Criterion) -> list[list[str]]:
-    """Order some methods by a criterion, in groups that still tie."""
+    """Return the methods in the order of a criterion, in groups that still tie."""
     if len(methods) == 1:
         return [methods]
 

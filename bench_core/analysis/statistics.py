@@ -1,4 +1,4 @@
-"""These are the statistics of a report. docs/reports.md defines each.
+"""The statistics of a report. docs/reports.md defines each.
 
 SciPy is imported where it is used: that takes a second, and the table at the end of a run needs none of it.
 """
@@ -13,9 +13,12 @@ import numpy as np
 from bench_core.model.objective import DISTANCE, Level, first_difference
 
 WORST_INTEGRAL = 10.0  # percent: the DIMACS rules count a cost of 1.1 times the best known until a better one is found
-_ABOVE_ZERO = 100.0  # percent: the gap of any cost to a reference of 0, of which no share can be taken
-_SHIFT = 1.0  # seconds
+_GAP_TO_ZERO = 100.0  # percent: the gap of any cost to a reference of 0, of which no share can be taken
+_SHIFT = 1.0  # seconds, in the shifted geometric mean
 _LEAD_DIGITS = 9  # leads, in percent, that agree to this many decimals differ only by rounding
+
+_BOOTSTRAP_RESAMPLES = 2000
+_BOOTSTRAP_BATCH = 200  # resamples that are held in memory at once
 
 
 def is_same_cost(one: float, other: float, precision: float = 0.0) -> bool:
@@ -27,12 +30,15 @@ def percent_above(value: float, reference: float, precision: float = 0.0) -> flo
     """Return by how many percent a value is above a reference. It is 0 within the reference's `precision`."""
     if is_same_cost(value, reference, precision):
         return 0.0
-    return 100 * (value - reference) / abs(reference) if reference else math.copysign(_ABOVE_ZERO, value)
+    if reference == 0:
+        return math.copysign(_GAP_TO_ZERO, value)
+    return 100 * (value - reference) / abs(reference)
 
 
 def shifted_geometric_mean(seconds: Iterable[float]) -> float:
     """Return the geometric mean of some times, shifted by a second so that tiny times do not dominate it."""
-    return math.exp(fmean(math.log(own + _SHIFT) for own in seconds)) - _SHIFT
+    mean_logarithm = fmean(math.log(time + _SHIFT) for time in seconds)
+    return math.exp(mean_logarithm) - _SHIFT
 
 
 def primal_integral(trace: Sequence[Mapping[str, Any]], best: float, limit: float, level: Level = DISTANCE) -> float:
@@ -41,12 +47,17 @@ def primal_integral(trace: Sequence[Mapping[str, Any]], best: float, limit: floa
     It is the mean, over the time limit, of the percentage by which the best solution so far is worse than `best`. That
     percentage is capped at `WORST_INTEGRAL`, which also counts until the first solution.
     """
-    total, time, gap = 0.0, 0.0, WORST_INTEGRAL
+    area = 0.0
+    gap = WORST_INTEGRAL
+    since = 0.0  # when the gap last changed
     for step in trace:
         if step["kind"] == "solution" and step["seconds"] <= limit:
-            total, time = total + gap * (step["seconds"] - time), step["seconds"]
+            area += gap * (step["seconds"] - since)
             gap = min(level.sign * percent_above(step[level], best), WORST_INTEGRAL)
-    return (total + gap * (limit - time)) / limit
+            since = step["seconds"]
+
+    area += gap * (limit - since)
+    return area / limit
 
 
 def signed_ranks(differences: Sequence[float]) -> list[float]:
@@ -54,8 +65,9 @@ def signed_ranks(differences: Sequence[float]) -> list[float]:
     from scipy import stats
 
     rounded = np.round(differences, _LEAD_DIGITS)
-    unequal = rounded[rounded != 0]
-    return list(map(float, np.sign(unequal) * stats.rankdata(np.abs(unequal))))
+    nonzero = rounded[rounded != 0]
+    ranks = stats.rankdata(np.abs(nonzero))
+    return list(map(float, np.sign(nonzero) * ranks))
 
 
 def wilcoxon(differences: Sequence[float]) -> float:
@@ -67,10 +79,17 @@ def wilcoxon(differences: Sequence[float]) -> float:
 
 
 def holm(p_values: Sequence[float]) -> list[float]:
-    """Return the p-values in their given order, adjusted for multiple tests by Holm's step-down method."""
-    adjusted, highest = [1.0] * len(p_values), 0.0
-    for rank, place in enumerate(np.argsort(p_values, kind="stable").tolist()):
-        adjusted[place] = highest = max(highest, min((len(p_values) - rank) * p_values[place], 1.0))
+    """Return the p-values in their given order, adjusted for multiple tests by Holm's step-down method.
+
+    The smallest of n is multiplied by n, the next by n - 1, and so on. None may fall below an earlier one, or pass 1.
+    """
+    smallest_first = np.argsort(p_values, kind="stable").tolist()
+    adjusted = [1.0] * len(p_values)
+    highest = 0.0
+    for rank, index in enumerate(smallest_first):
+        tests_left = len(p_values) - rank
+        highest = max(highest, min(tests_left * p_values[index], 1.0))
+        adjusted[index] = highest
     return adjusted
 
 
@@ -80,8 +99,16 @@ def bootstrap_interval(differences: Sequence[float]) -> tuple[float, float]:
 
     if len(set(differences)) == 1:
         return differences[0], differences[0]
-    result = stats.bootstrap((differences,), np.mean, n_resamples=2000, batch=200, method="percentile", random_state=0)
-    return float(result.confidence_interval.low), float(result.confidence_interval.high)
+
+    interval = stats.bootstrap(
+        (differences,),
+        np.mean,
+        n_resamples=_BOOTSTRAP_RESAMPLES,
+        batch=_BOOTSTRAP_BATCH,
+        method="percentile",
+        random_state=0,
+    ).confidence_interval
+    return float(interval.low), float(interval.high)
 
 
 def leans_positive(differences: Sequence[float]) -> bool:

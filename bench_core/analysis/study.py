@@ -1,4 +1,4 @@
-"""Records from any folders are sorted into comparisons, each of which holds the methods run under one set of rules."""
+"""Sorting the records of any folders into comparisons, each of which holds the methods run under one set of rules."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -7,19 +7,20 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from bench_core.analysis.missing import MISSING, with_instances, with_stand_ins, without_done
-from bench_core.analysis.variants import setting_text, settings_of, swept_settings
+from bench_core.analysis.missing import MISSING, with_instances, with_stand_ins, without_spare_stand_ins
+from bench_core.analysis.variants import setting_text, setting_word, settings_of, swept_settings
 from bench_core.analysis.versions import Version, as_repaired, version_names, version_of
 from bench_core.catalog.names import natural_order
 from bench_core.errors import UsageError
 from bench_core.model.objective import Level, Objective, is_better, value_at
+from bench_core.model.solution import Score
 from bench_core.model.values import BestKnown
 from bench_core.runner.record import Record
 from bench_core.runner.store import Store
 
 
 class Case(NamedTuple):
-    """A case is an instance, with those rules that may differ from one instance to the next."""
+    """An instance, with those rules that may differ from one instance to the next."""
 
     instance: str
     customers: int | None
@@ -28,9 +29,16 @@ class Case(NamedTuple):
     max_trip_duration: float | None
 
 
+class MethodRecord(NamedTuple):
+    """A record, with the name of its method."""
+
+    method: str
+    record: Record
+
+
 @dataclass(frozen=True)
 class Comparison:
-    """A comparison holds the records of all methods under one set of rules.
+    """The records of all methods under one set of rules.
 
     Attributes:
         tasks: `tasks[method][case]` has a record for each seed.
@@ -45,7 +53,15 @@ class Comparison:
     @cached_property
     def records(self) -> list[Record]:
         """Return the records of all methods and cases in one list, stand-ins included."""
-        return [record for cases in self.tasks.values() for records in cases.values() for record in records]
+        return [record for method in self.tasks for record in self.records_of(method)]
+
+    def records_of(self, method: str) -> list[Record]:
+        """Return a method's records on all its cases."""
+        return [record for records in self.tasks[method].values() for record in records]
+
+    def shared_records_of(self, method: str) -> list[Record]:
+        """Return a method's records on the cases that all methods share."""
+        return [record for case in self.shared for record in self.tasks[method][case]]
 
     @cached_property
     def objective(self) -> Objective:
@@ -58,18 +74,13 @@ class Comparison:
         return self.objective.levels
 
     @cached_property
-    def by_case(self) -> dict[Case, list[tuple[str, Record]]]:
+    def by_case(self) -> dict[Case, list[MethodRecord]]:
         """Return each case's records with their methods' names. The cases are in order of size, and then of name."""
-        found: dict[Case, list[tuple[str, Record]]] = defaultdict(list)
+        entries: dict[Case, list[MethodRecord]] = defaultdict(list)
         for method, cases in self.tasks.items():
             for case, records in cases.items():
-                found[case] += [(method, record) for record in records]
-        return {
-            case: found[case]
-            for case in sorted(
-                found, key=lambda own: (own.customers or 0, natural_order(own.instance), own.fleet_limit or 0)
-            )
-        }
+                entries[case] += [MethodRecord(method, record) for record in records]
+        return {case: entries[case] for case in sorted(entries, key=_case_order)}
 
     @cached_property
     def shared(self) -> list[Case]:
@@ -93,39 +104,30 @@ class Comparison:
         return float(max(record.settings["time_limit"] for record in self.records))
 
     @cached_property
-    def names(self) -> dict[Case, str]:
-        """Return each case's name for a table: the instance's, with whatever tells it from others of that name."""
-        namesakes, names = defaultdict(list), {}
-        for case in self.by_case:
-            namesakes[case.instance].append(case)
-        for cases in namesakes.values():
-            fields = {"customers": "{} customers", "fleet_limit": "{} vehicles", "max_trip_duration": "trips of {}"}
-            differing = [name for name in fields if len({getattr(case, name) for case in cases}) > 1]
-            for case in cases:
-                parts = [fields[name].format(setting_text(getattr(case, name) or "any")) for name in differing]
-                parts += [f"content {(case.fingerprint or 'unread')[:6]}"] * (len(cases) > 1 and not differing)
-                names[case] = case.instance + f" ({', '.join(parts)})" * bool(parts)
-        return names
-
-    @cached_property
-    def best(self) -> dict[Case, tuple[str, Record]]:
+    def best(self) -> dict[Case, MethodRecord]:
         """Return the method and the record with the best solution, for each case that has a solution."""
-        found: dict[Case, tuple[str, Record]] = {}
+        best: dict[Case, MethodRecord] = {}
         for case, entries in self.by_case.items():
-            for method, record in entries:
-                if record.score and (case not in found or is_better(self.levels, record.score, found[case][1].score)):
-                    found[case] = (method, record)
-        return found
+            for entry in entries:
+                score = entry.record.score
+                if score and (case not in best or is_better(self.levels, score, best[case].record.score)):
+                    best[case] = entry
+        return best
+
+    def best_score(self, case: Case) -> Score | None:
+        """Return the score of the case's best solution, or None if no method has one."""
+        return self.best[case].record.score if case in self.best else None
 
     @cached_property
     def references(self) -> dict[Case, Any]:
         """Return what each case's gaps are taken to: the best known, else these methods' best score, else None."""
-        found = {}
-        for case, entries in self.by_case.items():
-            published = (record.best_known for _, record in entries)
-            known = next((values for values in published if value_at(values, self.objective.first) is not None), None)
-            found[case] = known or (self.best[case][1].score if case in self.best else None)
-        return found
+        return {case: self._best_known(case) or self.best_score(case) for case in self.by_case}
+
+    def _best_known(self, case: Case) -> BestKnown | None:
+        for _, record in self.by_case[case]:
+            if value_at(record.best_known, self.objective.first) is not None:
+                return record.best_known
+        return None
 
     def has_best_known(self, case: Case) -> bool:
         """Return whether the case's reference is a published value, which no result in the report can move."""
@@ -138,16 +140,20 @@ class Comparison:
         A search that finds nothing may still log its iterations. So metrics excuse a method only where no other
         method is judged by its solutions.
         """
-        solvers = []
-        measurers = []
-        for method, cases in self.tasks.items():
-            records = [record for seeds in cases.values() for record in seeds]
+        solvers = set()
+        with_only_metrics = set()
+        for method in self.tasks:
+            records = self.records_of(method)
             statuses = {record.status for record in records}
-            if any(record.score for record in records) or not statuses & {"bound", "measured"}:
-                solvers.append(method)
+            has_solutions = any(record.score for record in records)
+            if has_solutions or statuses.isdisjoint({"bound", "measured"}):
+                solvers.add(method)
             elif "bound" not in statuses:
-                measurers.append(method)
-        return [method for method in self.tasks if method in solvers or (solvers and method in measurers)]
+                with_only_metrics.add(method)
+
+        if solvers:
+            solvers |= with_only_metrics
+        return [method for method in self.tasks if method in solvers]
 
 
 def read_study(folders: Sequence[Path], warn: Callable[[str], None]) -> list[Comparison]:
@@ -157,8 +163,9 @@ def read_study(folders: Sequence[Path], warn: Callable[[str], None]) -> list[Com
         if not (folder / "records").is_dir():
             raise UsageError(f"{folder} is not the folder of a run: it has no records/")
         store = Store(folder, warn)
-        stored = [replace(record, log=record.log and str(folder / record.log)) for record in store.records()]
+        stored = [_with_full_log_path(record, folder) for record in store.records()]
         records += with_stand_ins(store, stored)
+
     if not records:
         raise UsageError("there are no records yet")
     return comparisons(records)
@@ -169,25 +176,50 @@ def comparisons(records: Sequence[Record]) -> list[Comparison]:
     records = _each_task_once(as_repaired(records))
     names = version_names(records)
 
-    groups: dict[object, dict[str | None, list[Record]]] = defaultdict(lambda: defaultdict(list))
+    records_by_rules = defaultdict(list)
     for record in with_instances(records):
         rules = record.rules
         problem = (rules.name, record.problem_code, setting_text(rules.settings))
-        groups[problem, rules.capacitated, rules.allow_late, rules.loading][rules.distances].append(record)
-    for by_convention in groups.values():
-        if None in by_convention and len(by_convention) > 1:
-            unknown = by_convention.pop(None)
-            next(iter(by_convention.values())).extend(unknown)
-    return [_comparison(group, names) for by_convention in groups.values() for group in by_convention.values()]
+        records_by_rules[problem, rules.capacitated, rules.allow_late, rules.loading].append(record)
+
+    groups = [group for same_rules in records_by_rules.values() for group in _split_by_convention(same_rules)]
+    return [_comparison(group, names) for group in groups]
 
 
-def by_case(records: Iterable[Record]) -> dict[Case, list[Record]]:
+def group_by_case(records: Iterable[Record]) -> dict[Case, list[Record]]:
     """Return one method's records, grouped by their case."""
     cases = defaultdict(list)
     for record in records:
-        trips = record.rules.max_trip_duration
-        cases[Case(record.instance, record.customers, record.fingerprint, record.fleet_limit, trips)].append(record)
+        trip_limit = record.rules.max_trip_duration
+        case = Case(record.instance, record.customers, record.fingerprint, record.fleet_limit, trip_limit)
+        cases[case].append(record)
     return dict(cases)
+
+
+def _case_order(case: Case) -> tuple[int, list[str | int], int]:
+    return case.customers or 0, natural_order(case.instance), case.fleet_limit or 0
+
+
+def _with_full_log_path(record: Record, folder: Path) -> Record:
+    """Return the record with its folder in the path of its log, since a report may draw on several folders."""
+    if not record.log:
+        return record
+    return replace(record, log=str(folder / record.log))
+
+
+def _split_by_convention(records: list[Record]) -> list[list[Record]]:
+    """Return the records of each distance convention.
+
+    A task whose instance nobody has read may have no convention. It joins the first group, so that it still counts.
+    """
+    records_by_convention = defaultdict(list)
+    for record in records:
+        records_by_convention[record.rules.distances].append(record)
+
+    without_convention = records_by_convention.pop(None, [])
+    groups = list(records_by_convention.values()) or [[]]
+    groups[0] += without_convention
+    return groups
 
 
 def _each_task_once(records: Sequence[Record]) -> list[Record]:
@@ -200,7 +232,7 @@ def _each_task_once(records: Sequence[Record]) -> list[Record]:
             stand_ins.append(record)
         elif task not in by_task or by_task[task].failed:
             by_task[task] = record
-    return without_done([*by_task.values(), *stand_ins])
+    return without_spare_stand_ins([*by_task.values(), *stand_ins])
 
 
 def _comparison(records: list[Record], names: Mapping[Version, str]) -> Comparison:
@@ -219,8 +251,9 @@ def _comparison(records: list[Record], names: Mapping[Version, str]) -> Comparis
         swept |= dict.fromkeys(keys)
         for record in group:
             settings = settings_of(record)
-            words = [f"{key.removeprefix('algorithm.')}={setting_text(settings.get(key))}" for key in keys]
-            by_method[" ".join([names[version_of(record)], *words])].append(record)
+            words = [setting_word(key, settings.get(key)) for key in keys]
+            method = " ".join([names[version_of(record)], *words])
+            by_method[method].append(record)
 
-    tasks = {method: by_case(by_method[method]) for method in sorted(by_method, key=natural_order)}
+    tasks = {method: group_by_case(by_method[method]) for method in sorted(by_method, key=natural_order)}
     return Comparison(tasks, list(swept), names)

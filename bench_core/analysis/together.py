@@ -1,66 +1,93 @@
-"""Methods can know more together than alone: one's bound may prove another's solution, or contradict it."""
+"""What methods know together: one's bound may prove another's solution optimal, or contradict it."""
 
 import math
 from collections.abc import Iterator
+from enum import Enum, auto
+from typing import NamedTuple
 
-from bench_core.analysis.study import Case, Comparison
+from bench_core.analysis.study import Case, Comparison, MethodRecord
 from bench_core.model import values
 from bench_core.model.objective import value_at
 from bench_core.model.solution import Score
 from bench_core.runner.record import Record
 
 
-def best_bound(comparison: Comparison, case: Case) -> tuple[str, Record] | None:
+class State(Enum):
+    """How far the methods have settled a case."""
+
+    CONTRADICTION = auto()  # a checked solution refutes some claim
+    CLOSED = auto()  # one task has proven the optimum
+    CLOSED_TOGETHER = auto()  # one task's bound meets another's solution
+    FIRST_LEVEL_PROVEN = auto()
+    INFEASIBLE = auto()
+    OPEN = auto()
+
+
+class FalseClaim(NamedTuple):
+    """A claim by the method `claimant` that a checked solution of the method `solver` refutes."""
+
+    claimant: str
+    solver: str
+    bound: values.Contradiction | None  # None for a claim of infeasibility
+
+
+class FleetProofs(NamedTuple):
+    """How many cases have a best-known fleet, and for how many of them some bound proves it minimal."""
+
+    proven: int
+    known: int
+
+
+def best_bound(comparison: Comparison, case: Case) -> MethodRecord | None:
     """Return the method and the record with the strongest bounds, level by level."""
 
-    def strength(entry: tuple[str, Record]) -> list[float]:
-        bounds = [(level, value_at(entry[1].bounds, level)) for level in comparison.levels]
-        return [-math.inf if bound is None else level.sign * bound for level, bound in bounds]
+    def strength(entry: MethodRecord) -> list[float]:
+        by_level = []
+        for level in comparison.levels:
+            bound = value_at(entry.record.bounds, level)
+            by_level.append(-math.inf if bound is None else level.sign * bound)
+        return by_level
 
     first = comparison.objective.first
-    bounded = [entry for entry in comparison.by_case[case] if value_at(entry[1].bounds, first) is not None]
+    bounded = [entry for entry in comparison.by_case[case] if value_at(entry.record.bounds, first) is not None]
     return max(bounded, key=strength, default=None)
 
 
-def state(comparison: Comparison, case: Case) -> str:
-    """Return, in a word or two, how far the methods have settled a case.
+def state(comparison: Comparison, case: Case) -> State:
+    """Return how far the methods have settled a case."""
+    if any(false_claims(comparison, case)):
+        return State.CONTRADICTION
 
-    It is `closed` if one task proved the optimum, and `closed together` if that takes one task's bound and another's
-    solution. If only the first level is proven, it is `vehicles proven` or the like. Otherwise it is `infeasible` or
-    `open`. A claim that a checked solution refutes makes it `CONTRADICTION`.
-    """
     statuses = {record.status for _, record in comparison.by_case[case]}
-    if any(contradictions(comparison, case)):
-        return "CONTRADICTION"
     if "optimal" in statuses:
-        return "closed"
+        return State.CLOSED
     if "infeasible" in statuses:
-        return "infeasible"
+        return State.INFEASIBLE
 
-    bound = best_bound(comparison, case)
-    score = comparison.best[case][1].score if case in comparison.best else None
-    if bound is None or score is None:
-        return "open"
+    strongest = best_bound(comparison, case)
+    score = comparison.best_score(case)
+    if strongest is None or score is None:
+        return State.OPEN
 
-    levels = comparison.levels
-    limit = _limit(bound[1])
-    if values.is_proven(levels, limit, score):
-        return "closed together"
-    return f"{levels[0]} proven" if values.is_proven(levels[:1], limit, score) else "open"
+    bounds = _bounds_as_score(strongest.record)
+    if values.is_proven(comparison.levels, bounds, score):
+        return State.CLOSED_TOGETHER
+    if values.is_proven(comparison.levels[:1], bounds, score):
+        return State.FIRST_LEVEL_PROVEN
+    return State.OPEN
 
 
-def contradictions(comparison: Comparison, case: Case) -> Iterator[str]:
-    """Yield a sentence on each claim that the best checked solution refutes."""
+def false_claims(comparison: Comparison, case: Case) -> Iterator[FalseClaim]:
+    """Yield each bound and claim of infeasibility that the case's best checked solution refutes."""
     if case not in comparison.best:
         return
 
     solver, best = comparison.best[case]
-    name = comparison.names[case]
     for method, record in comparison.by_case[case]:
         if record.status == "infeasible":
-            yield f"{name}: {method} calls it infeasible, but {solver} has a checked solution"
-        for level, claimed, actual in values.contradictions(comparison.objective, _limit(record), best.score):
-            yield f"{name}: {method} bounds {level} at {claimed}, but {solver} has a checked solution with {actual}"
+            yield FalseClaim(method, solver, bound=None)
+        for bound in values.contradictions(comparison.objective, _bounds_as_score(record), best.score):
+            yield FalseClaim(method, solver, bound)
 
 
 def fewest_known(comparison: Comparison, case: Case) -> int | None:
@@ -68,12 +95,30 @@ def fewest_known(comparison: Comparison, case: Case) -> int | None:
 
     It is None unless the fleet is minimised and the case has a best-known value.
     """
-    known = comparison.references[case]
     if not comparison.objective.minimises_fleet or not comparison.has_best_known(case):
         return None
-    found = comparison.best[case][1].score if case in comparison.best else None
-    return int(min(known.vehicles, (found or known).vehicles))
+
+    fewest = comparison.references[case].vehicles
+    if score := comparison.best_score(case):
+        fewest = min(fewest, score.vehicles)
+    return int(fewest)
 
 
-def _limit(record: Record) -> Score:
+def fleet_proofs(comparison: Comparison) -> FleetProofs:
+    """Return how many of the best-known fleets the methods' bounds prove minimal."""
+    proven = 0
+    known = 0
+    for case in comparison.by_case:
+        fewest = fewest_known(comparison, case)
+        if fewest is None:
+            continue
+
+        known += 1
+        strongest = best_bound(comparison, case)
+        if strongest is not None and strongest.record.bounds.vehicles == fewest:
+            proven += 1
+    return FleetProofs(proven, known)
+
+
+def _bounds_as_score(record: Record) -> Score:
     return record.bounds.as_score(record.customers or 0)

@@ -1,4 +1,4 @@
-"""These functions find the settings that tell the records of one folder apart."""
+"""Finding the settings that tell the records of one folder apart."""
 
 import json
 from collections import defaultdict
@@ -7,7 +7,7 @@ from typing import Any
 
 from bench_core.runner.record import Record
 
-_OWN_COLUMNS = ("algorithm", "problem", "seed")
+_ALWAYS_SHOWN = ("algorithm", "problem", "seed")  # each has a column of its own
 
 
 def settings_of(record: Record) -> dict[str, Any]:
@@ -17,26 +17,37 @@ def settings_of(record: Record) -> dict[str, Any]:
 
 
 def swept_settings(records: Sequence[Record], named: Iterable[str] = ()) -> list[str]:
-    """Return the settings that tell these records apart, but for those that always have a column of their own.
+    """Return the settings that tell these records apart, except those that always have a column of their own.
 
     First come those `named` as swept by a command. Then comes any other that differs and can change a result.
     """
-    seen: dict[tuple[str, str], set[str]] = defaultdict(set)
+    # Two algorithms may each have a setting of the same name. It only varies if it differs within one of them.
+    values_seen: dict[tuple[str, str], set[str]] = defaultdict(set)
     for record in records:
         for key, value in settings_of(record).items():
-            seen[key, record.algorithm if key.startswith("algorithm.") else ""].add(setting_text(value))
-    present = {key for key, _ in seen}
-    varying = [key for (key, _), values in seen.items() if len(values) > 1 and changes_results(key)]
-    return [key for key in dict.fromkeys([*named, *varying]) if key in present and key not in _OWN_COLUMNS]
+            owner = record.algorithm if key.startswith("algorithm.") else ""
+            values_seen[key, owner].add(setting_text(value))
 
-
-def changes_results(key: str) -> bool:
-    """Return whether a setting bears on a task's result, and not just on which tasks run, and where."""
-    return not key.startswith(("dataset", "workers"))
+    present = {key for key, _ in values_seen}
+    varying = [key for (key, _), values in values_seen.items() if len(values) > 1 and _changes_results(key)]
+    candidates = dict.fromkeys([*named, *varying])
+    return [key for key in candidates if key in present and key not in _ALWAYS_SHOWN]
 
 
 def setting_text(value: Any) -> str:
     """Return a setting's value as it would be typed on the command line."""
+    if isinstance(value, str):
+        return value
     if isinstance(value, float) and value.is_integer():
         return str(int(value))
-    return value if isinstance(value, str) else json.dumps(value, separators=(",", ":"), ensure_ascii=False)
+    return json.dumps(value, separators=(",", ":"), ensure_ascii=False)
+
+
+def setting_word(key: str, value: Any) -> str:
+    """Return a setting as a word of a method's name, such as `rounds=9` for `algorithm.rounds`."""
+    return f"{key.removeprefix('algorithm.')}={setting_text(value)}"
+
+
+def _changes_results(key: str) -> bool:
+    """Return whether a setting bears on a task's result, and not just on which tasks run, and where."""
+    return not key.startswith(("dataset", "workers"))

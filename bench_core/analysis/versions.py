@@ -1,4 +1,4 @@
-"""This module tells which records come from the same version of an algorithm, and names each version.
+"""Telling which records come from the same version of an algorithm, and naming each version.
 
 A different `algorithm_version` or source is a different method. A repair after a crash is still the same one.
 """
@@ -14,7 +14,7 @@ _SHORT_HASH = 6  # digits: few enough for a table, and two sources seldom share 
 
 
 class Version(NamedTuple):
-    """A version is an algorithm's name, the version that it states, and the hash of its source."""
+    """An algorithm's name, the version that it states, and the hash of its source."""
 
     algorithm: str
     stated: str
@@ -37,10 +37,10 @@ def as_repaired(records: Sequence[Record]) -> list[Record]:
         for source in record.mends:
             repairs[repair._replace(source=source)].add(repair)
 
-    last = {version: _last_repair(version, repairs) for version in set(map(version_of, records))}
+    last_repairs = {version: _last_repair(version, repairs) for version in set(map(version_of, records))}
     repaired = []
     for record in records:
-        source = last[version_of(record)].source
+        source = last_repairs[version_of(record)].source
         repaired.append(record if source == record.code else replace(record, code=source))
     return repaired
 
@@ -61,8 +61,12 @@ def _name(version: Version, versions: Iterable[Version]) -> str:
     if other_sources:
         short = version.source[:_SHORT_HASH]
         is_ambiguous = any(source.startswith(short) for source in other_sources)
-        parts.append(f"source {version.source if is_ambiguous else short}")
-    return f"{version.algorithm} ({', '.join(parts)})" if parts else version.algorithm
+        source = version.source if is_ambiguous else short
+        parts.append(f"source {source}")
+
+    if not parts:
+        return version.algorithm
+    return f"{version.algorithm} ({', '.join(parts)})"
 
 
 def _last_repair(version: Version, repairs: Mapping[Version, set[Version]]) -> Version:
@@ -73,7 +77,8 @@ def _last_repair(version: Version, repairs: Mapping[Version, set[Version]]) -> V
     ends = set()
     for repair in _with_repairs(version, repairs):
         later = _with_repairs(repair, repairs)
-        if all(repair in _with_repairs(other, repairs) for other in later):
+        is_an_end = all(repair in _with_repairs(other, repairs) for other in later)  # each later repair leads back
+        if is_an_end:
             ends.add(min(later))
     return ends.pop() if len(ends) == 1 else version
 

@@ -1,1 +1,1 @@
-"""This package presents what `analysis` computes: in the terminal, as HTML or LaTeX, and in figures."""
+"""Presenting what `analysis` computes: in the terminal, as HTML or LaTeX, and in figures."""

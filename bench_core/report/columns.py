@@ -1,11 +1,10 @@
-"""The numbers that a table shows follow from the levels of the problem's objective."""
+"""Choosing the columns of numbers for the table at the end of a run. They follow from the problem's objective."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from statistics import fmean
 
-from bench_core.analysis.measures import is_fruitless
 from bench_core.analysis.proofs import bound_gap
+from bench_core.analysis.totals import mean_value
 from bench_core.model.numbers import digits_of
 from bench_core.model.objective import DISTANCE, LATE, LATENESS, SERVED, VEHICLES, Level, Objective, value_at
 from bench_core.report.text import fixed
@@ -13,15 +12,20 @@ from bench_core.runner.record import Record
 
 BOUND = "Bound"
 BEST_KNOWN = "Best\nknown"
+SECONDS = "Time\n(s)"
 
-_USUAL_DIGITS = 2
-_NOISE = 1e-4  # a sum of rounded arcs is this close to a number with their digits
+USUAL_DIGITS = 2
+_METRIC_DIGITS = 4
+_SUM_NOISE = 1e-4  # a sum of rounded arcs is this close to a number with their digits
+
+# So that the table fits the terminal.
 _MOST_METRICS = 3
+_LONGEST_METRIC_NAME = 14
 
 
 @dataclass(frozen=True)
 class Column:
-    """A column shows one number of each record, which `value` picks, with `digits` decimals."""
+    """A column that shows one number of each record, which `value` picks, with `digits` decimals."""
 
     header: str
     value: Callable[[Record], float | None]
@@ -31,32 +35,27 @@ class Column:
         """Return the record's value as text."""
         return fixed(self.value(record), self.digits)
 
-    def mean(self, records: Sequence[Record]) -> str:
-        """Return the mean as text. It is empty unless every record has a value, since a partial mean would flatter."""
-        if any(map(is_fruitless, records)):  # such a task still has a time, and a crash is quick
-            return ""
-        values = [value for record in records if (value := self.value(record)) is not None]
-        return fixed(fmean(values), max(self.digits, _USUAL_DIGITS)) if len(values) == len(records) else ""
-
-
-SECONDS = Column("Time\n(s)", lambda record: record.seconds, 2)
+    def mean_cell(self, records: Sequence[Record]) -> str:
+        """Return the records' mean as text. It is empty unless every record has a value."""
+        return fixed(mean_value(records, self.value), max(self.digits, USUAL_DIGITS))
 
 
 def columns_for(records: Sequence[Record]) -> list[Column]:
-    """Return the columns that suit records of one problem, less those that would be empty."""
+    """Return the columns that suit records of one problem, without those that would be empty."""
     objective = records[0].rules.objective
-    first = objective.first
-    bound = Column(BOUND, lambda record: value_at(record.bounds, first), 0 if first.whole else _USUAL_DIGITS)
-
     if any(record.score for record in records):
-        columns = _columns_of_solutions(records, objective, bound)
+        columns = _columns_of_solutions(records, objective)
     else:
-        gap = Column("Gap", bound_gap) if first.whole else Column("Gap %", bound_gap, 2)
-        columns = [bound, _best_known(records, first), gap]
+        columns = _columns_of_bounds(records, objective.first)
 
     metrics = {name for record in records if record.status == "measured" for name in record.metrics}
-    columns += map(_metric, sorted(metrics)[:_MOST_METRICS])
+    columns += [_metric_column(name) for name in sorted(metrics)[:_MOST_METRICS]]
     return [column for column in columns if any(column.value(record) is not None for record in records)]
+
+
+def has_bound_column(columns: Sequence[Column]) -> bool:
+    """Return whether a table with these columns shows bounds. It then also says what they prove."""
+    return any(column.header == BOUND for column in columns)
 
 
 def title_of(level: Level) -> str:
@@ -64,51 +63,72 @@ def title_of(level: Level) -> str:
     return level.replace("_", " ").capitalize()
 
 
-def _columns_of_solutions(records: Sequence[Record], objective: Objective, bound: Column) -> list[Column]:
+def _columns_of_solutions(records: Sequence[Record], objective: Objective) -> list[Column]:
     """Return a column for each level, with the bound and the best known beside theirs.
 
-    Vehicles and distance are shown even where they are no levels.
+    Vehicles and distance are shown even where they are no levels. Lateness is shown only where there can be any.
     """
-    others = [level for level in (VEHICLES, DISTANCE) if level not in objective.levels]
-    levels = [*others, *objective.levels]
-    if not any(record.rules.allow_late or (record.score and record.score.late) for record in records):
+    other_values = [level for level in (VEHICLES, DISTANCE) if level not in objective.levels]
+    levels = [*other_values, *objective.levels]
+    if not any(map(_may_be_late, records)):
         levels = [level for level in levels if level not in (LATE, LATENESS) or level == objective.first]
 
     columns = []
     for level in levels:
-        columns.append(_score(records, level))
+        columns.append(_score_column(records, level))
         if level == objective.first:
-            columns.append(bound)
+            columns.append(_bound_column(level))
         if level in (objective.first, objective.gap_level):
-            columns.append(_best_known(records, level))
+            columns.append(_best_known_column(records, level))
+
     if objective.gap_level != SERVED:  # the two counts say it better
-        columns.append(Column("Gap %", lambda record: record.gap_percent, 2))
+        columns.append(Column("Gap %", lambda record: record.gap_percent, USUAL_DIGITS))
     return columns
 
 
-def _score(records: Sequence[Record], level: Level) -> Column:
+def _columns_of_bounds(records: Sequence[Record], level: Level) -> list[Column]:
+    gap = Column("Gap", bound_gap) if level.whole else Column("Gap %", bound_gap, USUAL_DIGITS)
+    return [_bound_column(level), _best_known_column(records, level), gap]
+
+
+def _may_be_late(record: Record) -> bool:
+    return bool(record.rules.allow_late or (record.score and record.score.late))
+
+
+def _score_column(records: Sequence[Record], level: Level) -> Column:
     return Column(title_of(level), lambda record: value_at(record.score, level), _digits(records, level))
 
 
-def _best_known(records: Sequence[Record], level: Level) -> Column:
+def _bound_column(level: Level) -> Column:
+    digits = 0 if level.whole else USUAL_DIGITS
+    return Column(BOUND, lambda record: value_at(record.bounds, level), digits)
+
+
+def _best_known_column(records: Sequence[Record], level: Level) -> Column:
     return Column(BEST_KNOWN, lambda record: value_at(record.best_known, level), _digits(records, level))
+
+
+def _metric_column(name: str) -> Column:
+    def number(record: Record) -> float | None:
+        value = record.metrics.get(name)
+        return value if isinstance(value, int | float) else None
+
+    return Column(name[:_LONGEST_METRIC_NAME], number, _METRIC_DIGITS)
 
 
 def _digits(records: Sequence[Record], level: Level) -> int:
     """Return as many decimals as the arcs have, unless other costs make the values finer."""
     if level.whole:
         return 0
-    of_arcs = [digits_of(record.rules.distances or "exact") for record in records]
-    digits = max(_USUAL_DIGITS if count is None else count for count in of_arcs)
+    if level == LATENESS:
+        return USUAL_DIGITS
 
+    digits = max(map(_digits_of_arcs, records))
     values = [value_at(record.score, level) for record in records if record.score]
-    is_finer = any(abs(value - round(value, digits)) > _NOISE for value in values)
-    return _USUAL_DIGITS if is_finer or level == LATENESS else digits
+    is_finer = any(abs(value - round(value, digits)) > _SUM_NOISE for value in values)
+    return USUAL_DIGITS if is_finer else digits
 
 
-def _metric(name: str) -> Column:
-    def value(record: Record) -> float | None:
-        found = record.metrics.get(name)
-        return found if isinstance(found, int | float) else None
-
-    return Column(name[:14], value, 4)
+def _digits_of_arcs(record: Record) -> int:
+    digits = digits_of(record.rules.distances or "exact")
+    return USUAL_DIGITS if digits is None else digits

@@ -1,112 +1,139 @@
-"""The HTML page draws each instance's best solution from this data: its map, its schedule, and how it was found."""
+"""The data from which the HTML page draws each instance's best solution: its map, its schedule and its progress.
+
+page/page.js reads it.
+"""
 
 import math
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from bench_core.analysis.study import Comparison
+from bench_core.analysis.curves import StepKind, steps_of
+from bench_core.analysis.study import Case, Comparison
 from bench_core.analysis.together import best_bound
 from bench_core.catalog.downloads import locate
 from bench_core.catalog.files import Reading
 from bench_core.catalog.posing import instance_named
 from bench_core.errors import BenchError
-from bench_core.model.checker import check
+from bench_core.model.checker import Schedule, Stop, Trip, check
 from bench_core.model.instance import Instance
+from bench_core.model.objective import Level
 from bench_core.model.problem import Problem
 from bench_core.model.rules import StoredRules
 from bench_core.plugin.hooks import Download
 from bench_core.plugin.registry import read_instance
+from bench_core.report.case_names import case_names
 from bench_core.runner.record import Record
 
-_MOST_NODES = 150_000  # over all drawings, which keeps the page to a few megabytes
+Json = dict[str, Any]
+
+# These limits keep the page to a few megabytes.
 _MOST_DRAWINGS = 500
+_MOST_CUSTOMERS = 150_000  # over all drawings
+_MOST_STEPS = 200  # of a line of progress; the last ones are kept
+_DECIMALS = 2
+_COORDINATE_DECIMALS = 5  # in degrees, that is about a metre
 
 
-def drawings_of(comparison: Comparison) -> list[dict[str, Any]]:
-    """Return the JSON data for a drawing of each case's best solution, for as many cases as keep the page small.
+def drawings_of(comparison: Comparison) -> list[Json]:
+    """Return the data for a drawing of each case's best solution, for as many cases as keep the page small.
 
     A drawing has no map or schedule if its instance cannot be read again.
     """
-    drawings, nodes, level = list[dict[str, Any]](), 0, comparison.levels[0]
-    for case, (method, record) in list(comparison.best.items())[:_MOST_DRAWINGS]:
-        if (nodes := nodes + (case.customers or 0)) > _MOST_NODES:
+    names = case_names(comparison)
+    drawings = []
+    customers = 0
+    for case in islice(comparison.best, _MOST_DRAWINGS):
+        customers += case.customers or 0
+        if customers > _MOST_CUSTOMERS:
             break
-        courses = [(f"Solution by {method}", "solution", record)]
-        if bound := best_bound(comparison, case):
-            courses.append((f"Bound from {bound[0]}", "bound", bound[1]))
-        lines = [
-            {
-                "label": label,
-                "kind": kind,
-                "steps": [
-                    [step["seconds"], round(step[level], 2)]
-                    for step in own.trace
-                    if step["kind"] == kind and level in step
-                ][-200:],
-            }
-            for label, kind, own in courses
-        ]
-        drawings.append(
-            {
-                "name": comparison.names[case],
-                "level": level,
-                "lines": lines,
-                "unserved": record.unserved,
-                "names": record.names,
-                **_solution(record),
-            }
-        )
+        drawings.append(_drawing(comparison, case, names[case]))
     return drawings
 
 
-def _solution(record: Record) -> dict[str, Any]:
-    if (instance := _instance_of(record)) is None:
+def reading_settings(record: Record) -> dict[str, Any]:
+    """Return the keywords of `read_instance` with which a record's file was read. Only the dataset `files` has any."""
+    if record.settings.get("dataset") != "files":
         return {}
-    problem = Problem(instance, record.rules)
 
-    def rounded(*values: float) -> list[float | None]:
-        return [round(float(value), 2) if math.isfinite(value) else None for value in values]
+    keywords = {name: record.settings.get(f"dataset.{name}") for name in Reading().keywords()}
+    if keywords["capacity"] is not None:
+        keywords["capacity"] = float(keywords["capacity"])  # a record holds an infinite one as text
+    return keywords
 
-    routes = [
-        {
-            "depot": problem.vehicle_types[schedule.route.vehicle_type].depot,
-            "trips": [
-                {
-                    "times": rounded(trip.departure, trip.back),
-                    "stops": [
-                        [c, *rounded(arrival, start, start + problem.service[c], problem.ready[c], problem.due[c])]
-                        for c, arrival, start, _ in trip.stops
-                    ],
-                }
-                for trip in schedule.trips
-            ],
-        }
-        for schedule in check(problem, record.routes).schedules
-    ]
-    return {
-        "routes": routes,
-        "points": None if instance.coordinates is None else instance.coordinates.round(5).tolist(),
-    }
+
+def _drawing(comparison: Comparison, case: Case, name: str) -> Json:
+    method, record = comparison.best[case]
+    level = comparison.objective.first
+
+    lines = [_progress_line(f"Solution by {method}", record, "solution", level)]
+    if bound := best_bound(comparison, case):
+        lines.append(_progress_line(f"Bound from {bound.method}", bound.record, "bound", level))
+    drawing: Json = {"name": name, "level": level, "lines": lines, "unserved": record.unserved, "names": record.names}
+
+    instance = _instance_of(record)
+    if instance is not None:
+        problem = Problem(instance, record.rules)
+        drawing["routes"] = [_route(problem, schedule) for schedule in check(problem, record.routes).schedules]
+        drawing["points"] = _points(instance)
+    return drawing
+
+
+def _progress_line(label: str, record: Record, kind: StepKind, level: Level) -> Json:
+    steps = steps_of(record.trace, kind, level)[-_MOST_STEPS:]
+    return {"label": label, "kind": kind, "steps": [[step.seconds, round(step.value, _DECIMALS)] for step in steps]}
+
+
+def _points(instance: Instance) -> Any:
+    if instance.coordinates is None:
+        return None
+    return instance.coordinates.round(_COORDINATE_DECIMALS).tolist()
+
+
+def _route(problem: Problem, schedule: Schedule) -> Json:
+    vehicle = problem.vehicle_types[schedule.route.vehicle_type]
+    return {"depot": vehicle.depot, "trips": [_trip(problem, trip) for trip in schedule.trips]}
+
+
+def _trip(problem: Problem, trip: Trip) -> Json:
+    return {"times": _times(trip.departure, trip.back), "stops": [_stop(problem, stop) for stop in trip.stops]}
+
+
+def _stop(problem: Problem, stop: Stop) -> list[float | None]:
+    """Return a stop as a list, which is shorter than a mapping: customer, arrival, start, end, ready and due."""
+    customer = stop.customer
+    end = stop.start + problem.service[customer]
+    return [customer, *_times(stop.arrival, stop.start, end, problem.ready[customer], problem.due[customer])]
+
+
+def _times(*times: float) -> list[float | None]:
+    """Return the times rounded, with None for an infinite one, which JSON cannot hold."""
+    return [round(float(time), _DECIMALS) if math.isfinite(time) else None for time in times]
 
 
 def _instance_of(record: Record) -> Instance | None:
-    """Return a record's instance, read again, or None if it cannot be had or its content has changed.
-
-    It is read from where the run read it, or else from the benchmark of that name.
-    """
+    """Return a record's instance, read again, or None if it cannot be had or its content has changed."""
     if isinstance(record.rules, StoredRules):  # without the problem's class, its routes cannot be driven
         return None
+
     try:
-        path: object = Path(record.location)
-        if not (record.location and Path(record.location).is_file()):
-            path = getattr(instance_named(record.instance, record.rules.name), "origin", None)
-        if not isinstance(path := locate(path) if isinstance(path, Download) else path, Path):
+        path = _file_of(record)
+        if path is None:
             return None
-        given = {name: record.settings.get(f"dataset.{name}") for name in Reading().keywords()}
-        if given["capacity"] is not None:
-            given["capacity"] = float(given["capacity"])  # a record holds an infinite one as text
-        keywords = given if record.settings.get("dataset") == "files" else {}
-        instance = read_instance(path, **keywords, problem=record.rules.name).first_customers(record.customers or 0)
+        instance = read_instance(path, **reading_settings(record), problem=record.rules.name)
+        instance = instance.first_customers(record.customers or 0)
     except (BenchError, OSError):
         return None
     return instance if instance.fingerprint == record.fingerprint else None
+
+
+def _file_of(record: Record) -> Path | None:
+    """Return the file that the run read, or else that of the benchmark instance of the same name, or None."""
+    if record.location and Path(record.location).is_file():
+        return Path(record.location)
+
+    entry = instance_named(record.instance, record.rules.name)
+    if entry is None:
+        return None
+    origin = locate(entry.origin) if isinstance(entry.origin, Download) else entry.origin
+    return origin if isinstance(origin, Path) else None

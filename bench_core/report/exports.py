@@ -1,19 +1,30 @@
-"""A report can be written as Markdown, LaTeX, CSV or JSON. Each escapes users' text, so that it stays text."""
+"""Writing a report as Markdown, LaTeX, CSV or JSON. Each escapes users' text, so that it stays text."""
 
 import csv
 import io
 import json
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from bench_core.report.results_csv import csv_cell
-from bench_core.report.tables import Section, Table, cell_text
+from bench_core.report.tables import SUMMARY, Section, Table, cell_text
 from bench_core.report.text import printable
 
-_TEX = {
-    **{char: f"\\{char}" for char in "%&#$_{}"},
-    **{char: f"{{{char}}}" for char in "[]*"},  # after a line break, these would be read as its options
+_JSON_FORMAT_VERSION = 1
+
+_MARKDOWN_SPECIAL = re.compile(r"([\\`*_\[\]<>|&~#$])")
+
+_LATEX_PREAMBLE = (
+    r"\documentclass{article}",
+    r"\usepackage{booktabs}",
+    r"\usepackage{longtable}",
+    r"\usepackage[landscape,margin=15mm]{geometry}",
+)
+_LATEX_WRAPPED_COLUMNS = ("Message", "Log")
+_LATEX_ESCAPES = {
+    **{char: "\\" + char for char in "%&#$_{}"},
+    **{char: "{" + char + "}" for char in "[]*"},  # after a line break, these would be read as its options
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
     "^": r"\textasciicircum{}",
@@ -22,102 +33,136 @@ _TEX = {
     "|": r"\textbar{}",
 }
 
+# What pdflatex's default fonts have beyond ASCII: these letters, and the letters of Latin-1 with these accents.
+_LATEX_LETTERS = "ßæøÆØ"
+_LATEX_ACCENTS = set("\u0300\u0301\u0302\u0303\u0308\u030a\u0327")  # grave, acute, ^, ~, diaeresis, ring, cedilla
+_LAST_OF_LATIN_1 = "\xff"
+
 
 def markdown(sections: Sequence[Section]) -> str:
     """Return the report as Markdown, with a heading for each set of rules and for each table."""
-
-    def text(value: str) -> str:
-        return re.sub(r"([\\`*_\[\]<>|&~#$])", r"\\\1", printable(value))
-
     blocks = []
     for section in sections:
-        blocks += [
-            f"## {text(section.rules)}",
-            *(f"**{text(own)}**" for own in section.alarms),
-            *map(text, section.flags),
-        ]
+        blocks.append(f"## {_markdown_text(section.rules)}")
+        blocks += [f"**{_markdown_text(alarm)}**" for alarm in section.alarms]
+        blocks += [_markdown_text(flag) for flag in section.flags]
+
         for table in section.tables:
-            rule = ["---:" if own else "---" for own in numeric_columns(table)]
-            lines = [
-                list(map(text, table.headers)),
-                rule,
-                *([text(cell_text(cell)) for cell in row] for row in table.rows),
-            ]
-            blocks += [
-                f"### {text(table.title)}",
-                text(table.note),
-                "\n".join(f"| {' | '.join(own)} |" for own in lines),
-            ]
-    return "\n\n".join(filter(None, blocks)) + "\n"
+            blocks.append(f"### {_markdown_text(table.title)}")
+            if table.note:
+                blocks.append(_markdown_text(table.note))
+            blocks.append("\n".join(_markdown_table(table)))
+    return "\n\n".join(blocks) + "\n"
+
+
+def _markdown_table(table: Table) -> Iterator[str]:
+    yield _markdown_row(map(_markdown_text, table.headers))
+    yield _markdown_row("---:" if is_numeric else "---" for is_numeric in numeric_columns(table))
+    for row in table.rows:
+        yield _markdown_row(_markdown_text(cell_text(cell)) for cell in row)
+
+
+def _markdown_row(cells: Iterable[str]) -> str:
+    return f"| {' | '.join(cells)} |"
+
+
+def _markdown_text(text: str) -> str:
+    return _MARKDOWN_SPECIAL.sub(r"\\\1", printable(text))
 
 
 def latex(sections: Sequence[Section]) -> str:
     """Return the report as a whole LaTeX document, whose tables can be copied out."""
-    packages = ("{booktabs}", "{longtable}", "[landscape,margin=15mm]{geometry}")
-    lines = [r"\documentclass{article}", *(rf"\usepackage{own}" for own in packages), r"\begin{document}"]
+    lines = [*_LATEX_PREAMBLE, r"\begin{document}"]
     for section in sections:
-        lines += [rf"\section*{{{_tex(section.rules)}}}", *(rf"\textbf{{{_tex(own)}}}\par" for own in section.alarms)]
-        lines += [rf"{_tex(own)}\par" for own in section.flags]
-        lines += [line for table in section.tables for line in _tex_table(table)]
-    return "\n".join([*lines, r"\end{document}", ""])
+        lines.append(_latex_command("section*", section.rules))
+        lines += [_latex_command("textbf", alarm) + r"\par" for alarm in section.alarms]
+        lines += [_latex_text(flag) + r"\par" for flag in section.flags]
+        for table in section.tables:
+            lines += _latex_table(table)
+
+    lines.append(r"\end{document}")
+    return "\n".join(lines) + "\n"
 
 
-def _tex_table(table: Table) -> Iterator[str]:
-    wide = ("Message", "Log")
-    columns = [
-        "p{60mm}" if name in wide else "r" if own else "l"
-        for name, own in zip(table.headers, numeric_columns(table), strict=True)
-    ]
-    yield rf"\begin{{longtable}}{{{''.join(columns)}}}"
-    yield rf"\caption{{{_tex(f'{table.title}. {table.note}'.strip())}}}\\"
-    yield rf"\toprule {' & '.join(map(_tex, table.headers))} \\ \midrule \endhead"
-    yield from (" & ".join(_tex(cell_text(cell)) for cell in row) + r" \\" for row in table.rows)
+def _latex_table(table: Table) -> Iterator[str]:
+    alignments = "".join(map(_latex_alignment, table.headers, numeric_columns(table)))
+    caption = f"{table.title}. {table.note}".strip()
+
+    yield r"\begin{longtable}{" + alignments + "}"
+    yield _latex_command("caption", caption) + r"\\"
+    yield rf"\toprule {_latex_row(table.headers)} \midrule \endhead"
+    for row in table.rows:
+        yield _latex_row(map(cell_text, row))
     yield r"\bottomrule \end{longtable}"
 
 
-def _tex(text: str) -> str:
-    """Return the text escaped for LaTeX. A letter that pdflatex's default fonts lack is written as its code."""
+def _latex_alignment(header: str, is_numeric: bool) -> str:
+    if header in _LATEX_WRAPPED_COLUMNS:
+        return "p{60mm}"
+    return "r" if is_numeric else "l"
 
-    def one(char: str) -> str:
-        base, *marks = list(unicodedata.normalize("NFD", char))
-        is_known = (
-            base.isascii() and set(marks) <= set("\u0300\u0301\u0302\u0303\u0308\u030a\u0327") and ord(char) < 256
-        )
-        return _TEX.get(char, char) if is_known or char in "ßæøÆØ" else f"(U+{ord(char):04X})"
 
-    return "".join(map(one, printable(text)))
+def _latex_row(cells: Iterable[str]) -> str:
+    return " & ".join(map(_latex_text, cells)) + r" \\"
+
+
+def _latex_command(name: str, text: str) -> str:
+    return "\\" + name + "{" + _latex_text(text) + "}"
+
+
+def _latex_text(text: str) -> str:
+    return "".join(map(_latex_character, printable(text)))
+
+
+def _latex_character(char: str) -> str:
+    """Return a character escaped for LaTeX. One that pdflatex's default fonts lack is written as its code."""
+    letter, *accents = list(unicodedata.normalize("NFD", char))
+    is_composed_of_known = letter.isascii() and _LATEX_ACCENTS.issuperset(accents) and char <= _LAST_OF_LATIN_1
+    if is_composed_of_known or char in _LATEX_LETTERS:
+        return _LATEX_ESCAPES.get(char, char)
+    return f"(U+{ord(char):04X})"
 
 
 def as_csv(sections: Sequence[Section]) -> str:
     """Return the summaries alone as CSV, with a row for each method under each set of rules."""
-    summaries = [(section.rules, table) for section in sections for table in section.tables if table.title == "Summary"]
-    headers, text = dict.fromkeys(name for _, table in summaries for name in table.headers), io.StringIO()
-    writer = csv.DictWriter(text, ["Rules", *headers])
+    headers = {"Rules": None}  # as an ordered set
+    rows = []
+    for section in sections:
+        for table in section.tables:
+            if table.title != SUMMARY:
+                continue
+            headers |= dict.fromkeys(table.headers)
+            for row in table.rows:
+                cells = dict(zip(table.headers, map(csv_cell, row), strict=True))
+                rows.append({"Rules": section.rules, **cells})
+
+    text = io.StringIO()
+    writer = csv.DictWriter(text, list(headers))
     writer.writeheader()
-    for rules, table in summaries:
-        writer.writerows(
-            {"Rules": rules, **dict(zip(table.headers, map(csv_cell, row), strict=True))} for row in table.rows
-        )
+    writer.writerows(rows)
     return text.getvalue()
 
 
 def as_json(sections: Sequence[Section]) -> str:
     """Return the report as JSON, in which each row of a table maps the headers to its cells."""
+    report = {"format_version": _JSON_FORMAT_VERSION, "sections": list(map(_section_data, sections))}
+    return json.dumps(report, indent=1) + "\n"
 
-    def data(table: Table) -> dict[str, object]:
-        return {
-            "title": table.title,
-            "note": table.note,
-            "rows": [dict(zip(table.headers, row, strict=True)) for row in table.rows],
-        }
 
-    listed = [
-        {"rules": own.rules, "alarms": own.alarms, "flags": own.flags, "tables": list(map(data, own.tables))}
-        for own in sections
-    ]
-    return json.dumps({"format_version": 1, "sections": listed}, indent=1) + "\n"
+def _section_data(section: Section) -> dict[str, object]:
+    tables = list(map(_table_data, section.tables))
+    return {"rules": section.rules, "alarms": section.alarms, "flags": section.flags, "tables": tables}
+
+
+def _table_data(table: Table) -> dict[str, object]:
+    rows = [dict(zip(table.headers, row, strict=True)) for row in table.rows]
+    return {"title": table.title, "note": table.note, "rows": rows}
 
 
 def numeric_columns(table: Table) -> list[bool]:
     """Return, for each column, whether it is free of text, and so is to be aligned to the right."""
-    return [not any(isinstance(row[place], str) for row in table.rows) for place in range(len(table.headers))]
+
+    def has_text(column: int) -> bool:
+        return any(isinstance(row[column], str) for row in table.rows)
+
+    return [not has_text(column) for column in range(len(table.headers))]

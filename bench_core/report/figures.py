@@ -1,26 +1,36 @@
-"""This module plots a comparison. Lines differ in dash and marker, as well as in Okabe and Ito's colours."""
+"""Plotting a comparison. Lines differ in dash and marker as well as in colour, so they can be told apart in print."""
 
 import io
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import cycle
-from statistics import fmean
 from typing import Any
 
 import matplotlib
-import numpy as np
 from matplotlib.figure import Figure
 
-from bench_core.analysis import curves, measures
+from bench_core.analysis import curves
 from bench_core.analysis.ranking import best_first
 from bench_core.analysis.study import Comparison
-from bench_core.analysis.variants import setting_text, settings_of
-from bench_core.analysis.versions import version_of
+from bench_core.analysis.variants import setting_text
 from bench_core.report.text import printable
 
-_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#000000", "#CC79A7", "#E69F00", "#56B4E9")
-_MOST_LINES = 12  # the best methods; more could not be told apart
-_STYLE: Any = {"text.parse_math": False, "svg.fonttype": "none", "svg.hashsalt": "vrptw-bench", "font.size": 10}
+_MOST_METHODS = 12  # the best ones; more lines could not be told apart
+_LONGEST_TICK = 24  # characters of a setting's value
+
+_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#000000", "#CC79A7", "#E69F00", "#56B4E9")  # Okabe and Ito's
+_DASHES = ("-", "--", "-.", ":")
+_MARKERS = ("o", "s", "^", "D", "v")
+_MARKER_SIZE = 5  # points
+_MARKER_SPACING = 0.15  # of the axes' diagonal
+_FIGURE_SIZE = (5.4, 4.2)  # inches
+_SHARE_LIMITS = (-0.02, 1.02)  # so that lines at 0 and at 1 clear the frame
+
+_STYLE: Any = {
+    "font.size": 10,
+    "text.parse_math": False,  # a $ in a name is no formula
+    "svg.fonttype": "none",  # text stays text
+    "svg.hashsalt": "vrptw-bench",  # the same figure gets the same ids
+}
 
 
 def figures_of(comparison: Comparison) -> dict[str, Figure]:
@@ -33,69 +43,56 @@ def figures_of(comparison: Comparison) -> dict[str, Figure]:
         return {}
     methods = best_first(comparison)
     solvers = [method for method in methods if method in comparison.solvers]
+
+    figures = {}
     with matplotlib.rc_context(_STYLE):
-        found = {"profile": _profile(comparison, solvers[:_MOST_LINES])} if solvers else {}
-        found["progress"] = _progress(comparison, methods[:_MOST_LINES])
-        for number, key in enumerate(comparison.swept if comparison.solvers else (), start=1):
-            found[f"setting{number}"] = _effect(comparison, key)
-    return found
+        if solvers:
+            figures["profile"] = _profile(comparison, solvers[:_MOST_METHODS])
+        figures["progress"] = _progress(comparison, methods[:_MOST_METHODS])
+        if solvers:
+            for number, key in enumerate(comparison.swept, start=1):
+                figures[f"setting{number}"] = _effect(comparison, key)
+    return figures
 
 
 def rendered(figure: Figure, kind: str) -> bytes:
     """Return the content of a file that holds the figure. `kind` is a format of matplotlib, such as "svg" or "pdf"."""
+    file = io.BytesIO()
     with matplotlib.rc_context(_STYLE):
-        figure.savefig(data := io.BytesIO(), format=kind)
-    return data.getvalue()
-
-
-def _axes(title: str, across: str, up: str) -> Any:
-    axes = Figure(figsize=(5.4, 4.2), layout="constrained").subplots()
-    axes.set(title=printable(title), xlabel=printable(across), ylabel=up)
-    axes.grid(color="0.9")
-    axes.spines[["top", "right"]].set_visible(False)
-    return axes
-
-
-def _styles() -> Iterator[dict[str, Any]]:
-    for colour, dash, marker in zip(cycle(_COLOURS), cycle(("-", "--", "-.", ":")), cycle("os^Dv"), strict=False):
-        yield {"color": colour, "linestyle": dash, "marker": marker, "markersize": 5, "markevery": 0.15}
-
-
-def _finished(axes: Any) -> Figure:
-    figure: Figure = axes.figure
-    if axes.lines:  # given by hand, since a label that starts with _ would be left out
-        figure.legend(
-            axes.lines,
-            [printable(own.get_label()) for own in axes.lines],
-            loc="outside lower center",
-            ncols=2,
-            frameon=False,
-        )
-    return figure
+        figure.savefig(file, format=kind)
+    return file.getvalue()
 
 
 def _profile(comparison: Comparison, solvers: Sequence[str]) -> Figure:
-    across_label = f"Percent worse than the reference, in {comparison.objective.first}"
-    axes = _axes("Performance profile", across_label, "Share of instances within that")
-    for (method, curve), style in zip(
-        curves.performance_profiles(comparison, solvers).items(), _styles(), strict=False
-    ):
-        axes.plot(*curve, label=method, drawstyle="steps-post", **style)
-    axes.set_ylim(-0.02, 1.02)
-    return _finished(axes)
+    axes = _new_axes(
+        title="Performance profile",
+        x_label=f"Percent worse than the reference, in {comparison.objective.first}",
+        y_label="Share of instances within that",
+    )
+    profiles = curves.performance_profiles(comparison, solvers)
+    for method, style in zip(solvers, _line_styles(), strict=False):
+        axes.plot(*profiles[method], label=method, drawstyle="steps-post", **style)
+
+    axes.set_ylim(*_SHARE_LIMITS)
+    return _with_legend(axes)
 
 
 def _progress(comparison: Comparison, methods: Sequence[str]) -> Figure:
-    axes = _axes("Solutions and bounds against time", "Seconds", f"Mean percent off, in {comparison.objective.first}")
-    for method, style in zip(methods, _styles(), strict=False):
-        if curve := curves.progress(comparison, method, "solution"):
-            axes.plot(*curve, label=method, fillstyle="full", **style)
-        if curve := curves.progress(comparison, method, "bound"):
-            axes.plot(*curve, label=f"{method} (bound)", fillstyle="none", **style)
+    axes = _new_axes(
+        title="Solutions and bounds against time",
+        x_label="Seconds",
+        y_label=f"Mean percent off, in {comparison.objective.first}",
+    )
+    for method, style in zip(methods, _line_styles(), strict=False):
+        if solutions := curves.progress(comparison, method, "solution"):
+            axes.plot(*solutions, label=method, fillstyle="full", **style)
+        if bounds := curves.progress(comparison, method, "bound"):
+            axes.plot(*bounds, label=f"{method} (bound)", fillstyle="none", **style)
+
     axes.set_xscale("log")
     axes.xaxis.set_major_formatter("{x:g}")
     axes.xaxis.set_minor_formatter("")
-    return _finished(axes)
+    return _with_legend(axes)
 
 
 def _effect(comparison: Comparison, key: str) -> Figure:
@@ -103,22 +100,45 @@ def _effect(comparison: Comparison, key: str) -> Figure:
 
     A value has no point if any task with it has no solution.
     """
-    axes = _axes(f"The effect of {key}", key, f"Mean percent worse, in {comparison.levels[0]}")
-    means: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
-    for method, cases in comparison.tasks.items():
-        record = next(iter(cases.values()))[0]
-        settings = settings_of(record)
-        if key in settings:
-            mean = measures.mean_of(comparison, method, measures.excess, comparison.solvable)
-            name = comparison.version_names[version_of(record)]
-            value = printable(setting_text(settings[key]))[:24]
-            means[name][value].append(np.nan if mean is None else mean)
-
-    lines = {name: by_value for name, by_value in means.items() if _has_point(by_value)}
-    for (name, by_value), style in zip(lines.items(), _styles(), strict=False):
-        axes.plot(list(by_value), list(map(fmean, by_value.values())), label=name, **style | {"markevery": 1})
-    return _finished(axes)
+    axes = _new_axes(
+        title=f"The effect of {key}",
+        x_label=key,
+        y_label=f"Mean percent worse, in {comparison.objective.first}",
+    )
+    effects = curves.effect_of_setting(comparison, key, _tick)
+    for (version, means), style in zip(effects.items(), _line_styles(marker_spacing=1), strict=False):
+        axes.plot(list(means), list(means.values()), label=version, **style)
+    return _with_legend(axes)
 
 
-def _has_point(by_value: dict[str, list[float]]) -> bool:
-    return any(np.isfinite(means).all() for means in by_value.values())
+def _tick(value: object) -> str:
+    return printable(setting_text(value))[:_LONGEST_TICK]
+
+
+def _new_axes(*, title: str, x_label: str, y_label: str) -> Any:
+    axes = Figure(figsize=_FIGURE_SIZE, layout="constrained").subplots()
+    axes.set(title=printable(title), xlabel=printable(x_label), ylabel=y_label)
+    axes.grid(color="0.9")
+    axes.spines[["top", "right"]].set_visible(False)
+    return axes
+
+
+def _line_styles(marker_spacing: float = _MARKER_SPACING) -> Iterator[dict[str, Any]]:
+    """Yield the keywords of `plot` for one line after another. A `marker_spacing` of 1 marks every point."""
+    for colour, dash, marker in zip(cycle(_COLOURS), cycle(_DASHES), cycle(_MARKERS), strict=False):
+        yield {
+            "color": colour,
+            "linestyle": dash,
+            "marker": marker,
+            "markersize": _MARKER_SIZE,
+            "markevery": marker_spacing,
+        }
+
+
+def _with_legend(axes: Any) -> Figure:
+    figure: Figure = axes.figure
+    if axes.lines:
+        # The labels are passed on, since matplotlib would leave out one that starts with an underscore.
+        labels = [printable(line.get_label()) for line in axes.lines]
+        figure.legend(axes.lines, labels, loc="outside lower center", ncols=2, frameon=False)
+    return figure

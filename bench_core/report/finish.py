@@ -1,4 +1,4 @@
-"""When a run ends, its folder's table is brought up to date."""
+"""Bringing a folder's results.csv up to date when a run ends."""
 
 from collections.abc import Collection, Iterable
 
@@ -19,12 +19,13 @@ def write_table(store: Store, asked: Collection[str], named: Iterable[str] = ())
     """
     records = store.settle(asked)
     swept = swept_settings(records, named)
+    sorting_keys = [key for key in swept if key != "dataset.shard"]  # shards are parts of one table
 
-    def order(record: Record) -> tuple[object, ...]:
+    def row_order(record: Record) -> tuple[object, ...]:
         settings = settings_of(record)
-        variant = [natural_order(setting_text(settings.get(key))) for key in swept if key != "dataset.shard"]
+        variant = [natural_order(setting_text(settings.get(key))) for key in sorting_keys]
         return (record.rules.name, record.algorithm, variant, natural_order(record.instance), record.seed, record.task)
 
-    records.sort(key=order)
+    records.sort(key=row_order)
     write_atomically(store.folder / RESULTS, results_csv(records, swept))
     return records, swept

@@ -1,4 +1,4 @@
-"""A report can be one HTML page that needs no network."""
+"""Writing a report as one HTML page that needs no network. The template, its style and its script are in page/."""
 
 import base64
 import shlex
@@ -12,8 +12,10 @@ from bench_core.report.drawings import drawings_of
 from bench_core.report.exports import numeric_columns
 from bench_core.report.figures import figures_of, rendered
 from bench_core.report.tables import Section, cell_text
+from bench_core.runner.record import Record
 
-_PAPERS = {
+# What to cite, by the algorithms that ran. Spaces separate their names.
+_PAPER_BY_ALGORITHMS = {
     "clique capacity bp er er_bpp er_bppc fleet_mip": "Afifi, Guibadj and Moukrim (2014), on bounds for the fleet",
     "lau_tabu lau_upper_bound insertion": "Lau, Sim and Teo (2003), on routing with a limited fleet",
     "branch_and_price multi_trip_mip": "Hernandez, Feillet, Giroudeau and Naud (2014), on multi-trip routing",
@@ -24,7 +26,7 @@ _PAPERS = {
     "ortools": "OR-Tools, by Google",
     "vrpsolver": "VRPSolverEasy, by Errami, Queiroga, Sadykov and Uchoa",
 }
-_DATA = {
+_AUTHORS_BY_DATASET_PREFIX = {
     "solomon": "Solomon (1987)",
     "homberger": "Gehring and Homberger (1999)",
     "cvrp": "CVRPLIB, and the set's authors",
@@ -36,32 +38,54 @@ def html(comparisons: Sequence[Comparison], sections: Sequence[Section]) -> str:
 
     The page also names the versions, machines and commands behind the records, and the papers to cite.
     """
-    records = [record for comparison in comparisons for record in comparison.records]
-    algorithms, datasets = {own.algorithm for own in records}, {own.settings.get("dataset", "") for own in records}
-    versions = {item for record in records for item in record.versions.items()}
-    machines = {
-        f"{own['processor']}, {own['cores']} cores, {own['system']}" for record in records if (own := record.machine)
-    }
-    commands = {tuple(record.command) for record in records if record.command[:2] == ["-m", "bench_core"]}
-    cited = [paper for names, paper in _PAPERS.items() if algorithms & set(names.split())]
-    cited += [f"The instances: {who}" for name, who in _DATA.items() if any(own.startswith(name) for own in datasets)]
     parts = [
-        {
-            "section": section,
-            "figures": [
-                (figure.axes[0].get_title(), base64.b64encode(rendered(figure, "svg")).decode())
-                for figure in figures_of(comparison).values()
-            ],
-            "drawings": drawings_of(comparison),
-        }
+        {"section": section, "figures": _embedded_figures(comparison), "drawings": drawings_of(comparison)}
         for comparison, section in zip(comparisons, sections, strict=True)
     ]
+    records = [record for comparison in comparisons for record in comparison.records]
+
     environment = jinja2.Environment(loader=jinja2.FileSystemLoader(Path(__file__).with_name("page")), autoescape=True)
     environment.filters |= {"cell": cell_text, "numeric": numeric_columns}
     return environment.get_template("page.html").render(
         parts=parts,
-        versions=", ".join(map(" ".join, sorted(versions))),
-        machines=sorted(machines),
-        commands=[f"python {shlex.join(own)}" for own in sorted(commands)],
-        cited=cited,
+        versions=_versions(records),
+        machines=_machines(records),
+        commands=_commands(records),
+        cited=_citations(records),
     )
+
+
+def _embedded_figures(comparison: Comparison) -> list[tuple[str, str]]:
+    """Return each figure's title, and its SVG in base64."""
+    embedded = []
+    for figure in figures_of(comparison).values():
+        svg = base64.b64encode(rendered(figure, "svg")).decode()
+        embedded.append((figure.axes[0].get_title(), svg))
+    return embedded
+
+
+def _versions(records: Sequence[Record]) -> str:
+    versions = {item for record in records for item in record.versions.items()}
+    return ", ".join(f"{package} {version}" for package, version in sorted(versions))
+
+
+def _machines(records: Sequence[Record]) -> list[str]:
+    machines = [record.machine for record in records if record.machine]
+    return sorted({f"{machine['processor']}, {machine['cores']} cores, {machine['system']}" for machine in machines})
+
+
+def _commands(records: Sequence[Record]) -> list[str]:
+    """Return the command lines that made the records. A run that was started from Python has none."""
+    commands = {tuple(record.command) for record in records if record.command[:2] == ["-m", "bench_core"]}
+    return [f"python {shlex.join(command)}" for command in sorted(commands)]
+
+
+def _citations(records: Sequence[Record]) -> list[str]:
+    algorithms = {record.algorithm for record in records}
+    citations = [paper for names, paper in _PAPER_BY_ALGORITHMS.items() if algorithms.intersection(names.split())]
+
+    datasets = {record.settings.get("dataset", "") for record in records}
+    for prefix, authors in _AUTHORS_BY_DATASET_PREFIX.items():
+        if any(dataset.startswith(prefix) for dataset in datasets):
+            citations.append(f"The instances: {authors}")
+    return citations

@@ -1,27 +1,42 @@
-"""A comparison is turned into tables here, which each kind of output then writes in its own way."""
+"""Turning a comparison into a report's tables, which each kind of output then writes in its own way."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from bench_core.analysis import measures, together
 from bench_core.analysis.classes import cases_by_class
-from bench_core.analysis.head_to_head import Duel, duels
+from bench_core.analysis.head_to_head import HeadToHead, compare_pairs
 from bench_core.analysis.measures import mean_of, total_of
 from bench_core.analysis.ranking import best_first
-from bench_core.analysis.study import Comparison
-from bench_core.model.objective import DISTANCE, SERVED, VEHICLES, value_at
-from bench_core.report.columns import title_of
+from bench_core.analysis.study import Case, Comparison
+from bench_core.analysis.together import State
+from bench_core.analysis.totals import task_counts
+from bench_core.model.objective import DISTANCE, SERVED, VEHICLES, Level, Objective, value_at
+from bench_core.report.case_names import case_names
+from bench_core.report.columns import USUAL_DIGITS, title_of
 from bench_core.report.flags import flags_of
-from bench_core.report.terminal import heading
+from bench_core.report.rules import heading_of
 from bench_core.report.text import fixed
 
 Cell = str | int | float | None
+CaseNames = Mapping[Case, str]
+
+SUMMARY = "Summary"  # the title of the first table
+
+_STATE_IN_WORDS = {
+    State.CONTRADICTION: "CONTRADICTION",
+    State.CLOSED: "closed",
+    State.CLOSED_TOGETHER: "closed together",
+    State.FIRST_LEVEL_PROVEN: "{level} proven",
+    State.INFEASIBLE: "infeasible",
+    State.OPEN: "open",
+}
 
 
 class Table(NamedTuple):
-    """A table holds its cells as values, so that each kind of output can format them. None is an empty cell."""
+    """A table whose cells are values, so that each kind of output can format them. None is an empty cell."""
 
     title: str
     note: str
@@ -31,7 +46,7 @@ class Table(NamedTuple):
 
 @dataclass(frozen=True)
 class Section:
-    """A section is all that a report says of one set of rules.
+    """All that a report says of one set of rules.
 
     Attributes:
         rules: The rules in words, as a heading.
@@ -48,149 +63,205 @@ class Section:
 
 def cell_text(cell: Cell) -> str:
     """Return a cell as text. A float gets two decimals, and None is empty."""
-    return fixed(cell, 2) if isinstance(cell, float) else "" if cell is None else str(cell)
+    if cell is None:
+        return ""
+    if isinstance(cell, float):
+        return fixed(cell, USUAL_DIGITS)
+    return str(cell)
 
 
 def section_of(comparison: Comparison) -> Section:
-    """Return the tables of a comparison. Each lists its methods best first."""
-    alarms = [
-        f"Contradiction on {own}" for case in comparison.by_case for own in together.contradictions(comparison, case)
-    ]
+    """Return what a report says of a comparison. Each table lists its methods best first."""
+    names = case_names(comparison)
     methods = best_first(comparison)
     solvers = [method for method in methods if method in comparison.solvers]
+
     tables = [
         _summary(comparison, methods),
-        _pairs(comparison, solvers),
-        _classes(comparison, solvers),
-        _together(comparison),
-        _instances(comparison, solvers),
-        _routes(comparison),
-        _failures(comparison),
+        _head_to_head(comparison, solvers),
+        _by_class(comparison, solvers),
+        _best_bounds_and_solutions(comparison, names),
+        _by_instance(comparison, solvers, names),
+        _routes(comparison, names),
+        _lost_tasks(comparison, names),
     ]
-    filled = [table for table in tables if table.rows]
-    return Section(heading(comparison.records), alarms, list(flags_of(comparison)), filled)
+    return Section(
+        rules=heading_of(comparison.records),
+        alarms=list(_alarms(comparison, names)),
+        flags=list(flags_of(comparison)),
+        tables=[table for table in tables if table.rows],
+    )
+
+
+def _alarms(comparison: Comparison, names: CaseNames) -> Iterator[str]:
+    for case in comparison.by_case:
+        for claimant, solver, bound in together.false_claims(comparison, case):
+            refutation = f"{solver} has a checked solution"
+            if bound is None:
+                claim = f"{claimant} calls it infeasible"
+            else:
+                claim = f"{claimant} bounds {bound.level} at {bound.claimed}"
+                refutation += f" with {bound.actual}"
+            yield f"Contradiction on {names[case]}: {claim}, but {refutation}"
 
 
 def _summary(comparison: Comparison, methods: Sequence[str]) -> Table:
     note = "Best first. Lost tasks failed or are missing. A total or a gap is empty unless every task has one."
     if not comparison.shared:
-        return Table("Summary", note, [], [])
-    rows = [_summary_row(comparison, method) for method in methods]
-    return _without_empty_columns(Table("Summary", note, list(rows[0]), [list(row.values()) for row in rows]))
+        return Table(SUMMARY, note, [], [])
+
+    cells_by_method = [_summary_cells(comparison, method) for method in methods]
+    headers = list(cells_by_method[0])
+    rows = [list(cells.values()) for cells in cells_by_method]
+    return _without_empty_columns(Table(SUMMARY, note, headers, rows))
 
 
-def _summary_row(comparison: Comparison, method: str) -> dict[str, Cell]:
-    records = [record for case in comparison.shared for record in comparison.tasks[method][case]]
-    row: dict[str, Cell] = {
+def _summary_cells(comparison: Comparison, method: str) -> dict[str, Cell]:
+    """Return a method's row of the summary, by header."""
+    counts = task_counts(comparison.shared_records_of(method))
+    cells: dict[str, Cell] = {
         "Method": method,
-        "Tasks": len(records),
-        "Solved": sum(not measures.is_unsolved(record) for record in records),
-        "Lost": sum(map(measures.is_lost, records)),
-        "Proofs": sum(map(measures.is_proof, records)),
+        "Tasks": counts.tasks,
+        "Solved": counts.solved,
+        "Lost": counts.lost,
+        "Proofs": counts.proofs,
     }
 
     cases = comparison.solvable
-    objective = comparison.objective
+    for level in _totalled_levels(comparison.objective):
+        cells[title_of(level)] = total_of(comparison, method, measures.at_level(level), cases)
+    if len(comparison.solvers) < len(comparison.tasks):  # some methods have only their bounds to be ranked by
+        cells["Bound"] = total_of(comparison, method, measures.bound, cases)
+
+    cells["Gap %"] = mean_of(comparison, method, measures.gap, cases)
+    cells["Integral"] = measures.mean_integral(comparison, method)
+    cells["Proof s"] = measures.seconds_to_proof(comparison, method)
+    return cells
+
+
+def _totalled_levels(objective: Objective) -> list[Level]:
     levels = [VEHICLES, DISTANCE, *objective.extra_levels]
     if not objective.must_serve_all:
         levels.insert(0, SERVED)
     if objective.first not in levels:
         levels.insert(0, objective.first)
-    for level in levels:
-        row[title_of(level)] = total_of(comparison, method, measures.at_level(level), cases)
-    if len(comparison.solvers) < len(comparison.tasks):  # some methods have only their bounds to be ranked by
-        row["Bound"] = total_of(comparison, method, measures.bound, cases)
-
-    row["Gap %"] = mean_of(comparison, method, measures.gap, cases)
-    row["Integral"] = measures.mean_integral(comparison, method)
-    row["Proof s"] = measures.seconds_to_proof(comparison, method)
-    return row
+    return levels
 
 
-def _pairs(comparison: Comparison, solvers: Sequence[str]) -> Table:
-    rows = list(map(_duel_row, duels(comparison, solvers)))
-    note = f"The lead is in percent of the reference's {comparison.levels[0]}. p is Wilcoxon's, with Holm's correction."
-    if any(None in row for row in rows):
+def _head_to_head(comparison: Comparison, solvers: Sequence[str]) -> Table:
+    pairs = compare_pairs(comparison, solvers)
+    level = comparison.objective.first
+    note = f"The lead is in percent of the reference's {level}. p is Wilcoxon's, with Holm's correction."
+    if any(pair.lead is None for pair in pairs):
         note += " A task without a solution leaves the lead empty, and is the largest loss in the test."
-    return Table("Head to head", note, ["Methods", "Win/tie/loss", "Lead", "95% interval", "p", "Verdict"], rows)
+
+    headers = ["Methods", "Win/tie/loss", "Lead", "95% interval", "p", "Verdict"]
+    return Table("Head to head", note, headers, [_head_to_head_row(pair) for pair in pairs])
 
 
-def _duel_row(duel: Duel) -> list[Cell]:
-    lead: list[Cell] = [None, None]
-    if duel.lead is not None:
-        lead = [duel.lead.mean, f"{fixed(duel.lead.low, 2)} to {fixed(duel.lead.high, 2)}"]
+def _head_to_head_row(pair: HeadToHead) -> list[Cell]:
+    lead = None
+    interval = None
+    if pair.lead is not None:
+        lead = pair.lead.mean
+        interval = f"{fixed(pair.lead.low, USUAL_DIGITS)} to {fixed(pair.lead.high, USUAL_DIGITS)}"
 
-    verdicts = {None: "no clear difference", duel.one: "first is better", duel.other: "second is better"}
-    tally = f"{duel.wins}/{duel.ties}/{duel.losses}"
-    return [f"{duel.one} vs {duel.other}", tally, *lead, f"{duel.p:.2g}", verdicts[duel.winner]]
+    verdict_by_winner = {None: "no clear difference", pair.first: "first is better", pair.second: "second is better"}
+    return [
+        f"{pair.first} vs {pair.second}",
+        f"{pair.wins}/{pair.ties}/{pair.losses}",
+        lead,
+        interval,
+        f"{pair.p_value:.2g}",
+        verdict_by_winner[pair.winner],
+    ]
 
 
-def _classes(comparison: Comparison, solvers: Sequence[str]) -> Table:
+def _by_class(comparison: Comparison, solvers: Sequence[str]) -> Table:
     rows: list[list[Cell]] = []
     for name, cases in cases_by_class(comparison.solvable).items():
         for method in solvers:
-            vehicles = mean_of(comparison, method, measures.at_level("vehicles"), cases)
-            rows.append([name, method, len(cases), vehicles, mean_of(comparison, method, measures.gap, cases)])
+            vehicles = mean_of(comparison, method, measures.at_level(VEHICLES), cases)
+            gap = mean_of(comparison, method, measures.gap, cases)
+            rows.append([name, method, len(cases), vehicles, gap])
     return Table("By class", "", ["Class", "Method", "Instances", "Vehicles", "Gap %"], rows)
 
 
-def _together(comparison: Comparison) -> Table:
-    level, rows = comparison.levels[0], list[list[Cell]]()
-    for case, name in comparison.names.items():
-        bound, best = together.best_bound(comparison, case), comparison.best.get(case)
-        lower: list[Cell] = [value_at(bound[1].bounds, level), bound[0]] if bound else [None, None]
-        upper: list[Cell] = [value_at(best[1].score, level), best[0]] if best else [None, None]
-        rows.append([name, *lower, *upper, together.fewest_known(comparison, case), together.state(comparison, case)])
-    note = ", ".join(f"{count} {state}" for state, count in Counter(row[-1] for row in rows).most_common()) + "."
-    headers = ["Instance", "Bound", "From", "Solution", "By", "Best known", "State"]
-    if known := [row[1] == row[5] for row in rows if row[5] is not None]:
-        note += f" The bounds prove {sum(known)} of {len(known)} best-known fleets minimal."
-    else:
-        headers, rows = [*headers[:5], headers[6]], [[*row[:5], row[6]] for row in rows]
+def _best_bounds_and_solutions(comparison: Comparison, names: CaseNames) -> Table:
+    """Return the table of what all the methods together know of each case, at the first level."""
+    level = comparison.objective.first
+    states = {case: _STATE_IN_WORDS[together.state(comparison, case)].format(level=level) for case in names}
+    state_counts = Counter(states.values()).most_common()
+    note = ", ".join(f"{count} {state}" for state, count in state_counts) + "."
+
+    headers = ["Instance", "Bound", "From", "Solution", "By"]
+    fleets = together.fleet_proofs(comparison)
+    if fleets.known:
+        headers.append("Best known")
+        note += f" The bounds prove {fleets.proven} of {fleets.known} best-known fleets minimal."
+    headers.append("State")
+
+    rows = []
+    for case, name in names.items():
+        cells: dict[str, Cell] = {"Instance": name, "State": states[case]}
+        if bound := together.best_bound(comparison, case):
+            cells["Bound"] = value_at(bound.record.bounds, level)
+            cells["From"] = bound.method
+        if best := comparison.best.get(case):
+            cells["Solution"] = value_at(best.record.score, level)
+            cells["By"] = best.method
+        cells["Best known"] = together.fewest_known(comparison, case)
+        rows.append([cells.get(header) for header in headers])
     return Table(f"Best bound and best solution, in {level}", note, headers, rows)
 
 
-def _instances(comparison: Comparison, solvers: Sequence[str]) -> Table:
+def _by_instance(comparison: Comparison, solvers: Sequence[str], names: CaseNames) -> Table:
     rows: list[list[Cell]] = []
-    for case, name in comparison.names.items():
+    for case, name in names.items():
         for method in solvers:
             if case in comparison.tasks[method]:
+                seeds = len(comparison.tasks[method][case])
                 spread = measures.spread(comparison, method, case)
-                solved = f"{spread.solved}/{len(comparison.tasks[method][case])}"
                 gap = mean_of(comparison, method, measures.gap, [case])
-                rows.append([name, method, solved, spread.best, spread.mean, spread.deviation, gap])
+                rows.append([name, method, f"{spread.solved}/{seeds}", spread.best, spread.mean, spread.deviation, gap])
 
     level = comparison.objective.first
     headers = ["Instance", "Method", "Solved", "Best", "Mean", "Spread", "Gap %"]
     return Table(f"By instance, in {level} over seeds", "", headers, rows)
 
 
-def _routes(comparison: Comparison) -> Table:
+def _routes(comparison: Comparison, names: CaseNames) -> Table:
     """Return a table with the best solution of each instance that names its stops."""
     rows: list[list[Cell]] = []
     for case, (_, record) in comparison.best.items():
-        lists = [(f"route {number}", route.visits) for number, route in enumerate(record.routes, start=1)]
-        for title, visits in [*lists, ("unserved", record.unserved)] if record.names else ():
-            if visits:
-                stops = "; ".join(record.names[visit] or str(visit) for visit in visits)
-                rows.append([f"{comparison.names[case]}, {title}", stops])
+        if not record.names:
+            continue
+
+        customers_by_title = {f"route {number}": route.visits for number, route in enumerate(record.routes, start=1)}
+        customers_by_title["unserved"] = record.unserved
+        for title, customers in customers_by_title.items():
+            if customers:
+                stops = "; ".join(record.names[customer] or str(customer) for customer in customers)
+                rows.append([f"{names[case]}, {title}", stops])
     return Table("Routes", "", ["Route", "Stops"], rows)
 
 
-def _failures(comparison: Comparison) -> Table:
-    rows: list[list[Cell]] = [
-        [comparison.names[case], method, record.seed, record.status, record.message, record.log]
-        for case, entries in comparison.by_case.items()
-        for method, record in entries
-        if measures.is_lost(record)
-    ]
-    return _without_empty_columns(
-        Table("Lost tasks", "", ["Instance", "Method", "Seed", "Status", "Message", "Log"], rows)
-    )
+def _lost_tasks(comparison: Comparison, names: CaseNames) -> Table:
+    rows: list[list[Cell]] = []
+    for case, entries in comparison.by_case.items():
+        for method, record in entries:
+            if measures.is_lost(record):
+                rows.append([names[case], method, record.seed, record.status, record.message, record.log])
+
+    headers = ["Instance", "Method", "Seed", "Status", "Message", "Log"]
+    return _without_empty_columns(Table("Lost tasks", "", headers, rows))
 
 
 def _without_empty_columns(table: Table) -> Table:
-    kept = [place for place in range(len(table.headers)) if any(row[place] not in (None, "") for row in table.rows)]
-    return table._replace(
-        headers=[table.headers[own] for own in kept], rows=[[row[own] for own in kept] for row in table.rows]
-    )
+    def is_filled(column: int) -> bool:
+        return any(row[column] not in (None, "") for row in table.rows)
+
+    kept = [column for column in range(len(table.headers)) if is_filled(column)]
+    headers = [table.headers[column] for column in kept]
+    rows = [[row[column] for column in kept] for row in table.rows]
+    return table._replace(headers=headers, rows=rows)

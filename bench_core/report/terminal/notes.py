@@ -1,0 +1,77 @@
+"""The notes below the tables: failures with their logs, a planner's answers, and whatever else a cell cannot say."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from pathlib import Path
+
+from rich.console import Console
+
+from bench_core.report.terminal.by_instance import ANSWERED
+from bench_core.report.terminal.labels import Labels
+from bench_core.report.text import count_of, say, short_path
+from bench_core.runner.record import Record
+
+_FEW_TASKS = 5  # up to this many, each one's message is printed, and else only the surprising ones
+_MOST_NOTES = 20
+
+
+def print_notes(console: Console, records: Sequence[Record], folder: Path, labels: Labels) -> None:
+    """Print the tasks' messages, failures first, and any caveat on the best-known values.
+
+    Tasks of one algorithm with the same status and message share a note.
+    """
+    are_few = len(records) <= _FEW_TASKS
+    failures_first = sorted(records, key=lambda record: not record.failed)
+    groups = defaultdict(list)
+    for record in failures_first:
+        is_surprising = record.status not in ANSWERED or record.beats_best_known
+        if record.message and (is_surprising or are_few):
+            groups[labels.version(record), record.status, record.message].append(record)
+
+    has_several_methods = len({labels.version(record) for record in records}) > 1
+    for record, *others in list(groups.values())[:_MOST_NOTES]:
+        subject = record.instance
+        if has_several_methods:
+            subject = f"{labels.version(record)} on {subject}"
+        if others:
+            subject += f" and {len(others)} more"
+        say(console, f"{subject}: {_message_in_full(record)}", "red" if record.failed else "")
+
+        if are_few and not others and _bounds_the_fleet(record):
+            _print_evidence(console, record, folder)
+        if record.failed and record.log:
+            say(console, f"  log: {short_path(folder / record.log)}")
+
+    if len(groups) > _MOST_NOTES:
+        say(console, f"... and {len(groups) - _MOST_NOTES} more, in the column `message` of results.csv")
+    _print_caveats(console, records)
+
+
+def _message_in_full(record: Record) -> str:
+    """Return a record's message after its status or its bound. The answer to "how many vehicles?" stands alone."""
+    if record.status == "bound" and record.bounds.vehicles:
+        return f"at least {count_of(record.bounds.vehicles, 'vehicle')}: {record.message}"
+    if record.status in ANSWERED and _bounds_the_fleet(record):
+        return record.message
+    return f"{record.status}: {record.message}"
+
+
+def _bounds_the_fleet(record: Record) -> bool:
+    """Return whether the problem asks how many vehicles are needed, and the task has a bound on that."""
+    return record.rules.objective.minimises_fleet and bool(record.bounds.vehicles)
+
+
+def _print_evidence(console: Console, record: Record, folder: Path) -> None:
+    """Print where the routes and the proof of an answer are."""
+    if record.solution:
+        say(console, f"  routes: {short_path(folder / record.solution)}")
+    if record.certificate:
+        say(console, f"  certificate: {short_path(folder / record.certificate)}")
+
+
+def _print_caveats(console: Console, records: Sequence[Record]) -> None:
+    caveats = {record.best_known.caveat for record in records if record.best_known and record.best_known.caveat}
+    if len(caveats) == 1:
+        say(console, f"On the best-known values: {caveats.pop()}.", "dim")
+    elif caveats:
+        say(console, "Some best-known values have caveats, which their records give.", "dim")
