@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from statistics import fmean
 from typing import Any, Literal, NamedTuple
 
@@ -11,7 +11,7 @@ import numpy as np
 from bench_core.analysis import measures
 from bench_core.analysis.statistics import percent_above
 from bench_core.analysis.study import Comparison
-from bench_core.analysis.variants import settings_of
+from bench_core.analysis.variants import setting_text, settings_of
 from bench_core.analysis.versions import version_of
 from bench_core.model.numbers import Floats
 from bench_core.model.objective import Level, value_at
@@ -106,10 +106,11 @@ def _percent_off_at(times: Floats, steps: list[Step], reference: float, level: L
     return np.array([np.nan, *percents])[steps_taken]
 
 
-def effect_of_setting(comparison: Comparison, key: str, name_of: Callable[[Any], str]) -> dict[str, dict[str, float]]:
+def effect_of_setting(comparison: Comparison, key: str) -> dict[str, dict[str, float]]:
     """Return the mean excess under each value of a setting, for each version of an algorithm that has the setting.
 
-    The mean is NaN if any task with that value has no solution. A version with nothing but NaN is left out.
+    The values are text, as on the command line. A mean is NaN if any task with that value has no solution. A version
+    with nothing but NaN is left out.
     """
     excesses: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
     for method in comparison.tasks:
@@ -118,7 +119,7 @@ def effect_of_setting(comparison: Comparison, key: str, name_of: Callable[[Any],
         if key in settings:
             version = comparison.version_names[version_of(record)]
             excess = measures.mean_of(comparison, method, measures.excess, comparison.solvable)
-            excesses[version][name_of(settings[key])].append(math.nan if excess is None else excess)
+            excesses[version][setting_text(settings[key])].append(math.nan if excess is None else excess)
 
     effects = {}
     for version, excesses_by_value in excesses.items():

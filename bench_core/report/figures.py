@@ -11,7 +11,6 @@ from matplotlib.figure import Figure
 from bench_core.analysis import curves
 from bench_core.analysis.ranking import best_first
 from bench_core.analysis.study import Comparison
-from bench_core.analysis.variants import setting_text
 from bench_core.report.text import printable
 
 _MOST_METHODS = 12  # the best ones; more lines could not be told apart
@@ -105,14 +104,23 @@ def _effect(comparison: Comparison, key: str) -> Figure:
         x_label=key,
         y_label=f"Mean percent worse, in {comparison.objective.first}",
     )
-    effects = curves.effect_of_setting(comparison, key, _tick)
+    effects = curves.effect_of_setting(comparison, key)
+    tick_by_value = _ticks({value for means in effects.values() for value in means})
     for (version, means), style in zip(effects.items(), _line_styles(marker_spacing=1), strict=False):
-        axes.plot(list(means), list(means.values()), label=version, **style)
+        ticks = [tick_by_value[value] for value in means]
+        axes.plot(ticks, list(means.values()), label=version, **style)
     return _with_legend(axes)
 
 
-def _tick(value: object) -> str:
-    return printable(setting_text(value))[:_LONGEST_TICK]
+def _ticks(values: set[str]) -> dict[str, str]:
+    """Return a label for each value of a setting: its start or else its end, if that tells it from the others."""
+    in_full = {value: printable(value) for value in values}
+    starts = {value: text[:_LONGEST_TICK] for value, text in in_full.items()}
+    ends = {value: text[-_LONGEST_TICK:] for value, text in in_full.items()}
+    for ticks in (starts, ends):
+        if len(set(ticks.values())) == len(values):
+            return ticks
+    return in_full
 
 
 def _new_axes(*, title: str, x_label: str, y_label: str) -> Any:

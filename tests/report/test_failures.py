@@ -188,6 +188,16 @@ def test_a_setting_under_which_a_task_fails_has_no_point():
     assert np.isnan(means[1])
 
 
+def test_long_values_of_a_setting_that_begin_alike_each_have_a_point():
+    records = [
+        record("a", "R101", distance, best_known=known(100.0), settings={"algorithm.model": f"{'folder/' * 5}{name}"})
+        for name, distance in (("large", 110.0), ("small", 150.0))
+    ]
+    ticks, means = lines_of(records, "setting1")["a"]
+    assert [tick[-5:] for tick in ticks] == ["large", "small"]
+    assert means.tolist() == [10, 50]
+
+
 def test_failing_on_the_hard_instance_is_no_better_than_failing_on_the_easy_one():
     gaps = {"a_skips_hard": (None, 0, 2), "b_skips_easy": (50, None, 1)}
     records = [
