@@ -5,24 +5,18 @@ page/page.js reads it.
 
 import math
 from itertools import islice
-from pathlib import Path
 from typing import Any
 
 from bench_core.analysis.curves import StepKind, steps_of
 from bench_core.analysis.study import Case, Comparison
 from bench_core.analysis.together import best_bound
-from bench_core.catalog.downloads import locate
-from bench_core.catalog.files import Reading
-from bench_core.catalog.posing import instance_named
-from bench_core.errors import BenchError
 from bench_core.model.checker import Schedule, Stop, Trip, check
 from bench_core.model.instance import Instance
 from bench_core.model.objective import Level
 from bench_core.model.problem import Problem
 from bench_core.model.rules import StoredRules
-from bench_core.plugin.hooks import Download
-from bench_core.plugin.registry import read_instance
 from bench_core.report.case_names import case_names
+from bench_core.report.origins import instance_of
 from bench_core.runner.record import Record
 
 Json = dict[str, Any]
@@ -51,17 +45,6 @@ def drawings_of(comparison: Comparison) -> list[Json]:
     return drawings
 
 
-def reading_settings(record: Record) -> dict[str, Any]:
-    """Return the keywords of `read_instance` with which a record's file was read. Only the dataset `files` has any."""
-    if record.settings.get("dataset") != "files":
-        return {}
-
-    keywords = {name: record.settings.get(f"dataset.{name}") for name in Reading().keywords()}
-    if keywords["capacity"] is not None:
-        keywords["capacity"] = float(keywords["capacity"])  # a record holds an infinite one as text
-    return keywords
-
-
 def _drawing(comparison: Comparison, case: Case, name: str) -> Json:
     method, record = comparison.best[case]
     level = comparison.objective.first
@@ -71,7 +54,8 @@ def _drawing(comparison: Comparison, case: Case, name: str) -> Json:
         lines.append(_progress_line(f"Bound from {bound.method}", bound.record, "bound", level))
     drawing: Json = {"name": name, "level": level, "lines": lines, "unserved": record.unserved, "names": record.names}
 
-    instance = _instance_of(record)
+    has_problem_class = not isinstance(record.rules, StoredRules)  # without it, the routes cannot be driven
+    instance = instance_of(record) if has_problem_class else None
     if instance is not None:
         problem = Problem(instance, record.rules)
         drawing["routes"] = [_route(problem, schedule) for schedule in check(problem, record.routes).schedules]
@@ -109,31 +93,3 @@ def _stop(problem: Problem, stop: Stop) -> list[float | None]:
 def _times(*times: float) -> list[float | None]:
     """Return the times rounded, with None for an infinite one, which JSON cannot hold."""
     return [round(float(time), _DECIMALS) if math.isfinite(time) else None for time in times]
-
-
-def _instance_of(record: Record) -> Instance | None:
-    """Return a record's instance, read again, or None if it cannot be had or its content has changed."""
-    if isinstance(record.rules, StoredRules):  # without the problem's class, its routes cannot be driven
-        return None
-
-    try:
-        path = _file_of(record)
-        if path is None:
-            return None
-        instance = read_instance(path, **reading_settings(record), problem=record.rules.name)
-        instance = instance.first_customers(record.customers or 0)
-    except (BenchError, OSError):
-        return None
-    return instance if instance.fingerprint == record.fingerprint else None
-
-
-def _file_of(record: Record) -> Path | None:
-    """Return the file that the run read, or else that of the benchmark instance of the same name, or None."""
-    if record.location and Path(record.location).is_file():
-        return Path(record.location)
-
-    entry = instance_named(record.instance, record.rules.name)
-    if entry is None:
-        return None
-    origin = locate(entry.origin) if isinstance(entry.origin, Download) else entry.origin
-    return origin if isinstance(origin, Path) else None

@@ -1,15 +1,18 @@
 """The notes below the tables: failures with their logs, a planner's answers, and whatever else a cell cannot say."""
 
+import shlex
 from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 
 from rich.console import Console
 
+from bench_core.report.origins import check_arguments
 from bench_core.report.terminal.by_instance import ANSWERED
 from bench_core.report.terminal.labels import Labels
-from bench_core.report.text import count_of, say, short_path
+from bench_core.report.text import count_of, printable, say, short_path
 from bench_core.runner.record import Record
+from bench_core.runner.store import Store
 
 _FEW_TASKS = 5  # up to this many, each one's message is printed, and else only the surprising ones
 _MOST_NOTES = 20
@@ -62,11 +65,26 @@ def _bounds_the_fleet(record: Record) -> bool:
 
 
 def _print_evidence(console: Console, record: Record, folder: Path) -> None:
-    """Print where the routes and the proof of an answer are."""
+    """Print where the routes and the proof of an answer are, and how to verify that proof."""
     if record.solution:
         say(console, f"  routes: {short_path(folder / record.solution)}")
     if record.certificate:
         say(console, f"  certificate: {short_path(folder / record.certificate)}")
+        _print_how_to_verify(console, record.task, folder, folder / record.certificate)
+
+
+def _print_how_to_verify(console: Console, task: str, folder: Path, certificate: Path) -> None:
+    """Print the command that verifies a task's certificate, on one line so that it can be copied."""
+    # The table's records have been stripped of their locations. Any damaged record has had its warning already.
+    stored_records = Store(folder, lambda _warning: None).records()
+    record = next((record for record in stored_records if record.task == task), None)
+    if record is None or record.rules.name != "fleet":  # `check` verifies under this problem, unless told otherwise
+        return
+
+    arguments = check_arguments(record, certificate)
+    if arguments is not None:
+        say(console, "  To verify this proof, run:")
+        console.print(printable(f"    python -m bench_core check {shlex.join(arguments)}"), soft_wrap=True)
 
 
 def _print_caveats(console: Console, records: Sequence[Record]) -> None:
