@@ -5,7 +5,7 @@ from bench_core import read_instance
 
 @pytest.fixture
 def read(tmp_path):
-    """Read an instance from its content. So is its matrix given."""
+    """Read an instance, and any matrix of travel times, from their content."""
 
     def saved(name, content):
         (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)

@@ -187,6 +187,8 @@ def test_depots_and_vehicles_are_read(read):
         (VRPLIB.replace("3 3 4", "2 3 4"), 11, "node 2 is listed twice, first on line 10"),
         (VRPLIB.replace("DIMENSION : 4", "DIMENSION : 5"), 12, "node 5 is missing"),
         (VRPLIB.replace("DIMENSION : 4", "DIMENSION : 3"), 12, "node 4 is outside 1 to 3"),
+        (VRPLIB.replace("1\n-1", "5\n-1"), 24, "depot 5 is outside 1 to 4"),
+        (VRPLIB.replace("1\n-1", "1\n1\n-1"), 25, "depot 1 is listed twice"),
         (VRPLIB.replace("CAPACITY : 10\n", ""), 25, "ends without CAPACITY"),
         (VRPLIB[: VRPLIB.index("TIME_WINDOW")], 17, "ends without TIME_WINDOW_SECTION"),
         (

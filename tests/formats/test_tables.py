@@ -84,7 +84,8 @@ def test_the_depot_is_the_row_marked_so(read, text):
 
 def test_several_depots_each_have_vehicles(read):
     instance = read("x,y,depot\n1,1,1\n2,2,1\n3,3,0")
-    assert (instance.coordinates[:, 0].tolist(), [own.depot for own in instance.vehicle_types]) == ([1, 3, 2], [0, 2])
+    assert instance.coordinates[:, 0].tolist() == [1, 3, 2]
+    assert [vehicle.depot for vehicle in instance.vehicle_types] == [0, 2]
 
 
 def test_windows_and_units(read):

@@ -202,8 +202,8 @@ def test_failing_on_the_hard_instance_is_no_better_than_failing_on_the_easy_one(
     gaps = {"a_skips_hard": (None, 0, 2), "b_skips_easy": (50, None, 1)}
     records = [
         record(method, name, None if gap is None else 100.0 + gap, best_known=known(100.0))
-        for method, own in gaps.items()
-        for name, gap in zip(("hard", "easy", "both"), own, strict=True)
+        for method, gap_by_instance in gaps.items()
+        for name, gap in zip(("hard", "easy", "both"), gap_by_instance, strict=True)
     ]
     assert list(summary(records)) == ["b_skips_easy", "a_skips_hard"]
 
@@ -311,7 +311,9 @@ def test_a_search_that_finds_nothing_gains_nothing_by_logging_a_metric():
     def logger(instance):
         return record("logger", instance, status="measured", metrics={"iterations": 9})
 
-    records = [own for name in "ab" for own in (logger(name), record("empty", name), record("solver", name, 10.0))]
+    records = []
+    for name in "ab":
+        records += [logger(name), record("empty", name), record("solver", name, 10.0)]
     rows = summary(records)
     assert list(rows) == ["solver", "empty", "logger"]  # the last two tie
     assert rows["logger"]["Integral"] == rows["empty"]["Integral"] == 10

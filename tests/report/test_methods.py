@@ -146,7 +146,7 @@ def test_a_sweep_tells_an_edit_from_a_repair(cli):
 
 def test_a_version_stays_text(tmp_path, capsys):
     version = "<b>[red]$x_\x1b"
-    records = [record("mine", "R101", 100.0, algorithm_version=own, task=str(len(own))) for own in ("1", version)]
+    records = [record("mine", "R101", 100.0, algorithm_version=text, task=str(len(text))) for text in ("1", version)]
     stored(tmp_path, records)
     expected = {
         "html": "&lt;b&gt;[red]",

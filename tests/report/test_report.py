@@ -11,6 +11,7 @@ from bench_core.analysis.study import read_study
 from bench_core.cli.main import main
 from bench_core.report.tables import section_of
 from tests.helpers import SOLOMON, flat, skip_without, square
+from tests.report.made_up import rows_by_table
 from tests.report.scripted import Scripted
 
 NAMES = ["<b>", "=1+1", "[red]", "50%_a&b", "a|b$x^2$\\~#{é漢", "<!--<script>"]
@@ -22,10 +23,7 @@ def squares(names):
 
 def tables(*folders):
     (section,) = map(section_of, read_study(folders, pytest.fail))
-    return section, {
-        own.title.partition(",")[0]: [dict(zip(own.headers, row, strict=True)) for row in own.rows]
-        for own in section.tables
-    }
+    return section, rows_by_table(section)
 
 
 @pytest.fixture
@@ -43,14 +41,10 @@ def test_methods_are_compared_on_the_instances_that_they_share(run):
     assert (short["Tasks"], short["Distance"], short["Gap %"], long["Distance"]) == (7, 126, 0, 140)
     assert long["Gap %"] == pytest.approx(100 * 2 / 18)
     (pair,) = found["Head to head"]
-    assert (pair["Win/tie/loss"], pair["Verdict"], pair["Methods"].startswith("scripted plan=short")) == (
-        "7/0/0",
-        "first is better",
-        True,
-    )
-    assert all(
-        words in " ".join(section.flags) for words in ("30 s, 60 s", "share 7 of 8", "without a best-known value")
-    )
+    assert (pair["Win/tie/loss"], pair["Verdict"]) == ("7/0/0", "first is better")
+    assert pair["Methods"].startswith("scripted plan=short")
+    for words in ("30 s, 60 s", "share 7 of 8", "without a best-known value"):
+        assert words in " ".join(section.flags)
 
 
 def test_failed_and_missing_tasks_count_against_a_method(run):
@@ -145,20 +139,13 @@ def written(tmp_path_factory):
         ):
             located = replace(record, location=str(folder / "in" / f"{record.instance}.txt"))
             (folder / str(number) / "records" / f"{record.task}.json").write_text(located.to_json())
+
+    run_folders = [str(folder / str(number)) for number in range(len(runs))]
     for kind in ("html", "tex", "md", "csv", "json"):
-        figures = ["--figures", str(folder / "figures")] * (kind == "md")
-        assert (
-            main(
-                [
-                    "report",
-                    *(str(folder / str(own)) for own in range(5)),
-                    "--output",
-                    str(folder / f"a.{kind}"),
-                    *figures,
-                ]
-            )
-            == 0
-        )
+        arguments = ["report", *run_folders, "--output", str(folder / f"a.{kind}")]
+        if kind == "md":
+            arguments += ["--figures", str(folder / "figures")]
+        assert main(arguments) == 0
     return folder
 
 
@@ -166,15 +153,16 @@ def written(tmp_path_factory):
 def test_names_stay_text(written, capsys):
     assert main(["report", str(written / "0")]) == 0
     out = capsys.readouterr().out
-    assert (all(name in out for name in NAMES), max(map(len, out.splitlines())) <= 80) == (True, True)
+    assert all(name in out for name in NAMES)
+    assert max(map(len, out.splitlines())) <= 80
+
     rows = json.loads((written / "a.json").read_text())["sections"][0]["tables"][2]["rows"]
     assert {row["Instance"] for row in rows} == set(NAMES)
-    assert all(
-        own in (written / "a.md").read_text() for own in (r"| \<b\> |", r"| \[red\] |", r"| 50%\_a\&b |", r"a\|b")
-    )
-    assert all(
-        own in (written / "a.tex").read_text() for own in (r"\textless{}b", "{[}red{]}", r"50\%\_a\&b", r"\toprule")
-    )
+    for escaped in (r"| \<b\> |", r"| \[red\] |", r"| 50%\_a\&b |", r"a\|b"):
+        assert escaped in (written / "a.md").read_text()
+    for escaped in (r"\textless{}b", "{[}red{]}", r"50\%\_a\&b", r"\toprule"):
+        assert escaped in (written / "a.tex").read_text()
+
     with (written / "0" / "results.csv").open() as table, (written / "a.csv").open() as summary:
         assert {"'=1+1", "<b>"} < {row["instance"] for row in csv.DictReader(table)}
         assert len(list(csv.DictReader(summary))) == 5
