@@ -188,12 +188,22 @@ def test_a_setting_under_which_a_task_fails_has_no_point():
     assert np.isnan(means[1])
 
 
+def test_long_values_of_a_setting_that_begin_alike_each_have_a_point():
+    records = [
+        record("a", "R101", distance, best_known=known(100.0), settings={"algorithm.model": f"{'folder/' * 5}{name}"})
+        for name, distance in (("large", 110.0), ("small", 150.0))
+    ]
+    ticks, means = lines_of(records, "setting1")["a"]
+    assert [tick[-5:] for tick in ticks] == ["large", "small"]
+    assert means.tolist() == [10, 50]
+
+
 def test_failing_on_the_hard_instance_is_no_better_than_failing_on_the_easy_one():
     gaps = {"a_skips_hard": (None, 0, 2), "b_skips_easy": (50, None, 1)}
     records = [
         record(method, name, None if gap is None else 100.0 + gap, best_known=known(100.0))
-        for method, own in gaps.items()
-        for name, gap in zip(("hard", "easy", "both"), own, strict=True)
+        for method, gap_by_instance in gaps.items()
+        for name, gap in zip(("hard", "easy", "both"), gap_by_instance, strict=True)
     ]
     assert list(summary(records)) == ["b_skips_easy", "a_skips_hard"]
 
@@ -301,7 +311,9 @@ def test_a_search_that_finds_nothing_gains_nothing_by_logging_a_metric():
     def logger(instance):
         return record("logger", instance, status="measured", metrics={"iterations": 9})
 
-    records = [own for name in "ab" for own in (logger(name), record("empty", name), record("solver", name, 10.0))]
+    records = []
+    for name in "ab":
+        records += [logger(name), record("empty", name), record("solver", name, 10.0)]
     rows = summary(records)
     assert list(rows) == ["solver", "empty", "logger"]  # the last two tie
     assert rows["logger"]["Integral"] == rows["empty"]["Integral"] == 10
