@@ -1,4 +1,4 @@
-"""This module limits how many tasks one command runs at once. More than its cores can hold would falsify timings."""
+"""Limiting how many tasks one command runs at once. More than its cores can hold would falsify the timings."""
 
 import fcntl
 from contextlib import ExitStack
@@ -11,7 +11,7 @@ __all__ = ["Cores", "usable_cores"]
 
 
 class Cores:
-    """This lets at most `workers` tasks run at once, of `threads` cores each. The fork server chooses which cores.
+    """A semaphore for at most `workers` tasks at once, of `threads` cores each. The fork server chooses which cores.
 
     Jobs that run side by side on one machine name the same `shared` folder, which has a file for each core.
     A task then also holds a lock on `threads` of them. The system frees the locks of a job that dies.
@@ -27,18 +27,18 @@ class Cores:
                 "Lower threads, or ask Slurm, taskset or the container for more"
             )
 
-        room = self._cores // threads
-        self.workers = min(workers or room, room)
+        most_workers = self._cores // threads
+        self.workers = min(workers or most_workers, most_workers)
         self._threads = threads
         self._shared = shared
-        self._held: list[ExitStack] = []
+        self._held: list[ExitStack] = []  # the locks of each running task
 
     def acquire(self) -> bool:
         """Reserve room for one more task if there is any, and return whether there was. It never waits."""
         if len(self._held) >= self.workers:
             return False
 
-        with ExitStack() as locks:
+        with ExitStack() as locks:  # if too few are free, leaving the block gives back those that we got
             if self._shared is not None and not self._lock(self._shared, locks):
                 return False
             self._held.append(locks.pop_all())

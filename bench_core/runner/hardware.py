@@ -29,7 +29,11 @@ class LoadMeter:
         now = time.monotonic()
         busy = _busy_seconds()
         period = now - self.read_at
-        load = {core: (busy[core] - before) / period for core, before in self._busy.items() if core in busy}
+
+        load = {}
+        for core, busy_before in self._busy.items():
+            if core in busy:
+                load[core] = (busy[core] - busy_before) / period
 
         self.read_at = now
         self._busy = busy
@@ -41,8 +45,9 @@ def _busy_seconds() -> dict[int, float]:
     busy = {}
     with suppress(OSError, ValueError):
         for line in _STATISTICS.read_text(encoding="ascii").splitlines():
-            if line.startswith("cpu") and not line.startswith("cpu "):  # the latter is the sum
+            if line.startswith("cpu") and not line.startswith("cpu "):  # the latter is the sum over all cores
                 name, user, nice, system, *_ = line.split()
+                core = int(name.removeprefix("cpu"))
                 ticks = int(user) + int(nice) + int(system)
-                busy[int(name.removeprefix("cpu"))] = ticks / os.sysconf("SC_CLK_TCK")
+                busy[core] = ticks / os.sysconf("SC_CLK_TCK")
     return busy

@@ -20,14 +20,14 @@ class Job:
 
     algorithm: Algorithm
     dataset: Dataset
-    chosen: Filter
+    chosen: Filter  # which of the dataset's instances, and how many of their customers
     problem: str | None  # None: the first of the algorithm's problems that fits the dataset
     rules: Mapping[str, Any]  # the problem's settings
     options: Options
 
     def __post_init__(self) -> None:
         if self.problem is not None:
-            make_rules(self.problem, self.rules)
+            make_rules(self.problem, self.rules)  # so that a wrong setting shows before anything is downloaded
 
     def rules_for(self, selection: Selection) -> Rules:
         """Return the rules under which the job runs on these instances."""
@@ -47,14 +47,19 @@ class Job:
 
 
 def make_dataset(name: str, given: Mapping[str, Any]) -> tuple[Dataset, Filter]:
-    """Return the dataset of that name and its filter, each with its share of the settings under `dataset.`."""
+    """Return the dataset of that name and its filter, each with its share of the settings under `dataset.`.
+
+    Raises `UsageError` for a wrong name or setting.
+    """
     cls = registry().dataset(name)
-    common = settings.defaults(Filter)
-    known = {**settings.defaults(cls), **common}
+    filter_settings = settings.defaults(Filter)
+    known = settings.defaults(cls) | filter_settings
     for key in given:
         if key not in known:
             raise unknown("setting", f"dataset.{key}", (f"dataset.{other}" for other in known))
 
-    for_dataset = {key: value for key, value in given.items() if key not in common}
-    for_filter = {key: value for key, value in given.items() if key in common}
-    return settings.configure(cls, for_dataset, "dataset."), settings.configure(Filter, for_filter, "dataset.")
+    for_dataset = {key: value for key, value in given.items() if key not in filter_settings}
+    for_filter = {key: value for key, value in given.items() if key in filter_settings}
+    dataset = settings.configure(cls, for_dataset, "dataset.")
+    chosen = settings.configure(Filter, for_filter, "dataset.")
+    return dataset, chosen

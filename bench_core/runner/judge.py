@@ -1,5 +1,6 @@
 """The judge turns an algorithm's claims into a status. It runs in the parent, and checks every solution itself."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -10,90 +11,97 @@ from bench_core.model.problem import Problem
 from bench_core.model.solution import Route, Score
 from bench_core.model.values import BestKnown, Bounds, contradictions, gap_percent, is_proven
 from bench_core.plugin.run import Event
-from bench_core.runner.bounds import boundable_levels, by_level, with_claim
-from bench_core.runner.record import Status
+from bench_core.runner.bounds import ByLevel, boundable_levels, by_level, with_claim
+from bench_core.runner.record import TIME_DIGITS, Outcome, join_notes
 
-_LISTED_VIOLATIONS = 3
-_TIME_DIGITS = 6
+Findings = dict[str, Any]
+"""Those fields of a `Record` that come from running and judging its task, by name."""
+
+_LISTED_VIOLATIONS = 3  # in a message; the others are only counted
 
 
 class _Witness(NamedTuple):
     """A solution that no claim may contradict."""
 
-    name: str
-    values: object
-    precision: float = 0.0
+    name: str  # for a message, such as "a checked solution"
+    values: object  # a `Score`, or a mapping from levels
+    precision: float = 0.0  # how far the true values may lie from these
 
 
 class Judge:
-    """A judge hears one task's reports, and keeps the best checked solution and the strongest bounds."""
+    """A judge hears one task's reports, and keeps the best checked solution and the strongest bounds.
+
+    Attributes:
+        problem: The task's problem.
+        best: The checker's verdict on the best solution so far, or None.
+        bounds: The strongest bounds so far.
+        known: The problem's best-known value, or None.
+        rejection: Why a report could not be accepted, or None. Once it is set, the task need not run on.
+    """
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.best: Verdict | None = None
         self.bounds = Bounds()
         self.known: BestKnown | None = None
-        self.rejection: str | None = None  # why a report cannot be accepted
+        self.rejection: str | None = None
+
         self._objective = problem.objective
         self._definition_error: str | None = None
-        self._infeasible: str | None = None
+        self._infeasibility_reason: str | None = None  # None unless infeasibility was claimed
         self._trace: list[dict[str, Any]] = []
         self._metrics: dict[str, Any] = {}
+
         try:
             self.known = best_known(problem)
         except DefinitionError as error:
-            self._definition_error = self.rejection = str(error)
+            self._blame_definition(error)
 
     def hear(self, event: Event) -> None:
         """Take in one report. A solution is checked at once, and one that fails sets `rejection`."""
         match event["kind"]:
             case "solution":
-                self._solution([Route(visits, kind) for kind, visits in event["routes"]], event["seconds"])
+                routes = [Route(visits, vehicle_type) for vehicle_type, visits in event["routes"]]
+                self._hear_solution(routes, event["seconds"])
             case "bound":
-                self._bound(event)
+                self._hear_bound(event)
             case "infeasible":
-                self._infeasible = event["reason"] or "no reason was given"
+                self._infeasibility_reason = event["reason"] or "no reason was given"
             case "metric":
                 self._metrics[event["name"]] = event["value"]
 
-    def findings(self, ending: tuple[Status, str] | None = None) -> dict[str, Any]:
-        """Return the record's fields. `ending` is the status and message of a task that did not end normally."""
-        found: dict[str, Any] = {"best_known": self.known, "metrics": self._metrics}
+    def findings(self, failure: Outcome | None = None) -> Findings:
+        """Return the record's fields. `failure` is the status and message of a task that did not end normally.
+
+        Such a task keeps what it had reported. An invalid one keeps no solution and no bound, whatever its `failure`.
+        """
+        findings: Findings = {"best_known": self.known, "metrics": self._metrics}
         fault = self.rejection or self.contradiction()
         if self._definition_error:
-            return {**found, "status": "error", "message": self._definition_error}
+            return findings | {"status": "error", "message": self._definition_error}
         if fault:
-            return {**found, "status": "invalid", "message": fault}  # none of its numbers can be trusted
+            return findings | {"status": "invalid", "message": fault}
 
-        status, message = ending or self._status()
-        found |= {"status": status, "message": message, "bounds": self.bounds, "trace": self._trace}
-        if self.best is None:
-            return found
-
-        score = self.best.score
-        known = self.known
-        found |= {
-            "score": score,
-            "routes": [schedule.route for schedule in self.best.schedules],
-            "unserved": list(self.best.unserved),
-            "gap_percent": known and gap_percent(self._objective, score, known),
-        }
-        if known and (known.infeasible or is_better(self.problem.levels, score, known, known.precision)):
-            notes = ("better than the best known", known.caveat, message)
-            found |= {"beats_best_known": True, "message": "; ".join(filter(None, notes))}
-        return found
+        status, message = failure or self._outcome()
+        findings |= {"status": status, "message": message, "bounds": self.bounds, "trace": self._trace}
+        if self.best is not None:
+            findings |= self._findings_on_solution(self.best, message)
+        return findings
 
     def contradiction(self, *others: tuple[str, Score]) -> str | None:
         """Return a sentence on a bound or a claim of infeasibility that some solution refutes, or None.
 
-        The claims are held against the task's best solution, the best known one, a trivial one, and the named `others`.
+        The claims are held against the task's best solution, the best known one and a trivial one. `others` are further
+        solutions, each with its name.
         """
-        if self.bounds == Bounds() and self._infeasible is None:
+        reason = self._infeasibility_reason
+        if self.bounds == Bounds() and reason is None:
             return None
 
-        witnesses = [*(_Witness(*other) for other in others), *self._witnesses()]
-        if witnesses and self._infeasible is not None:
-            return f"infeasibility was claimed ({self._infeasible}), but there is {witnesses[0].name}"
+        witnesses = [_Witness(name, score) for name, score in others]
+        witnesses += self._witnesses()
+        if witnesses and reason is not None:
+            return f"infeasibility was claimed ({reason}), but there is {witnesses[0].name}"
 
         limit = self.bounds.as_score(len(self.problem.customers))
         for witness in witnesses:
@@ -101,46 +109,49 @@ class Judge:
                 return f"the bound {level}={claimed} contradicts {witness.name}, which has {level}={actual}"
         return None
 
-    def _solution(self, routes: list[Route], seconds: float) -> None:
-        verdict = self._check(routes)
-        if verdict is None:
+    def _hear_solution(self, routes: list[Route], seconds: float) -> None:
+        """Check a solution, and keep it if it is the best so far."""
+        try:
+            verdict = check(self.problem, routes)
+        except DefinitionError as error:
+            self._blame_definition(error)
             return
 
         if not verdict.feasible:
-            listed = list(verdict.violations[:_LISTED_VIOLATIONS])
-            if more := len(verdict.violations) - len(listed):
-                listed.append(f"and {more} more")
-            self.rejection = self.rejection or f"a solution fails the checker: {'; '.join(listed)}"
+            self._reject(f"a solution fails the checker: {_list_violations(verdict.violations)}")
         elif self.best is None or is_better(self.problem.levels, verdict.score, self.best.score):
             self.best = verdict
-            levels = (VEHICLES, *self.problem.levels)
-            self._note("solution", seconds, {level: value_at(verdict.score, level) for level in levels})
+            values = {level: value_at(verdict.score, level) for level in (VEHICLES, *self.problem.levels)}
+            self._add_to_trace("solution", seconds, values)
 
-    def _bound(self, event: Event) -> None:
+    def _hear_bound(self, event: Event) -> None:
+        """Keep the reported bounds where they are stronger. Only `findings` holds them against solutions."""
         levels = boundable_levels(self._objective)
-        if strangers := [name for name in event["values"] if name not in levels]:
-            known = ", ".join(levels)
-            self.rejection = self.rejection or f"a bound names {strangers[0]}, but {self.problem.name} has {known}"
+        unknown_levels = [name for name in event["values"] if name not in levels]
+        if unknown_levels:
+            self._reject(f"a bound names {unknown_levels[0]}, but {self.problem.name} has {', '.join(levels)}")
             return
 
         bounds = with_claim(self.bounds, event, self._objective, len(self.problem.customers))
         if bounds is not self.bounds:
             self.bounds = bounds
-            self._note("bound", event["seconds"], by_level(self._objective, bounds))
+            self._add_to_trace("bound", event["seconds"], by_level(self._objective, bounds))
 
-    def _note(self, kind: str, seconds: float, values: dict[Any, float]) -> None:
-        named = {str(level): value for level, value in values.items()}
-        self._trace.append({"seconds": round(seconds, _TIME_DIGITS), "kind": kind, **named})
+    def _add_to_trace(self, kind: str, seconds: float, values: ByLevel) -> None:
+        by_name = {str(level): value for level, value in values.items()}
+        self._trace.append({"seconds": round(seconds, TIME_DIGITS), "kind": kind, **by_name})
 
-    def _check(self, routes: list[Route]) -> Verdict | None:
-        """Return the checker's verdict, or None if the problem's own code fails. That ends the task as an `error`."""
-        try:
-            return check(self.problem, routes)
-        except DefinitionError as error:
-            self._definition_error = self.rejection = str(error)
-            return None
+    def _reject(self, reason: str) -> None:
+        """Make the task `invalid`. The first reason is the one that is kept."""
+        self.rejection = self.rejection or reason
+
+    def _blame_definition(self, error: DefinitionError) -> None:
+        """Make the task an `error`, since the problem's own code has failed and the algorithm is not at fault."""
+        self._definition_error = str(error)
+        self.rejection = str(error)
 
     def _witnesses(self) -> list[_Witness]:
+        """Return those that exist of the task's best solution, the best known one and a trivial one."""
         witnesses = []
         if self.best is not None:
             witnesses.append(_Witness("a checked solution", self.best.score))
@@ -149,44 +160,74 @@ class Judge:
 
         customers = self.problem.customers if self.problem.must_serve_all else ()
         with suppress(DefinitionError):  # nobody has reported this solution, and it may have no routes at all
-            plain = check(self.problem, [[customer] for customer in customers])
-            if plain.feasible:
-                witnesses.append(_Witness("a plain solution with one vehicle for each customer served", plain.score))
+            trivial = check(self.problem, [[customer] for customer in customers])
+            if trivial.feasible:
+                witnesses.append(_Witness("a plain solution with one vehicle for each customer served", trivial.score))
         return witnesses
 
-    def _known_values(self) -> dict[str, Any]:
+    def _known_values(self) -> ByLevel:
         """Return the best known solution's values, with those that follow from the rules."""
-        values: dict[str, Any] = {level: value_at(self.known, level) for level in boundable_levels(self._objective)}
+        values = {level: value_at(self.known, level) for level in boundable_levels(self._objective)}
         if self.problem.must_serve_all:
             values[SERVED] = len(self.problem.customers)
         if not self.problem.allow_late:
             values |= {LATE: 0, LATENESS: 0.0}
         return values
 
-    def _status(self) -> tuple[Status, str]:
+    def _outcome(self) -> Outcome:
+        """Return the status and message of a task that ended normally, and whose claims nothing contradicts."""
+        if self._infeasibility_reason is not None:
+            return Outcome("infeasible", self._infeasibility_reason)
+        if self.best is not None:
+            return self._outcome_with_solution(self.best.score)
+
         problem = self.problem
         bounds = self.bounds
-        if self._infeasible is not None:
-            return "infeasible", self._infeasible
-
-        if self.best is not None:
-            score = self.best.score
-            is_optimal = is_proven(self._objective.levels, bounds.as_score(len(problem.customers)), score)
-            answer = ""
-            if self._objective.minimises_fleet and bounds.vehicles:
-                answer = fleet_in_words(bounds.vehicles, score.vehicles)
-            return "optimal" if is_optimal else "feasible", _joined(answer, bounds.reason)
-
         if problem.must_serve_all and bounds.vehicles is not None and bounds.vehicles > problem.vehicles:
             shortage = f"at least {bounds.vehicles} vehicles are needed, but the limit is {problem.vehicles}"
-            return "infeasible", _joined(shortage, bounds.reason)
+            return Outcome("infeasible", _with_reason(shortage, bounds.reason))
+
         if by_level(self._objective, bounds):
-            return "bound", bounds.reason
-        return ("measured", "") if self._metrics else ("no_result", "")
+            return Outcome("bound", bounds.reason)
+        if self._metrics:
+            return Outcome("measured", "")
+        return Outcome("no_result", "")
+
+    def _outcome_with_solution(self, score: Score) -> Outcome:
+        """Return `optimal` if the bounds meet the solution at every level, and else `feasible`."""
+        bounds = self.bounds
+        limit = bounds.as_score(len(self.problem.customers))
+        is_optimal = is_proven(self._objective.levels, limit, score)
+
+        answer = ""
+        if self._objective.minimises_fleet and bounds.vehicles:
+            answer = _fleet_in_words(bounds.vehicles, score.vehicles)
+        return Outcome("optimal" if is_optimal else "feasible", _with_reason(answer, bounds.reason))
+
+    def _findings_on_solution(self, best: Verdict, message: str) -> Findings:
+        """Return the fields that describe the best solution, and that compare it with the best known."""
+        findings: Findings = {
+            "score": best.score,
+            "routes": [schedule.route for schedule in best.schedules],
+            "unserved": list(best.unserved),
+            "gap_percent": None,
+        }
+        known = self.known
+        if known is None:
+            return findings
+
+        findings["gap_percent"] = gap_percent(self._objective, best.score, known)
+        if known.infeasible or is_better(self.problem.levels, best.score, known, known.precision):
+            findings["beats_best_known"] = True
+            findings["message"] = join_notes("better than the best known", known.caveat, message)
+        return findings
 
 
 def best_known(problem: Problem) -> BestKnown | None:
-    """Return the best-known value that the problem's class has for this content under these rules."""
+    """Return the best-known value that the problem's class has for this content under these rules, or None.
+
+    Raises `DefinitionError` if the class's own code fails.
+    """
     with blaming(problem.definition, "best_known"):
         known = problem.definition.best_known(problem)
         if known is not None and not isinstance(known, BestKnown):
@@ -194,15 +235,26 @@ def best_known(problem: Problem) -> BestKnown | None:
     return known
 
 
-def fleet_in_words(least: int, routes: int) -> str:
-    """Return the answer to "how many vehicles?", from a bound and a solution."""
-    if least < routes:
-        sentence = f"between {least} and {routes} vehicles are needed. These {routes} routes do it"
-        return f"{sentence}, and fewer than {least} cannot" if least > 1 else sentence
+def _list_violations(violations: Sequence[str]) -> str:
+    listed = list(violations[:_LISTED_VIOLATIONS])
+    if len(violations) > len(listed):
+        listed.append(f"and {len(violations) - len(listed)} more")
+    return "; ".join(listed)
+
+
+def _fleet_in_words(lower_bound: int, routes: int) -> str:
+    """Return the answer to "how many vehicles?", from a lower bound and a solution's number of routes."""
+    if lower_bound < routes:
+        answer = f"between {lower_bound} and {routes} vehicles are needed. These {routes} routes do it"
+        if lower_bound > 1:
+            answer += f", and fewer than {lower_bound} cannot"
+        return answer
+
     if routes == 1:
         return "1 vehicle is needed, and this route does it"
     return f"{routes} vehicles are needed, and these {routes} routes do it. Fewer cannot"
 
 
-def _joined(answer: str, reason: str) -> str:
-    return ": ".join(filter(None, (answer, reason)))
+def _with_reason(answer: str, reason: str) -> str:
+    """Return "answer: reason", or whichever of the two is not empty."""
+    return ": ".join(part for part in (answer, reason) if part)

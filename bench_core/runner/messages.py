@@ -44,31 +44,31 @@ class Ended:
 
     ticket: int
     exit_code: int  # negative for a signal
-    stopped_for: StopReason | None
+    stopped_for: StopReason | None  # None if it ended by itself, within its limits
     seconds: float
     cpu_seconds: float
     peak_mb: float
 
 
 class Handles(NamedTuple):
-    """These are the descriptors of the open files that the parent passes on for one task."""
+    """The descriptors of the open files that the parent passes on for one task."""
 
-    problem: int  # a file that holds it, pickled
+    problem: int  # a file that holds the pickled problem
     reports: int  # a socket to the parent
 
 
-def send_handles(chute: socket.socket, handles: Handles) -> None:
+def send_handles(handle_socket: socket.socket, handles: Handles) -> None:
     """Pass open files to the server, without waiting for it. Keep them open until the task has started.
 
     macOS can lose a file that its sender closes too early. For that reason `multiprocessing` waits for an
     acknowledgement there, which would hold the parent up and get mixed with the server's messages.
     """
-    socket.send_fds(chute, [b"h"], handles)
+    socket.send_fds(handle_socket, [b"h"], handles)  # descriptors can only travel with at least one byte of data
 
 
-def receive_handles(chute: socket.socket) -> Handles:
+def receive_handles(handle_socket: socket.socket) -> Handles:
     """Return the open files of the next task. Programs that the task starts will not inherit them."""
-    _, descriptors, _, _ = socket.recv_fds(chute, 1, len(Handles._fields))
+    _, descriptors, _, _ = socket.recv_fds(handle_socket, 1, len(Handles._fields))
     for descriptor in descriptors:
         os.set_inheritable(descriptor, False)
     return Handles(*descriptors)

@@ -1,11 +1,9 @@
-"""The pool is the parent's side of running tasks. It starts the fork server, hears each task, and sums it up."""
+"""The pool is the parent's side of running tasks. It hands them to the fork server, and their reports to a judge."""
 
 import itertools
 import os
 import pickle
-import signal
 import socket
-import subprocess
 import sys
 import tempfile
 import time
@@ -14,7 +12,7 @@ from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field
 from multiprocessing.connection import Connection, wait
 from pathlib import Path
-from typing import IO, Any, NamedTuple
+from typing import IO
 
 import cloudpickle
 
@@ -23,67 +21,78 @@ from bench_core.model.problem import Problem
 from bench_core.plugin.hooks import Algorithm
 from bench_core.runner import processes
 from bench_core.runner.backlog import Backlog
-from bench_core.runner.judge import Judge
+from bench_core.runner.judge import Findings, Judge
 from bench_core.runner.messages import Ended, Handles, Start, Started, Stop, send_handles
 from bench_core.runner.options import Options
-from bench_core.runner.record import Status
+from bench_core.runner.record import TIME_DIGITS, Outcome, join_notes
+from bench_core.runner.relay import CHUNK_BYTES
+from bench_core.runner.server_process import ServerProcess, describe_exit, starting_server
+
+__all__ = ["GRACE", "Findings", "Pool"]
 
 GRACE = 0.5
 """Seconds past the time limit in which an algorithm that watches the clock can report and return."""
 
-_WARM_UP_LIMIT = 900
-_THREAD_VARIABLES = (
-    "OMP_NUM_THREADS",
-    "OPENBLAS_NUM_THREADS",
-    "MKL_NUM_THREADS",
-    "BLIS_NUM_THREADS",
-    "VECLIB_MAXIMUM_THREADS",
-    "NUMBA_NUM_THREADS",
-    "NUMEXPR_NUM_THREADS",
-    "RAYON_NUM_THREADS",
-)
-_SERVE = "import sys; from bench_core.runner.server import main; main(*map(int, sys.argv[1:]))"
-
-Findings = dict[str, Any]
-
-
-class _Server(NamedTuple):
-    process: subprocess.Popen[bytes]
-    control: Connection  # for messages, both ways
-    chute: socket.socket  # for open files, to the server
+# A task that took this share of its time limit has reached it. An algorithm that watches the clock returns a bit early.
+_NEARLY_ALL_TIME = 0.98
+_START_UP_OUTPUT_BYTES = 2**16  # of what the warm-up printed, which is copied to the start of every task's log
 
 
 @dataclass
-class _Running:
+class _RunningTask:
+    """A task that has been submitted, and of whose end the server has not told yet."""
+
     judge: Judge
     backlog: Backlog
     options: Options
-    channel: socket.socket
-    in_transit: ExitStack  # closes our copies of the files that the server is sent
-    pid: int | None = None
-    listening: bool = True
-    unread: bytearray = field(default_factory=bytearray)
+    reports: socket.socket  # they arrive here, one a line
+    sent_files: ExitStack  # closes our copies of the files that the server is sent
+    pid: int | None = None  # None until the server has forked it
+    is_open: bool = True  # whether more reports may arrive
+    partial_line: bytearray = field(default_factory=bytearray)
     is_stopping: bool = False
 
+    def read(self) -> bool:
+        """Add the reports that have arrived to the backlog, and return whether anything had arrived."""
+        try:
+            data = self.reports.recv(CHUNK_BYTES)
+        except BlockingIOError:
+            return False
+
+        self.is_open = bool(data)
+        self.partial_line += data
+        if b"\n" in data:
+            *lines, self.partial_line = self.partial_line.split(b"\n")
+            for line in lines:
+                self.backlog.add(line)
+        return self.is_open
+
+    def drain(self) -> None:
+        """Read and check the last reports of a task that has ended. A line cut off by a kill is dropped."""
+        while self.read():
+            pass
+        self.backlog.check_all()
+
     def close(self) -> None:
-        self.in_transit.close()
-        self.channel.close()
+        self.sent_files.close()
+        self.reports.close()
 
 
 class Pool:
     """A pool runs tasks of one algorithm. `submit` returns a ticket, under which `wait` later yields the findings.
 
-    The findings are those fields of a `Record` that come from running and judging the task.
+    If the warm-up fails, every task ends with that failure. If the server dies later, the next task starts a new one.
     """
 
     def __init__(self, algorithm: Algorithm) -> None:
         self._algorithm = algorithm
-        self._server: _Server | None = None
-        self._broken: tuple[Status, str] | None = None
+        self._server: ServerProcess | None = None
+        self._warm_up_failure: Outcome | None = None
         self._start_up_output = b""
+
         self._tickets = itertools.count()
-        self._running: dict[int, _Running] = {}
-        self._done: list[tuple[int, Findings]] = []
+        self._running: dict[int, _RunningTask] = {}  # by ticket
+        self._ended: list[tuple[int, Findings]] = []  # for `wait` to yield
 
     def submit(self, judge: Judge, options: Options, log: Path, grace: float = GRACE) -> int:
         """Hand a task to the server, and return its ticket. The first task starts the server and waits for its warm-up.
@@ -92,175 +101,154 @@ class Pool:
         first task.
         """
         ticket = next(self._tickets)
-        if self._server is None and self._broken is None:
+        if self._server is None and self._warm_up_failure is None:
             self._start_server(options.threads)
         log.write_bytes(self._start_up_output)
         if self._server is None:
-            self._done.append((ticket, judge.findings(self._broken)))
+            self._ended.append((ticket, judge.findings(self._warm_up_failure)))
             return ticket
 
-        ours, theirs = socket.socketpair()
-        ours.setblocking(False)
-        in_transit = ExitStack()
-        in_transit.enter_context(theirs)
-        problem = in_transit.enter_context(_pickled(judge.problem))
-        self._running[ticket] = _Running(judge, Backlog(judge), options, ours, in_transit)
+        our_end, their_end = socket.socketpair()
+        our_end.setblocking(False)
+        sent_files = ExitStack()
+        sent_files.enter_context(their_end)
+        problem_file = sent_files.enter_context(_problem_file(judge.problem))
+        self._running[ticket] = _RunningTask(judge, Backlog(judge), options, our_end, sent_files)
 
+        # The files go first, so that the server need not wait for them once it has the message.
         with suppress(ConnectionError):  # `wait` will find that the server is gone
-            send_handles(self._server.chute, Handles(problem.fileno(), theirs.fileno()))
+            send_handles(self._server.handle_socket, Handles(problem_file.fileno(), their_end.fileno()))
             self._server.control.send(Start(ticket, options, grace, str(log)))
         return ticket
 
     def wait(self, timeout: float) -> Iterator[tuple[int, Findings]]:
-        """Hear the tasks until something happens or the time is up, and yield each ended one's ticket and findings."""
-        if self._server is None and not self._done:
-            time.sleep(timeout)
-        if self._server is not None and not self._done:
-            control = self._server.control
-            ready = wait([control, *(task.channel for task in self._running.values() if task.listening)], timeout)
-            for ticket, task in self._running.items():
-                if task.channel in ready:
-                    self._listen(task)
-                task.backlog.hear_some()
-                if task.judge.rejection and not task.is_stopping:
-                    task.is_stopping = True
-                    with suppress(ConnectionError):
-                        control.send(Stop(ticket))
-            if control in ready:
-                self._hear_server(control)
-        while self._done:
-            yield self._done.pop(0)
+        """Wait until something happens or the time is up, and yield the ticket and findings of each task that ended."""
+        if not self._ended:
+            if self._server is None:
+                time.sleep(timeout)
+            else:
+                self._listen(self._server.control, timeout)
+
+        while self._ended:
+            yield self._ended.pop(0)
 
     def close(self) -> None:
         """Stop the server, and with it every task that is still running."""
         if self._server is not None:
-            process, control, chute = self._server
+            server = self._server
             self._server = None
-            control.close()
-            with suppress(subprocess.TimeoutExpired):
-                process.wait(2)
-            if process.returncode is None:
-                processes.kill_tree(process.pid)
-                process.wait()
-            processes.kill_group(process.pid)
-            chute.close()
+            server.stop()
+
         for task in self._running.values():
             task.close()
 
     def _start_server(self, threads: int) -> None:
+        """Start the server and wait for its warm-up. If that fails, note the failure and stop the server again."""
         try:
-            algorithm = cloudpickle.dumps(self._algorithm)
+            pickled_algorithm = cloudpickle.dumps(self._algorithm)
         except Exception as error:
             raise UsageError(f"{self._algorithm.name} cannot be sent to a worker: {describe(error)}") from error
 
-        ours, theirs = socket.socketpair()
-        chute, their_chute = socket.socketpair()
-        descriptors = [theirs.fileno(), their_chute.fileno()]
-        with theirs, their_chute, tempfile.TemporaryFile() as output:
-            process = subprocess.Popen(
-                [sys.executable, "-P", "-u", "-c", _SERVE, *map(str, descriptors)],
-                stdin=subprocess.DEVNULL,
-                stdout=output,
-                stderr=output,
-                env=_environment(threads),
-                pass_fds=descriptors,
-                start_new_session=True,
-            )
-            theirs.close()
-            control = Connection(ours.detach())
-            self._server = _Server(process, control, chute)
-            try:
-                control.send_bytes(algorithm)
-                timed_out: tuple[Status, str] = ("error", f"warm_up() took more than {_WARM_UP_LIMIT} s")
-                self._broken = control.recv() if control.poll(_WARM_UP_LIMIT) else timed_out
-            except (EOFError, ConnectionError):
-                self._broken = ("error", f"the worker {_death(process.wait())} while it warmed up")
+        with starting_server(threads) as (server, output):
+            self._server = server  # before the long wait, so that `close` finds it if a signal interrupts that
+            self._warm_up_failure = server.warm_up(pickled_algorithm)
             output.seek(0)
-            self._start_up_output = output.read(2**16)
-        if self._broken:
+            self._start_up_output = output.read(_START_UP_OUTPUT_BYTES)
+
+        if self._warm_up_failure is not None:
             self.close()
 
-    def _hear_server(self, control: Connection) -> None:
+    def _listen(self, control: Connection, timeout: float) -> None:
+        """Wait for reports or a message, check some reports, and have each task stopped whose judge rejects one."""
+        report_sockets = [task.reports for task in self._running.values() if task.is_open]
+        ready = wait([control, *report_sockets], timeout)
+
+        for ticket, task in self._running.items():
+            if task.reports in ready:
+                task.read()
+            task.backlog.check_some()
+            if task.judge.rejection and not task.is_stopping:
+                task.is_stopping = True
+                with suppress(ConnectionError):
+                    control.send(Stop(ticket))
+
+        if control in ready:
+            self._receive_message(control)
+
+    def _receive_message(self, control: Connection) -> None:
+        """Take the server's next message, which says that a task has started or has ended."""
         try:
             message = control.recv()
         except (EOFError, ConnectionError):
-            for ticket, task in self._running.items():
-                if task.pid is not None:
-                    processes.kill_group(task.pid)
-                self._drain(task)
-                self._done.append((ticket, task.judge.findings(("error", "the process that ran the task was killed"))))
-            self.close()
-            self._running.clear()
+            self._fail_running_tasks()
             return
+
         if isinstance(message, Started):
             task = self._running[message.ticket]
             task.pid = message.pid
-            task.in_transit.close()
+            task.sent_files.close()  # no earlier: see `send_handles`
         else:
             task = self._running.pop(message.ticket)
-            self._drain(task)
+            task.drain()
             task.close()
-            self._done.append((message.ticket, self._sum_up(task, message)))
+            self._ended.append((message.ticket, self._sum_up(task, message)))
 
-    def _listen(self, task: _Running) -> bool:
-        """Take what has arrived, and return whether there was anything. A line cut off by a kill is dropped."""
-        try:
-            data = task.channel.recv(2**16)
-        except BlockingIOError:
-            return False
-        task.listening = bool(data)
-        task.unread += data
-        if b"\n" in data:
-            *complete, task.unread = task.unread.split(b"\n")
-            for line in complete:
-                task.backlog.add(line)
-        return task.listening
+    def _fail_running_tasks(self) -> None:
+        """End every task as an `error`, because the server has died. Each keeps the reports that had arrived."""
+        failure = Outcome("error", "the process that ran the task was killed")
+        for ticket, task in self._running.items():
+            if task.pid is not None:
+                processes.kill_group(task.pid)
+            task.drain()
+            self._ended.append((ticket, task.judge.findings(failure)))
 
-    def _drain(self, task: _Running) -> None:
-        while self._listen(task):
-            pass
-        task.backlog.hear_all()
+        self.close()  # this closes the tasks' sockets too, so they are forgotten only afterwards
+        self._running.clear()
 
-    def _sum_up(self, task: _Running, ended: Ended) -> Findings:
+    def _sum_up(self, task: _RunningTask, ended: Ended) -> Findings:
         """Return the findings of a task that has ended: the judge's, with the time and memory that were measured."""
-        options = task.options
-        end = task.backlog.end
-        last_stamp = task.backlog.last_stamp
-        ending: tuple[Status, str] | None = None
-        if ended.stopped_for == "memory":
-            ending = ("out_of_memory", f"it took {ended.peak_mb:.0f} MiB; memory_limit is {options.memory_limit:g} GiB")
-        elif end is not None:
-            ending = end["status"] and (end["status"], end["message"])
-        elif ended.stopped_for is None:
-            ending = ("error", f"the task's process {_death(ended.exit_code)}")
+        findings = task.judge.findings(_failure(task, ended))
+        seconds = _wall_seconds(task.backlog, ended)
 
-        # The last stamp leaves out the time that the process takes to exit.
-        has_returned = end is not None and ended.stopped_for is None
-        seconds = last_stamp if has_returned else max(ended.seconds, last_stamp)
-        findings = task.judge.findings(ending)
-        # An algorithm that watches the clock returns a little before the limit.
-        if reached := seconds >= options.time_limit * 0.98:
-            note = f"stopped at the time limit of {options.time_limit:g} s"
-            findings["message"] = "; ".join(filter(None, (findings["message"], note)))
+        time_limit = task.options.time_limit
+        reached_time_limit = seconds >= time_limit * _NEARLY_ALL_TIME
+        if reached_time_limit:
+            findings["message"] = join_notes(findings["message"], f"stopped at the time limit of {time_limit:g} s")
+
         return findings | {
-            "seconds": round(seconds, 6),
-            "cpu_seconds": round(ended.cpu_seconds, 6),
+            "seconds": round(seconds, TIME_DIGITS),
+            "cpu_seconds": round(ended.cpu_seconds, TIME_DIGITS),
             "peak_mb": round(ended.peak_mb, 1),
-            "reached_time_limit": reached,
+            "reached_time_limit": reached_time_limit,
         }
 
 
-def _environment(threads: int) -> dict[str, str]:
-    """Return the server's environment: it finds the modules that we find, and libraries start `threads` threads."""
-    environment = {**os.environ, **dict.fromkeys(_THREAD_VARIABLES, str(threads))}
-    environment["PYTHONPATH"] = os.pathsep.join(str(Path(entry).absolute()) for entry in sys.path)
-    if threads > 1:
-        # With GNU OpenMP, numba aborts a forked task if warm_up() has run a parallel kernel.
-        environment.setdefault("NUMBA_THREADING_LAYER", "forksafe")
-    return environment
+def _failure(task: _RunningTask, ended: Ended) -> Outcome | None:
+    """Return the status and message of a task that did not end normally, or None. The time limit is no failure."""
+    if ended.stopped_for == "memory":
+        message = f"it took {ended.peak_mb:.0f} MiB; memory_limit is {task.options.memory_limit:g} GiB"
+        return Outcome("out_of_memory", message)
+
+    end_report = task.backlog.end_report
+    if end_report is not None:
+        if end_report["status"]:
+            return Outcome(end_report["status"], end_report["message"])
+        return None
+
+    if ended.stopped_for is None:  # the process died, and the server had not killed it
+        return Outcome("error", f"the task's process {describe_exit(ended.exit_code)}")
+    return None
 
 
-def _pickled(problem: Problem) -> IO[bytes]:
+def _wall_seconds(backlog: Backlog, ended: Ended) -> float:
+    """Return a task's wall time. If `solve` ended by itself, the time that the process took to exit is left out."""
+    has_ended_by_itself = backlog.end_report is not None and ended.stopped_for is None
+    if has_ended_by_itself:
+        return backlog.last_stamp
+    return max(ended.seconds, backlog.last_stamp)
+
+
+def _problem_file(problem: Problem) -> IO[bytes]:
     """Return a nameless file that holds the problem. Through a socket, a large one would hold the server up."""
     file: IO[bytes]
     if sys.platform == "linux" and hasattr(os, "memfd_create"):
@@ -272,10 +260,3 @@ def _pickled(problem: Problem) -> IO[bytes]:
     file.flush()
     file.seek(0)
     return file
-
-
-def _death(exit_code: int) -> str:
-    if exit_code >= 0:
-        return f"exited with status {exit_code}"
-    name = next((known.name for known in signal.Signals if known == -exit_code), f"signal {-exit_code}")
-    return f"was killed by {name} ({signal.strsignal(-exit_code)})"

@@ -1,4 +1,4 @@
-"""These functions keep hold of a task's whole process tree, so that all of it can be measured and killed."""
+"""Keeping hold of a task's whole process tree, so that all of it can be measured and killed."""
 
 import ctypes
 import os
@@ -10,8 +10,10 @@ from pathlib import Path
 
 import psutil
 
+# Options of Linux's prctl(2).
 _PR_SET_PDEATHSIG = 1
 _PR_SET_CHILD_SUBREAPER = 36
+
 _LISTS_CHILDREN = Path("/proc/thread-self/children").exists()  # an option of the Linux kernel
 
 
@@ -26,7 +28,7 @@ def adopt_orphans() -> None:
 
 
 def allow_more_files(count: int) -> None:
-    """Raise the limit on open files by so many, as far as the system lets us."""
+    """Raise the limit on open files by `count`, unless the system refuses."""
     soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
     if soft != resource.RLIM_INFINITY:
         with suppress(OSError, ValueError):
@@ -34,7 +36,7 @@ def allow_more_files(count: int) -> None:
 
 
 def thread_ids(pid: int) -> list[int]:
-    """Return the threads of a process, as Linux numbers them; the process alone if they cannot be listed."""
+    """Return the ids of a process's threads. If they cannot be listed, return the id of the process alone."""
     try:
         return [int(thread.name) for thread in Path(f"/proc/{pid}/task").iterdir()]
     except OSError:
@@ -48,8 +50,11 @@ def own_children() -> list[int]:
     return [child.pid for child in psutil.Process().children()]
 
 
-def glimpse_descendants(pid: int) -> list[psutil.Process]:
-    """Return the descendants without reading every process, if the kernel can. One may be missed as others end."""
+def list_descendants_quickly(pid: int) -> list[psutil.Process]:
+    """Return the descendants of a process from the kernel's lists of children, where it has such lists.
+
+    That is cheaper than `descendants`, but may miss a process while others are ending.
+    """
     if not _LISTS_CHILDREN:
         return descendants(pid)
 
@@ -79,19 +84,22 @@ def kill_group(pid: int) -> None:
 
 def kill_tree(pid: int) -> None:
     """Kill a process that leads its own group, that group, and descendants that have left it."""
+    # The descendants go first. Once the process is dead, they can no longer be found through it.
     for process in descendants(pid):
         with suppress(psutil.Error):
             process.kill()
     kill_group(pid)
-    with suppress(ProcessLookupError):
+    with suppress(ProcessLookupError):  # a task that has just been forked has no group of its own yet
         os.kill(pid, signal.SIGKILL)
 
 
 def _listed_children(pid: int) -> list[int]:
+    """Return the children of all the threads of a process, from the kernel's lists."""
     children: list[int] = []
     for thread in thread_ids(pid):
         with suppress(OSError):
-            children += map(int, Path(f"/proc/{pid}/task/{thread}/children").read_bytes().split())
+            listing = Path(f"/proc/{pid}/task/{thread}/children").read_bytes()
+            children += map(int, listing.split())
     return children
 
 

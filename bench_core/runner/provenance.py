@@ -17,13 +17,18 @@ _LIBRARIES = (DISTRIBUTION, "numpy", "numba", "highspy", "pulp", "hydra-core", "
 
 def algorithm_version(algorithm: object) -> str:
     """Return the algorithm's own `version`, else its package's. It is empty if there is neither."""
-    return str(getattr(algorithm, "version", registry().packages.get(type(algorithm), ("", ""))[1]))
+    _, package_version = registry().packages.get(type(algorithm), ("", ""))
+    return str(getattr(algorithm, "version", package_version))
 
 
 def versions(cls: type) -> dict[str, str]:
     """Return the versions of Python, of the main libraries that are installed, and of the package of this class."""
     package = registry().packages.get(cls)
-    return {**_library_versions(), **(dict([package]) if package else {})}
+    found = dict(_library_versions())
+    if package:
+        name, version = package
+        found[name] = version
+    return found
 
 
 @functools.cache
@@ -38,14 +43,19 @@ def _library_versions() -> dict[str, str]:
 @functools.cache
 def machine() -> dict[str, Any]:
     """Return this machine's host name, system, processor, usable cores and memory."""
-    processor = platform.machine()
-    with suppress(OSError, StopIteration):
-        described = Path("/proc/cpuinfo").read_text(encoding="utf-8").splitlines()
-        processor = next(line for line in described if line.startswith("model name")).partition(":")[2].strip()
     return {
         "host": platform.node(),
         "system": f"{platform.system()} {platform.release()}",
-        "processor": processor,
+        "processor": _processor(),
         "cores": usable_cores(),
         "memory_gib": round(psutil.virtual_memory().total / 2**30, 1),
     }
+
+
+def _processor() -> str:
+    """Return the processor's model name where Linux tells it, and else its architecture."""
+    with suppress(OSError):
+        for line in Path("/proc/cpuinfo").read_text(encoding="utf-8").splitlines():
+            if line.startswith("model name"):
+                return line.partition(":")[2].strip()
+    return platform.machine()

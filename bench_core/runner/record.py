@@ -5,7 +5,7 @@ import math
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, fields, is_dataclass
-from typing import Any, Literal, Self
+from typing import Any, Literal, NamedTuple, Self
 
 from bench_core.errors import BenchError
 from bench_core.model.objective import Objective
@@ -14,6 +14,7 @@ from bench_core.model.solution import IN_FORMAT_2, Route, Score
 from bench_core.model.values import BestKnown, Bounds
 
 FORMAT_VERSION = 2  # the latest; it adds what the problems of plugins need
+TIME_DIGITS = 6  # a record's times are rounded to microseconds
 
 # CPU time also covers the exit of a task's process, which `seconds` leaves out, and the system
 # counts it in ticks. A task within its cores stays below this much more than its wall time allows.
@@ -34,6 +35,13 @@ Status = Literal[
 ]
 
 
+class Outcome(NamedTuple):
+    """How a task ended: the `status` and the `message` of its record."""
+
+    status: Status
+    message: str
+
+
 class NewerFormat(BenchError):
     """A later release wrote this record. It is neither read nor replaced."""
 
@@ -42,16 +50,17 @@ class NewerFormat(BenchError):
 class Record:
     """A record is the checked outcome of one task: one algorithm on one problem with one seed.
 
+    `run_algorithm` and `read_records` return records. A record cannot be changed.
+
     Attributes:
         task: The task's identity, which also names its files.
-        slot: Its place in the run's table. A later task with the same slot displaces it.
+        slot: The task's place in the run's table. A later task with the same slot displaces it.
         algorithm: The algorithm's name.
         algorithm_version: The algorithm's own `version`, or else its package's.
         code: A hash of the algorithm's source.
         mends: The hashes of earlier sources that this one repairs.
         instance: The instance's name.
-        customers: Its number of customers. It is None if the instance could not be read, or not be posed under the
-            rules.
+        customers: The number of customers. It is None if the instance could not be read, or does not go with the rules.
         fingerprint: A hash of the instance's numbers. It is None in the same cases.
         location: The path or URL of the instance's file. It is empty for an instance that was given as an object.
         names: The user's own name for each node, if the instance has any.
@@ -61,12 +70,12 @@ class Record:
         seed: The seed that the algorithm was given.
         settings: Every setting but the problem's, under its name on the command line.
         status: `optimal` if bounds meet a checked solution at every level, and `feasible` for any other solution.
-            Without one, it is `infeasible`, `bound`, `measured` (metrics only) or `no_result`. A task that did not end
-            well is `unsupported`, `invalid`, an `error` or `out_of_memory`.
+            Without a solution, it is `infeasible`, `bound`, `measured` (metrics only) or `no_result`. A task that did
+            not end well is `unsupported`, `invalid`, an `error` or `out_of_memory`.
         message: The answer with the reason for its bound, or the cause of a failure.
         score: The values of the best checked solution, or None.
         routes: That solution's routes.
-        unserved: The customers that it leaves out.
+        unserved: The customers that the solution leaves out.
         bounds: The strongest bounds on `vehicles`, `distance`, `served` and, in `extra`, the problem's own levels. It
             also has the `reason` and the `certificate` of the first level.
         best_known: The best known solution's values under these rules, or None.
@@ -76,12 +85,12 @@ class Record:
         trace: Each improvement, with its `seconds`, its `kind` (`solution` or `bound`) and its values by level.
         metrics: The last value of each metric that the algorithm reported.
         seconds: The task's wall-clock time, as the runner measured it. It is None if no process was started.
-        cpu_seconds: The CPU time of its whole process tree.
-        peak_mb: The most memory that the tree held, in MiB.
+        cpu_seconds: The CPU time of the task's whole process tree, or None in the same case.
+        peak_mb: The most memory that the tree held, in MiB, or None in the same case.
         reached_time_limit: Whether the task took at least 98% of its time limit.
         solution: The path of the solution's file from the run's folder, or None.
-        certificate: The same for the certificate of its bound on the fleet.
-        log: The same for all that the task printed.
+        certificate: The path of the certificate of the bound on the fleet, from the run's folder, or None.
+        log: The path of the file with all that the task printed, from the run's folder, or None.
         finished: When the record was made, in ISO 8601 and UTC.
         command: The arguments with which Python was started.
         versions: The versions of Python and of the main packages, by name.
@@ -141,11 +150,14 @@ class Record:
 
     @property
     def used_more_cores(self) -> bool:
-        """Return whether the task took clearly more CPU time than its cores can supply in its wall time."""
+        """Return whether the task took clearly more CPU time than its cores can supply in its wall time.
+
+        The margin is 10% plus 0.25 s. It is False for a task that started no process.
+        """
         if self.seconds is None or self.cpu_seconds is None:
             return False
-        supplied = self.seconds * self.threads
-        return self.cpu_seconds > supplied * _CPU_MARGIN + _CPU_OVERHEAD_SECONDS
+        core_seconds = self.seconds * self.threads
+        return self.cpu_seconds > core_seconds * _CPU_MARGIN + _CPU_OVERHEAD_SECONDS
 
     def to_json(self) -> str:
         """Return the record as strict JSON, one field a line. An infinite or undefined number is written as text.
@@ -155,11 +167,16 @@ class Record:
         data = {"format_version": 1, **_as_data(self)}
         if self.problem_code:
             data |= {"format_version": 2, "objective": self.rules.objective.as_data()}
-        return "{\n" + ",\n".join(f' "{key}": {json.dumps(value)}' for key, value in data.items()) + "\n}\n"
+
+        lines = [f' "{key}": {json.dumps(value)}' for key, value in data.items()]
+        return "{\n" + ",\n".join(lines) + "\n}\n"
 
     @classmethod
     def from_json(cls, text: str) -> Self:
         """Return the record that `to_json` wrote.
+
+        Args:
+            text: The content of a record's file, from this release or an earlier one.
 
         Raises:
             ValueError: The text is not a whole record.
@@ -167,21 +184,33 @@ class Record:
         """
         try:
             data = json.loads(text)
-            if (version := data.pop("format_version")) > FORMAT_VERSION:
+            version = data.pop("format_version")
+            if version > FORMAT_VERSION:
                 raise NewerFormat(f"its format, version {version}, needs a newer release of vrptw-bench")
+
             data["rules"] = _rules_from(data["rules"], data.pop("objective", None))
             for name, kind in (("score", Score), ("bounds", Bounds), ("best_known", BestKnown)):
-                data[name] = data[name] and kind(**data[name])
+                if data[name]:
+                    data[name] = kind(**data[name])
             data["routes"] = [Route(**route) for route in data["routes"]]
             return cls(**data)
         except (KeyError, TypeError, AttributeError) as error:
             raise ValueError(f"not a whole record: {error!r}") from None
 
 
+def join_notes(*notes: str) -> str:
+    """Return a record's message made of these notes, without the empty ones."""
+    return "; ".join(note for note in notes if note)
+
+
 def _rules_from(stored: dict[str, Any], objective: dict[str, Any] | None) -> Rules:
-    """Return the installed problem's rules if they say the same as the record, and else the record's own."""
+    """Return the installed problem's rules if they say the same as the record, and else the record's own.
+
+    Only the record of a plugin's problem has an `objective`. That plugin may have been changed or removed since.
+    """
     if objective is None:
         return Rules(**stored)
+
     with suppress(ValueError):
         settings = {name: _from_text(value) for name, value in stored.get("settings", {}).items()}
         rules = Rules(**{**stored, "settings": settings})
@@ -196,6 +225,7 @@ def _from_text(value: Any) -> Any:
 
 
 def _as_data(value: Any) -> Any:
+    """Return a value as strict JSON data. A field that format 2 added is left out where it is empty."""
     if isinstance(value, float):
         return value if math.isfinite(value) else str(value)
     if isinstance(value, list | tuple):
@@ -205,9 +235,11 @@ def _as_data(value: Any) -> Any:
     if not is_dataclass(value):
         return value
 
+    # `StoredRules` are written as plain `Rules`, since their objective has a key of its own.
+    stored_fields = fields(Rules if isinstance(value, Rules) else value)
     data = {}
-    for entry in fields(Rules if isinstance(value, Rules) else value):
-        item = getattr(value, entry.name)
-        if item or entry.metadata != IN_FORMAT_2:
-            data[entry.name] = _as_data(item)
+    for stored_field in stored_fields:
+        item = getattr(value, stored_field.name)
+        if item or stored_field.metadata != IN_FORMAT_2:
+            data[stored_field.name] = _as_data(item)
     return data

@@ -11,11 +11,14 @@ from contextlib import suppress
 READY = b"?"
 """The first byte from a task: it has its problem, and waits for the clock to start."""
 
-_GO = b"!"
-_CHUNK = 2**16
+CHUNK_BYTES = 2**16
+"""The most that is read from a socket at a time."""
+
+_GO = b"!"  # the answer to READY
+
 # Bytes kept for a busy parent: about 800 solutions of 1,000 customers. Beyond that the task has to wait, or one
 # that reports faster than the parent checks would fill the memory.
-_BACKLOG_LIMIT = 4 * 2**20
+_MOST_UNSENT_BYTES = 4 * 2**20
 
 
 def unstamp(line: bytes | bytearray) -> tuple[float, bytes | bytearray]:
@@ -25,15 +28,15 @@ def unstamp(line: bytes | bytearray) -> tuple[float, bytes | bytearray]:
 
 
 class Relay:
-    """A relay passes one task's lines on to the parent, each behind its seconds. It never waits for either side."""
+    """A relay passes one task's lines on to the parent, each with its seconds in front. It waits for neither side."""
 
     def __init__(self, task: socket.socket, parent: socket.socket) -> None:
         self.task = task
         self.parent = parent
-        self.began: float | None = None  # by time.monotonic()
+        self.began: float | None = None  # when the task's clock started, by time.monotonic()
         self._is_open = True
-        self._unfinished = bytearray()
-        self._backlog = bytearray()
+        self._partial_line = bytearray()
+        self._unsent = bytearray()
 
         task.setblocking(False)
         parent.setblocking(False)
@@ -41,17 +44,17 @@ class Relay:
     @property
     def wants_to_read(self) -> bool:
         """Return whether the task may still send, and there is room to keep more for the parent."""
-        return self._is_open and len(self._backlog) < _BACKLOG_LIMIT
+        return self._is_open and len(self._unsent) < _MOST_UNSENT_BYTES
 
     @property
     def wants_to_write(self) -> bool:
         """Return whether stamped lines are waiting to go to the parent."""
-        return bool(self._backlog)
+        return bool(self._unsent)
 
     def read(self) -> bool:
         """Take and stamp what has arrived, and return whether there was anything."""
         try:
-            data = self.task.recv(_CHUNK)
+            data = self.task.recv(CHUNK_BYTES)
         except BlockingIOError:
             return False
         except ConnectionError:
@@ -68,8 +71,8 @@ class Relay:
     def write(self) -> None:
         """Pass on as much as the parent's socket takes."""
         with suppress(BlockingIOError):
-            sent = self.parent.send(self._backlog)
-            del self._backlog[:sent]
+            sent = self.parent.send(self._unsent)
+            del self._unsent[:sent]
 
     def finish(self) -> None:
         """Take the last reports of a task that has ended. A line cut off by a kill is dropped."""
@@ -81,8 +84,8 @@ class Relay:
         """Close both sockets, and drop whatever has not been passed on."""
         self.task.close()
         self.parent.close()
-        self._unfinished.clear()
-        self._backlog.clear()
+        self._partial_line.clear()
+        self._unsent.clear()
 
     def _start_clock(self) -> None:
         """Start the clock and then let the task go, so that none of its work precedes the clock."""
@@ -91,10 +94,11 @@ class Relay:
             self.task.send(_GO)
 
     def _stamp(self, data: bytes, seconds: float) -> None:
-        self._unfinished += data
+        """Stamp each line that this data completes, and queue it for the parent."""
+        self._partial_line += data
         if b"\n" not in data:
             return
 
-        *lines, self._unfinished = self._unfinished.split(b"\n")
+        *lines, self._partial_line = self._partial_line.split(b"\n")
         for line in lines:
-            self._backlog += b"%.6f " % seconds + line + b"\n"
+            self._unsent += b"%.6f " % seconds + line + b"\n"

@@ -58,5 +58,6 @@ def taken_seats() -> set[Seat]:
     pattern = rf"@{re.escape(NAMESPACE)}/core-(\d+)/seat-(\d+)$"
     with suppress(OSError):
         listing = _BOUND_SOCKETS.read_text(encoding="ascii", errors="replace")
-        return {Seat(int(core), int(number)) for core, number in re.findall(pattern, listing, re.MULTILINE)}
+        matches = re.findall(pattern, listing, re.MULTILINE)
+        return {Seat(int(core), int(number)) for core, number in matches}
     return set()

@@ -1,5 +1,6 @@
 """Some tasks have the same answer for every algorithm, and so need no worker."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from bench_core.model.checker import check
@@ -8,34 +9,41 @@ from bench_core.model.problem import Problem
 from bench_core.model.reach import unservable
 from bench_core.plugin.hooks import Algorithm
 from bench_core.plugin.run import Run
-from bench_core.runner.judge import Judge
+from bench_core.runner.judge import Findings, Judge
+from bench_core.runner.record import Outcome
 
-_NAMED = 3
+_LISTED_CUSTOMERS = 3  # in a message; the others are only counted
 
 
-def without_worker(algorithm: Algorithm, judge: Judge) -> dict[str, Any] | None:
+def without_worker(algorithm: Algorithm, judge: Judge) -> Findings | None:
     """Return the task's findings if they are clear without a run, or None if the algorithm has to run.
 
     They are clear if the algorithm does not solve this kind of problem, if there are no customers, or if one who must
-    be served cannot be.
+    be served cannot be. Such an answer is reported to the judge, and checked like an algorithm's.
     """
-    problem, run = judge.problem, Run(judge.hear, seed=0, time_limit=0)
+    problem = judge.problem
+    run = Run(judge.hear, seed=0, time_limit=0)
+
     if problem.name not in algorithm.problems:
-        solves = " and ".join(algorithm.problems)
-        return judge.findings(("unsupported", f"{algorithm.name} solves {solves}, not {problem.name}"))
+        supported = " and ".join(algorithm.problems)
+        return judge.findings(Outcome("unsupported", f"{algorithm.name} solves {supported}, not {problem.name}"))
+
     if judge.rejection:  # the problem's own code has failed
         return judge.findings()
+
     if not problem.customers:
         try:
             _answer_without_customers(problem, run)
         except DefinitionError as error:
-            return judge.findings(("error", str(error)))
+            return judge.findings(Outcome("error", str(error)))
         return judge.findings()
-    if problem.must_serve_all and (lost := unservable(problem)):
-        reasons = [f"customer {problem.label(customer)} cannot be served: {why}" for customer, why in lost.items()]
-        others = [f"nor can {len(lost) - _NAMED} more"] if len(lost) > _NAMED else []
-        run.infeasible("; ".join(reasons[:_NAMED] + others))
-        return judge.findings()
+
+    if problem.must_serve_all:
+        obstacles = unservable(problem)
+        if obstacles:
+            run.infeasible(_list_obstacles(problem, obstacles))
+            return judge.findings()
+
     return None
 
 
@@ -45,6 +53,16 @@ def _answer_without_customers(problem: Problem, run: Run) -> None:
     if not verdict.feasible:
         run.infeasible(f"there are no customers, and without routes {verdict.violations[0]}")
         return
+
     bounds: dict[str, Any] = {"vehicles": 0, "distance": 0, **verdict.score.extra}
     run.solution([])
     run.bound(**bounds, reason="there are no customers, so there is nothing to do")
+
+
+def _list_obstacles(problem: Problem, obstacles: Mapping[int, str]) -> str:
+    """Return a message that says of the first few customers why they cannot be served."""
+    reasons = [f"customer {problem.label(customer)} cannot be served: {why}" for customer, why in obstacles.items()]
+    listed = reasons[:_LISTED_CUSTOMERS]
+    if len(reasons) > len(listed):
+        listed.append(f"nor can {len(reasons) - len(listed)} more")
+    return "; ".join(listed)

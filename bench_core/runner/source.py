@@ -21,11 +21,12 @@ from bench_core.runner.modules import Module, find_module, installed_with, is_li
 
 _FRAMEWORK = "bench_core"
 _HASH_DIGITS = 16
+_MARSHAL_VERSION = 2  # the output of later versions depends on reference counts
 
 
 @dataclass(frozen=True)
 class Source:
-    """This is the code that a class depends on. A change in its `hash` tells that stored records are stale."""
+    """The code that a class depends on. A change in its `hash` tells that stored records are stale."""
 
     hash: str
     files: tuple[Path, ...]
@@ -41,27 +42,36 @@ def source_of(cls: type, *, with_parents: bool = True) -> Source:
     search.add_class(cls)
     search.finish()
 
-    files = tuple(sorted(search.files, key=search.files.__getitem__))
+    files = tuple(sorted(search.files, key=lambda file: search.files[file]))
     digest = hashlib.sha256()
     for file in files:
         digest.update(_content(file))
-    for code in search.typed_code:
-        digest.update(marshal.dumps(_without_file_name(code), 2))  # later versions depend on reference counts
+    for code in search.code_without_file:
+        digest.update(marshal.dumps(_without_file_name(code), _MARSHAL_VERSION))
+
     return Source(digest.hexdigest()[:_HASH_DIGITS], files, tuple(sorted(search.blind_spots)))
 
 
 class _Search:
-    """Follows imports from a class. Where it cannot tell which module of a package is meant, it takes them all."""
+    """A search follows the imports of a class. Where it cannot tell which module of a package is meant, it takes all.
+
+    Attributes:
+        files: The files found, each with the parts of its path from its top-level package. They are hashed in the order
+            of those parts, which is the same wherever the package is installed.
+        code_without_file: The code of the functions that have no file, as in a notebook.
+        blind_spots: The files and lines that load code without naming it.
+    """
 
     def __init__(self, cls: type, with_parents: bool) -> None:
         self._with_parents = with_parents
-        self.files: dict[Path, tuple[str, ...]] = {}  # each with its place in the order of hashing
-        self.typed_code: list[CodeType] = []  # of functions that have no file, as in a notebook
+        self.files: dict[Path, tuple[str, ...]] = {}
+        self.code_without_file: list[CodeType] = []
         self.blind_spots: set[str] = set()
 
         self._seen: set[object] = set()
         self._unread: list[Module] = []
-        self._is_top_ours = dict.fromkeys(_plugin_names(cls), True) | {_FRAMEWORK: False}
+        self._is_top_ours = dict.fromkeys(_plugin_names(cls), True)  # by top-level name; `_is_ours` adds to it
+        self._is_top_ours[_FRAMEWORK] = False
 
     def add_class(self, cls: type) -> None:
         """Add the modules of a class and its bases, and its methods, which may come from elsewhere."""
@@ -77,28 +87,31 @@ class _Search:
             if module.file is None:
                 continue
             if module.file.suffix == ".py":
-                self._follow(module, module.file, imports_of(_content(module.file), module.name, module.package))
+                imports = imports_of(_content(module.file), module.name, module.package)
+                self._follow(module, module.file, imports)
             else:  # compiled, so its imports cannot be read
                 self._add_package(module.package)
 
     def _follow(self, module: Module, file: Path, imports: Imports) -> None:
-        top = _top(module.name)
+        """Add all that one module imports or names."""
+        top = _top_level(module.name)
         for name in imports.modules:
             self._add_module(name)
         for name in imports.packages:
             self._add_package(name)
         for text in imports.dotted_texts:
-            if _top(text) == top:
+            if _top_level(text) == top:
                 self._add_module(text)
         for text in imports.file_texts:
             self._add_file_beside(module, file, text)
 
-        unclear = list(imports.computed_at)
-        if imports.edits_path_at and not all(find_module(_top(name)) for name in imports.modules):
-            unclear += imports.edits_path_at
-        if unclear:
+        # An edit to the path matters only if some import cannot be found without it.
+        unclear_lines = list(imports.computed_at)
+        if imports.edits_path_at and not all(find_module(_top_level(name)) for name in imports.modules):
+            unclear_lines += imports.edits_path_at
+        if unclear_lines:
             self._add_package(top)
-            self.blind_spots.update(f"{file}, line {line}" for line in unclear)
+            self.blind_spots.update(f"{file}, line {line}" for line in unclear_lines)
 
     def _add_module(self, name: str) -> None:
         """Add a module and the packages above it, as importing it runs them too."""
@@ -111,46 +124,49 @@ class _Search:
         if module is None:
             return
         self._unread.append(module)
+
+        parts = name.split(".")
         if module.file is not None:
-            above = name.split(".") if module.folders else name.split(".")[:-1]
-            self.files[module.file] = (*above, module.file.name)
+            packages = parts if module.folders else parts[:-1]
+            self.files[module.file] = (*packages, module.file.name)
         for folder in module.folders:
             for library in _shared_libraries(folder):
-                self.files[library] = (*name.split("."), *library.relative_to(folder).parts)
+                self.files[library] = (*parts, *library.relative_to(folder).parts)
 
     def _add_package(self, name: str) -> None:
         """Add a package with all the code in it."""
         self._add_module(name)
-        package = find_module(name) if name and self._is_ours(name) else None
+        if not name or not self._is_ours(name):
+            return
+        package = find_module(name)
         if package is None or not self._is_new(package):
             return
 
         for folder in package.folders:
             for file in folder.rglob("*"):
                 if file.suffix in CODE_SUFFIXES and not file.name.startswith("."):  # editors keep hidden copies
-                    *above, last = (*name.split("."), *file.relative_to(folder).parts)
-                    self.files[file] = (*above, last)
-                    stem = last.partition(".")[0]
-                    self._add_module(".".join(above if stem == "__init__" else [*above, stem]))
+                    parts = (*name.split("."), *file.relative_to(folder).parts)
+                    self.files[file] = parts
+                    self._add_module(_module_name(parts))
 
     def _add_file_beside(self, module: Module, file: Path, text: str) -> None:
         """Add a script or a shared library that a module names, if there is one of that name."""
         named = file.parent / text
         with suppress(OSError, ValueError):  # the text is no path
             if named.is_file():
-                above = module.package.split(".") if module.package else []
-                self.files.setdefault(named, (*above, *Path(text).parts))
+                packages = module.package.split(".") if module.package else []
+                self.files.setdefault(named, (*packages, *Path(text).parts))
 
     def _add_function(self, function: FunctionType) -> None:
         """Add a function's module. If that has no file, add the function's code and all that the code names."""
-        home = function.__globals__.get("__name__", "")
-        if not self._is_ours(home) or not self._is_new(function):
+        module_name = function.__globals__.get("__name__", "")
+        if not self._is_ours(module_name) or not self._is_new(function):
             return
-        if _has_file(home):
-            self._add_module(home)
+        if _has_file(module_name):
+            self._add_module(module_name)
             return
 
-        self.typed_code.append(function.__code__)
+        self.code_without_file.append(function.__code__)
         imported = ""
         for instruction in _instructions(function.__code__):
             if instruction.opname == "IMPORT_NAME":
@@ -163,7 +179,9 @@ class _Search:
 
     def _add_value(self, value: object) -> None:
         """Add the code behind a global name of a notebook."""
-        value = getattr(value, "__dict__", {}).get("__wrapped__", value)  # as numba and functools leave it
+        attributes = getattr(value, "__dict__", {})
+        value = attributes.get("__wrapped__", value)  # the function behind a decorator of numba or functools
+
         if isinstance(value, ModuleType):
             self._add_package(value.__name__)
         elif isinstance(value, FunctionType):
@@ -172,13 +190,14 @@ class _Search:
             self.add_class(value)
 
     def _is_new(self, key: object) -> bool:
+        """Return whether this is the first time that the search meets the key, and note that it has."""
         is_new = key not in self._seen
         self._seen.add(key)
         return is_new
 
     def _is_ours(self, name: str) -> bool:
         """Return whether a module is a plugin's or the user's, and not part of a library."""
-        top = _top(name)
+        top = _top_level(name)
         if top not in self._is_top_ours:
             module = find_module(top)
             self._is_top_ours[top] = module is not None and not is_library(module)
@@ -187,22 +206,34 @@ class _Search:
 
 def _plugin_names(cls: type) -> set[str]:
     """Return the top-level names that count even when installed: the class's distribution, and every plugin."""
-    top = _top(cls.__module__)
-    names = {top, *(_top(plugin.__module__) for plugin in registry().packages)}
-    if module := find_module(top):
+    top = _top_level(cls.__module__)
+    names = {top, *(_top_level(plugin.__module__) for plugin in registry().packages)}
+    module = find_module(top)
+    if module is not None:
         names |= installed_with(module)
     return names - sys.stdlib_module_names
 
 
+def _module_name(parts: tuple[str, ...]) -> str:
+    """Return the name of the module in a file, from the parts of its path: `a.b` for a/b.py and for a/b/__init__.py."""
+    *packages, file_name = parts
+    stem = file_name.partition(".")[0]
+    if stem == "__init__":
+        return ".".join(packages)
+    return ".".join([*packages, stem])
+
+
 def _shared_libraries(folder: Path) -> Iterator[Path]:
-    """Yield what a package may load with ctypes: the libraries in it, but for those of the packages below it."""
-    tagged = tuple(suffix for suffix in EXTENSION_SUFFIXES if suffix != ".so")  # these are imported by name
+    """Yield what a package may load with ctypes: the libraries in it, except those of the packages below it."""
+    # A file with such a suffix is a compiled module. It counts only where it is imported.
+    module_suffixes = tuple(suffix for suffix in EXTENSION_SUFFIXES if suffix != ".so")
+
     entries: Iterable[Path] = ()
     with suppress(OSError):
         entries = list(folder.iterdir())
 
     for entry in entries:
-        if entry.suffix in (".so", ".dylib") and not entry.name.endswith(tagged):
+        if entry.suffix in (".so", ".dylib") and not entry.name.endswith(module_suffixes):
             yield entry
         elif entry.is_dir() and not entry.is_symlink() and not (entry / "__init__.py").exists():
             yield from _shared_libraries(entry)
@@ -235,5 +266,6 @@ def _has_file(name: str) -> bool:
     return module is not None and module.file is not None
 
 
-def _top(name: str) -> str:
+def _top_level(name: str) -> str:
+    """Return the top-level name of a module: `a` for `a.b.c`."""
     return name.partition(".")[0]

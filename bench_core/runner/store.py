@@ -1,18 +1,17 @@
 """A run's results are files in a folder. Each is written whole or not at all, so no lock or database is needed."""
 
-import hashlib
 import json
 import os
-import re
 import secrets
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from bench_core.certificates.file import CertificateFile
 from bench_core.errors import BenchError, InputError
+from bench_core.runner.identity import plan_name
 from bench_core.runner.record import NewerFormat, Record
 
 
@@ -20,15 +19,24 @@ class StorageError(BenchError):
     """The results cannot be written."""
 
 
-class Store:
-    """A store reads and writes the folder of one run.
+class PlannedTask(NamedTuple):
+    """A task as its job's plan lists it. The fields are those of `Record`, and are stored in this order."""
 
-    It holds `records/`, `solutions/`, `certificates/`, `logs/` and `plans/`. Records that have left the table are kept
-    in `superseded/`.
+    instance: str
+    location: str
+    slot: str
+
+
+class Store:
+    """A store reads and writes the folder of one run. It calls `warn` with a message for each damaged file.
+
+    The folder holds `records/`, `solutions/`, `certificates/`, `logs/` and `plans/`. The run's table is the records in
+    `records/`. Those that have left the table are kept in `superseded/`.
     """
 
     def __init__(self, folder: Path, warn: Callable[[str], None]) -> None:
-        self.folder, self._warn = folder.absolute(), warn
+        self.folder = folder.absolute()
+        self._warn = warn
 
     def create(self) -> None:
         """Make the folder and its subfolders, where they do not exist yet."""
@@ -40,34 +48,34 @@ class Store:
         """Return the task's record, or None if it has no sound one. A superseded one is moved back into the table."""
         path = self._record_path(task)
         if not path.exists():
-            with suppress(FileNotFoundError), writing(path, but=FileNotFoundError):
-                self._record_path(task, "superseded").rename(path)
-        return self._read(path, "it is run again")
+            with writing(path), suppress(FileNotFoundError):
+                self._superseded_path(task).rename(path)
+        return self._read(path, if_damaged="it is run again")
 
     def save(self, record: Record, solution: str | None) -> None:
-        """Write a record with its solution and its certificate.
+        """Write a record, with the text of its solution's file and with its certificate.
 
         The record is written last, so one that exists always has the other two.
         """
-        for path, text in (
-            (self.folder / solution_path(record.task), solution),
-            (self.folder / certificate_path(record.task), record.certificate and _certificate_of(record).to_json()),
-        ):
-            if text is None:
-                path.unlink(missing_ok=True)
-            else:
-                write_atomically(path, text)
+        certificate = None
+        if record.certificate:
+            certificate = _certificate_of(record).to_json()
+
+        _write_or_remove(self.folder / solution_path(record.task), solution)
+        _write_or_remove(self.folder / certificate_path(record.task), certificate)
         write_atomically(self._record_path(record.task), record.to_json())
 
     def records(self) -> Iterator[Record]:
         """Yield the records in the table, in the order of their files' names. A damaged one only causes a warning."""
         for path in sorted(self.folder.glob("records/*.json")):
-            if (record := self._read(path, "it is left out of the table")) is not None:
+            record = self._read(path, if_damaged="it is left out of the table")
+            if record is not None:
                 yield record
 
-    def save_plan(self, template: Record, tasks: Sequence[tuple[str, str, str]]) -> None:
-        """Note each task that a job is about to run, by instance, location and slot, so that a report can miss one."""
-        write_atomically(self._plan_path(template), json.dumps({"record": template.to_json(), "tasks": tasks}))
+    def save_plan(self, template: Record, tasks: Sequence[PlannedTask]) -> None:
+        """Note the tasks that a job is about to run, so that a report can tell which of them left no record."""
+        plan = {"record": template.to_json(), "tasks": tasks}
+        write_atomically(self._plan_path(template), json.dumps(plan))
 
     def planned(self) -> Iterator[Record]:
         """Yield a record without any results for each task of each plan."""
@@ -75,70 +83,56 @@ class Store:
             try:
                 plan = json.loads(path.read_text(encoding="utf-8"))
                 template = Record.from_json(plan["record"])
-                yield from (
-                    replace(template, instance=name, location=at, slot=slot) for name, at, slot in plan["tasks"]
-                )
+                for instance, location, slot in plan["tasks"]:
+                    yield replace(template, instance=instance, location=location, slot=slot)
             except (OSError, ValueError, KeyError, TypeError, NewerFormat):
-                self._warn(f"the plan {path} cannot be read, so tasks of its job may be missing unnoticed")
-
-    def _plan_path(self, record: Record) -> Path:
-        rules = replace(record.rules, distances=None, max_trip_duration=None)
-        settings = {**record.settings, "workers": None}
-        if record.threads == 1:  # the same job as one that was planned without the setting
-            settings.pop("threads", None)
-        # The plans of earlier releases have their names from this very text.
-        listed = ", ".join(f"{name}={value!r}" for name, value in rules.as_settings().items())
-        job = (record.algorithm, f"Rules({listed})", settings)
-        return self.folder / "plans" / f"{digest(*job)}.json"
+                self._warn(f"the plan {path} cannot be read, so missing tasks of its job may go unnoticed")
 
     def supersede(self, record: Record, suffix: str = "") -> None:
-        """Move a record out of the table. Nothing is deleted."""
-        target = self._record_path(record.task + suffix, "superseded")
-        with suppress(FileNotFoundError), writing(target, but=FileNotFoundError):
+        """Move a record out of the table. With a `suffix` to its file's name, `find` will not bring it back."""
+        target = self._superseded_path(record.task + suffix)
+        with writing(target), suppress(FileNotFoundError):  # another job of the sweep may have moved it
             target.parent.mkdir(exist_ok=True)
             self._record_path(record.task).rename(target)
 
     def settle(self, asked: Collection[str]) -> list[Record]:
-        """Return the table's records, after superseding each one whose slot a task in `asked` has taken.
+        """Supersede each record whose slot a task in `asked` has taken, and return the records that remain.
 
         They come without the bulky fields that no table shows, so that a large study needs little memory.
         """
-        shared: dict[str, Any] = {}
+        records = _without_bulk(self.records())
+        asked_records = [record for record in records if record.task in asked]
+        taken_slots = {record.slot for record in asked_records}
 
-        def one_copy(value: Any) -> Any:
-            return shared.setdefault(repr(value), value)
-
-        nothing: dict[str, Any] = {name: [] for name in ("routes", "unserved", "names", "trace", "command")}
-        nothing |= {"versions": {}, "machine": {}, "location": ""}
-        records = [
-            replace(
-                record,
-                settings=one_copy(record.settings),
-                rules=one_copy(record.rules),
-                bounds=replace(record.bounds, certificate=None),
-                **nothing,
-            )
-            for record in self.records()
-        ]
-        slots = {record.slot for record in records if record.task in asked}
-        current = []
+        remaining = []
         displaced_plans = set()
         for record in records:
-            if record.slot in slots and record.task not in asked:
+            if record.slot in taken_slots and record.task not in asked:
                 self.supersede(record)
                 displaced_plans.add(self._plan_path(record))
             else:
-                current.append(record)
+                remaining.append(record)
 
         # A new version of a job has written its plan over the old one's, and that plan must stay.
-        for path in displaced_plans - {self._plan_path(record) for record in records if record.task in asked}:
+        current_plans = {self._plan_path(record) for record in asked_records}
+        for path in displaced_plans - current_plans:
             path.unlink(missing_ok=True)
-        return current
+        return remaining
 
-    def _record_path(self, task: str, folder: str = "records") -> Path:
-        return self.folder / folder / f"{task}.json"
+    def _record_path(self, task: str) -> Path:
+        return self.folder / "records" / f"{task}.json"
 
-    def _read(self, path: Path, consequence: str) -> Record | None:
+    def _superseded_path(self, task: str) -> Path:
+        return self.folder / "superseded" / f"{task}.json"
+
+    def _plan_path(self, record: Record) -> Path:
+        return self.folder / "plans" / f"{plan_name(record)}.json"
+
+    def _read(self, path: Path, if_damaged: str) -> Record | None:
+        """Return the record in a file, or None if it is missing or damaged. `if_damaged` ends the warning.
+
+        Raises `InputError` if the file cannot be opened or has a later format, so that it is never written over.
+        """
         try:
             return Record.from_json(path.read_text(encoding="utf-8"))
         except FileNotFoundError:
@@ -148,18 +142,8 @@ class Store:
         except NewerFormat as error:
             raise InputError(path, None, str(error)) from None
         except ValueError:
-            self._warn(f"the record {path} is damaged; {consequence}")
+            self._warn(f"the record {path} is damaged; {if_damaged}")
             return None
-
-
-def task_name(algorithm: str, instance: str, seed: int, digest: str) -> str:
-    """Return a name for a task that is safe as a file's name, and in which a person can find the instance."""
-    return re.sub(r"[^A-Za-z0-9_.-]", "_", f"{algorithm[:40]}-{instance[-60:]}-s{seed}-{digest}")
-
-
-def digest(*parts: object) -> str:
-    """Return a short hash of some JSON data. The order of a mapping's keys does not matter."""
-    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:12]
 
 
 def solution_path(task: str) -> str:
@@ -170,12 +154,6 @@ def solution_path(task: str) -> str:
 def certificate_path(task: str) -> str:
     """Return the path of a task's certificate, from the run's folder."""
     return f"certificates/{task}.json"
-
-
-def _certificate_of(record: Record) -> CertificateFile:
-    bounds, rules = record.bounds, {name: getattr(record.rules, name) for name in ("distances", "capacitated")}
-    problem = record.instance, record.customers or 0, record.fingerprint or ""
-    return CertificateFile(*problem, rules, bounds.vehicles or 0, bounds.certificate or {})
 
 
 def log_path(task: str) -> str:
@@ -191,18 +169,64 @@ def write_atomically(path: Path, text: str) -> None:
             with partial.open("w", encoding="utf-8", errors="backslashreplace", newline="") as file:
                 file.write(text)
                 file.flush()
-                os.fsync(file.fileno())
+                os.fsync(file.fileno())  # before the rename, or a power cut could leave the name on an empty file
             partial.replace(path)
         finally:
             partial.unlink(missing_ok=True)
 
 
 @contextmanager
-def writing(path: Path, but: type[OSError] | tuple[()] = ()) -> Iterator[None]:
-    """Turn a failure to write `path` into a `StorageError` with a plain message. An error of the type `but` passes."""
+def writing(path: Path) -> Iterator[None]:
+    """Turn a failure to write `path` into a `StorageError` with a plain message."""
     try:
         yield
-    except but:
-        raise
     except OSError as error:
         raise StorageError(f"cannot write {path}: {error.strerror}. The records written so far are unharmed") from None
+
+
+def _write_or_remove(path: Path, text: str | None) -> None:
+    """Write the text. If there is none, remove the file that an earlier attempt at the task may have left."""
+    if text is None:
+        path.unlink(missing_ok=True)
+    else:
+        write_atomically(path, text)
+
+
+def _certificate_of(record: Record) -> CertificateFile:
+    return CertificateFile(
+        instance=record.instance,
+        customers=record.customers or 0,
+        fingerprint=record.fingerprint or "",
+        rules={"distances": record.rules.distances, "capacitated": record.rules.capacitated},
+        vehicles=record.bounds.vehicles or 0,
+        certificate=record.bounds.certificate or {},
+    )
+
+
+def _without_bulk(records: Iterable[Record]) -> list[Record]:
+    """Return the records without the fields that no table shows. Equal settings and rules become one object."""
+    by_repr: dict[str, Any] = {}
+
+    def shared(value: Any) -> Any:
+        return by_repr.setdefault(repr(value), value)
+
+    emptied: dict[str, Any] = {
+        "routes": [],
+        "unserved": [],
+        "names": [],
+        "trace": [],
+        "command": [],
+        "versions": {},
+        "machine": {},
+        "location": "",
+    }
+    return [
+        replace(
+            record,
+            settings=shared(record.settings),
+            rules=shared(record.rules),
+            bounds=replace(record.bounds, certificate=None),
+            **emptied,
+        )
+        for record in records
+    ]

@@ -1,4 +1,4 @@
-"""This runs inside a task's process. It calls the algorithm, and sends each claim out as a line of JSON."""
+"""What runs inside a task's process. It calls the algorithm, and sends each report out as a line of JSON."""
 
 import faulthandler
 import json
@@ -21,26 +21,32 @@ from bench_core.plugin.run import Event, Run
 from bench_core.runner import affinity, processes
 from bench_core.runner.messages import Start
 from bench_core.runner.options import Options
+from bench_core.runner.record import Outcome
 from bench_core.runner.relay import READY
+
+_STDOUT = 1
+_STDERR = 2
+_LONGEST_MESSAGE = 2000  # characters of an error that a record keeps
 
 
 def work(
     algorithm: Algorithm, start: Start, problem_file: int, channel: socket.socket, cores: frozenset[int]
 ) -> NoReturn:
-    """Run one task in a freshly forked process, and end that process."""
-    code = 1
+    """Run one task in a freshly forked process, and end that process. `channel` leads to the server's relay."""
+    exit_code = 1
     try:
-        affinity.enter(cores)
+        affinity.enter_task(cores)  # first, so that not even loading the problem takes another task's core
         _isolate(start)
-        _solve(algorithm, _load(problem_file), start.options, channel)
-        code = 0
+        problem = _load(problem_file)
+        _run_task(algorithm, problem, start.options, channel)
+        exit_code = 0
     except BaseException:
         traceback.print_exc()
     finally:
         for stream in (sys.stdout, sys.stderr):
             with suppress(OSError, ValueError):
                 stream.flush()
-        os._exit(code)
+        os._exit(exit_code)  # a normal exit would unwind into the server's loop, which kills the other tasks
 
 
 def _isolate(start: Start) -> None:
@@ -48,11 +54,13 @@ def _isolate(start: Start) -> None:
     os.setsid()
     processes.die_with_parent()
     processes.adopt_orphans()
+
     log = os.open(start.log, os.O_WRONLY | os.O_CREAT | os.O_APPEND, 0o666)
-    os.dup2(log, 1)
-    os.dup2(log, 2)
+    os.dup2(log, _STDOUT)
+    os.dup2(log, _STDERR)
     os.close(log)
-    faulthandler.enable()
+    faulthandler.enable()  # so that a crash in compiled code leaves a traceback in the log
+
     random.seed(start.options.seed)
     np.random.seed(start.options.seed)
 
@@ -63,9 +71,10 @@ def _load(problem_file: int) -> Problem:
     return problem
 
 
-def _solve(algorithm: Algorithm, problem: Problem, options: Options, channel: socket.socket) -> None:
-    lock = threading.Lock()
-    pid = os.getpid()
+def _run_task(algorithm: Algorithm, problem: Problem, options: Options, channel: socket.socket) -> None:
+    """Wait for the clock to start, call the algorithm, and send a last report that says how it ended."""
+    lock = threading.Lock()  # the algorithm's threads must not mix their lines
+    task_pid = os.getpid()
     channel.setblocking(True)  # whatever default timeout a library has set
 
     def send(event: Event) -> None:
@@ -74,25 +83,38 @@ def _solve(algorithm: Algorithm, problem: Problem, options: Options, channel: so
             channel.sendall(line)
 
     channel.sendall(READY)
-    channel.recv(1)  # the server has started the clock
+    channel.recv(1)  # the server answers once it has started the clock
 
     run = Run(send, options.seed, options.time_limit, options.memory_limit, options.threads)
-    status, message = None, ""
+    failure = _solve(algorithm, problem, run)
+
+    if os.getpid() != task_pid:  # a process that the algorithm forked does not end the task
+        return
+    if failure is None:
+        send({"kind": "end", "status": None, "message": ""})
+    else:
+        send({"kind": "end", "status": failure.status, "message": failure.message[:_LONGEST_MESSAGE]})
+
+
+def _solve(algorithm: Algorithm, problem: Problem, run: Run) -> Outcome | None:
+    """Call the algorithm. Return None if it ends normally, and else the failure."""
     try:
         if algorithm.solve(problem, run) is not None:
-            status, message = "error", "solve() returned a value; report routes with run.solution(routes)"
+            return Outcome("error", "solve() returned a value; report routes with run.solution(routes)")
     except Unsupported as error:
-        status, message = "unsupported", describe(error)
+        return Outcome("unsupported", describe(error))
     except BaseException as error:
         traceback.print_exc()
-        status, message = "out_of_memory" if isinstance(error, MemoryError) else "error", describe(error)
+        if isinstance(error, MemoryError):
+            return Outcome("out_of_memory", describe(error))
         if isinstance(error, SystemExit):
-            message = f"the algorithm called sys.exit({error.code!r}); it should return instead"
-    if os.getpid() == pid:  # a process that the algorithm forked does not end the task
-        send({"kind": "end", "status": status, "message": message[:2000]})
+            return Outcome("error", f"the algorithm called sys.exit({error.code!r}); it should return instead")
+        return Outcome("error", describe(error))
+    return None
 
 
 def _as_json(value: Any) -> Any:
+    """Return a numpy array or number as plain Python data. Raises `TypeError` for any other value."""
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
     raise TypeError(f"{type(value).__name__} cannot be stored in a record; use numbers, text, lists and dicts")

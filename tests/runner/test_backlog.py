@@ -31,14 +31,14 @@ def test_a_running_task_is_checked_for_a_hundredth_of_its_time_and_the_rest_afte
     backlog = Backlog(world)
     for number in range(100):
         backlog.add(report(number))
-    backlog.hear_some()
+    backlog.check_some()
     assert len(world.heard) == 3
 
     world.now = 20
-    backlog.hear_some()
+    backlog.check_some()
     assert len(world.heard) == 13
 
-    backlog.hear_all()
+    backlog.check_all()
     assert world.heard == list(range(100))
 
 

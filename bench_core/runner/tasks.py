@@ -1,0 +1,145 @@
+"""Making a job's tasks: for each instance, the problem to solve and a record that has no results yet."""
+
+import sys
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+from bench_core.catalog.posing import pose
+from bench_core.catalog.problems import STANDARD_PROBLEMS
+from bench_core.catalog.selection import Selection
+from bench_core.errors import BenchError, UsageError
+from bench_core.model.definition import DefinitionError
+from bench_core.model.instance import Instance
+from bench_core.model.problem import Problem
+from bench_core.model.rules import Rules, problem_named
+from bench_core.plugin.hooks import Download, Entry
+from bench_core.progress import Progress
+from bench_core.runner import provenance
+from bench_core.runner.identity import slot_of, task_name
+from bench_core.runner.job import Job
+from bench_core.runner.record import Record
+from bench_core.runner.source import source_of
+from bench_core.runner.store import PlannedTask
+
+
+class Task(NamedTuple):
+    """A task that has not run yet."""
+
+    record: Record
+    problem: Problem | None  # None if the instance could not be read or posed; the record then says why
+
+
+class Tasks:
+    """The tasks of one job, one for each of its `entries`. `template` is a record with the fields that they all share.
+
+    An instance is read only when its task is loaded, so a large dataset need not fit in memory.
+
+    Raises `UsageError` if the job's rules go with none of the instances.
+    """
+
+    def __init__(self, job: Job, selection: Selection, progress: Progress) -> None:
+        self.job = job
+        self.entries = selection.entries
+        self._rules = job.rules_for(selection)
+        self._selection = replace(selection, problem=self._rules.name)
+
+        _check_rules_fit(self._selection, self._rules)
+        self.template = _template(job, self._rules, progress)
+
+    def plan(self, entry: Entry) -> PlannedTask:
+        """Return what is known of a task before its instance is read."""
+        location = _location(entry)
+        return PlannedTask(entry.name, location, slot_of(self.job, self._rules, entry, location))
+
+    def load(self, entry: Entry, planned: PlannedTask) -> Task:
+        """Read the instance and return its task. If that fails, the task's record has the status `error`."""
+        record = replace(self.template, instance=entry.name, location=planned.location, slot=planned.slot)
+        try:
+            problem = pose(self._selection.load(entry), self._rules)
+        except (BenchError, DefinitionError) as error:
+            problem = None
+            record = replace(record, status="error", message=str(error))
+        else:
+            record = replace(
+                record,
+                customers=len(problem.customers),
+                fingerprint=problem.instance.fingerprint,
+                names=list(problem.instance.names or ()),
+                rules=problem.rules,
+                fleet_limit=problem.fleet_limit,
+            )
+
+        record = replace(record, task=task_name(self.job, record))
+        return Task(record, problem)
+
+
+def _check_rules_fit(selection: Selection, rules: Rules) -> None:
+    """Raise a `UsageError` before anything runs, if the rules go with none of the instances.
+
+    With trips every instance must pass, since each may need a limit that only the user can give.
+    """
+    refusals = []
+    for instance in selection.readable():
+        try:
+            pose(instance, rules)
+        except DefinitionError:  # the task's record will report it
+            continue
+        except UsageError as refusal:
+            if rules.has_trips:
+                raise
+            refusals.append(refusal)
+        else:
+            if not rules.has_trips:
+                return
+
+    if refusals:
+        raise refusals[0]
+
+
+def _template(job: Job, rules: Rules, progress: Progress) -> Record:
+    """Return a record with the fields that all the job's tasks share. Warn if the source's hash may miss an edit."""
+    algorithm = job.algorithm
+    source = source_of(type(algorithm))
+    if source.blind_spots:
+        progress.warn(
+            f"{algorithm.name} loads code that it does not name ({source.blind_spots[0]}), so an edit outside "
+            "its own package may go unnoticed. Use an import statement, or give it a new `version` after each edit"
+        )
+
+    return Record(
+        task="",
+        slot="",
+        algorithm=algorithm.name,
+        algorithm_version=provenance.algorithm_version(algorithm),
+        code=source.hash,
+        instance="",
+        customers=None,
+        fingerprint=None,
+        location="",
+        rules=rules,
+        problem_code=_problem_code(rules),
+        seed=job.options.seed,
+        settings=job.settings(),
+        status="no_result",
+        command=sys.orig_argv[1:],
+        versions=provenance.versions(type(algorithm)),
+        machine=provenance.machine(),
+    )
+
+
+def _problem_code(rules: Rules) -> str:
+    """Return a hash of a plugin problem's source, so that an edit to its rules runs its tasks again."""
+    if rules.name in STANDARD_PROBLEMS:
+        return ""
+    # The package's `__init__` is left out. It imports the algorithms too, and an edit to those changes no problem.
+    return source_of(problem_named(rules.name), with_parents=False).hash
+
+
+def _location(entry: Entry) -> str:
+    """Return the URL or the absolute path of an instance's file. It is empty for an instance given as an object."""
+    if isinstance(entry.origin, Download):
+        return entry.origin.url
+    if isinstance(entry.origin, Instance):
+        return ""
+    return str(Path(entry.origin).resolve())
