@@ -12,13 +12,12 @@ from bench_core.catalog.selection import Filter, Selection
 from bench_core.certificates.claim import Rejected, Undecided
 from bench_core.certificates.file import CertificateFile, is_certificate
 from bench_core.certificates.kinds import verify
+from bench_core.cli.arguments import split_arguments
 from bench_core.cli.progress import TerminalProgress
-from bench_core.cli.words import split_words
 from bench_core.errors import UsageError
 from bench_core.formats.decoding import read_text
 from bench_core.formats.solutions import parse_solution
 from bench_core.model.checker import check
-from bench_core.model.instance import Instance
 from bench_core.model.problem import Problem
 from bench_core.model.rules import Rules
 from bench_core.plugin import settings
@@ -35,86 +34,124 @@ def main(arguments: Sequence[str]) -> int:
     Unless a problem is named, a certificate is checked under `fleet`. For a solution, the problem is chosen to fit the
     instance, the settings, and whether the file lists unserved customers.
     """
-    paths, given = split_words(arguments, _setting_names())
+    paths, given = split_arguments(arguments, _setting_names())
     if len(paths) != 2:
         raise UsageError(
             f"name two files, not {len(paths)}: an instance, and a solution or a certificate, "
             "as in `check C101.txt C101.sol problem=distance`"
         )
-    name = given.get("problem")
-    rules = _group(given, "problem.")
-    selection = _select(paths[0], given)
 
-    def problem_under(rules: Rules) -> Problem:
-        return pose(_load(replace(selection, problem=rules.name)), rules)
+    instance_name, path = paths
+    problem_name = given.get("problem")
+    problem_settings = _settings_under("problem.", given)
+    selection = _select(instance_name, given)
 
-    text = read_text(Path(paths[1]))
-    if is_certificate(text):
-        file = CertificateFile.parse(text, Path(paths[1]))
-        return _verify(problem_under(make_rules(name or Rules().name, file.rules | rules)), file)
+    text = read_text(Path(path))
+    if not is_certificate(text):
+        return _check_solution(text, path, selection, problem_name, problem_settings)
 
-    candidates = list(registry().problems)
-    problem = problem_under(make_rules(name, rules) if name else usual_rules(candidates, rules, selection))
-    solution = parse_solution(text, problem, paths[1])
-    if not name and solution.unserved and problem.must_serve_all:
-        used = sum(bool(route.visits) for route in solution.routes)
-        candidates = [other for other, cls in registry().problems.items() if not cls.must_serve_all]
-        problem = problem_under(usual_rules(candidates, {"vehicles": max(used, 1)} | rules, selection))
+    file = CertificateFile.parse(text, Path(path))
+    rules = make_rules(problem_name or Rules().name, file.rules | problem_settings)
+    return _check_certificate(file, _problem_under(rules, selection))
+
+
+def _check_solution(
+    text: str, path: str, selection: Selection, problem_name: str | None, problem_settings: dict[str, Any]
+) -> int:
+    """Print the checker's verdict on the text of a solution file, and return the exit status."""
+    problems = registry().problems
+    if problem_name:
+        rules = make_rules(problem_name, problem_settings)
+    else:
+        rules = usual_rules(list(problems), problem_settings, selection)
+    problem = _problem_under(rules, selection)
+    solution = parse_solution(text, problem, path)
+
+    # A file that lists unserved customers is meant for a problem that allows them, with the fleet that it uses.
+    if not problem_name and solution.unserved and problem.must_serve_all:
+        candidates = [name for name, cls in problems.items() if not cls.must_serve_all]
+        used_routes = [route for route in solution.routes if route.visits]
+        fleet = {"vehicles": max(len(used_routes), 1)}
+        rules = usual_rules(candidates, fleet | problem_settings, selection)
+        problem = _problem_under(rules, selection)
 
     verdict = check(problem, solution.routes)
     print_verdict(make_console(), problem, solution, verdict)
     return 0 if verdict.feasible else 1
 
 
-def _setting_names() -> list[str]:
-    return [
-        "problem",
-        *(f"problem.{name}" for name in settings_of_problem(None)),
-        *(f"dataset.{name}" for name in ("customers", *settings.defaults(Reading))),
-    ]
+def _check_certificate(file: CertificateFile, problem: Problem) -> int:
+    """Print whether a certificate proves its bound, and return the exit status.
 
-
-def _verify(problem: Problem, file: CertificateFile) -> int:
-    console, count = make_console(), len(problem.customers)
+    Raises `UsageError` if that cannot be decided.
+    """
+    console = make_console()
     say(console, rules_in_words([problem.rules], [None]))
-    if problem.is_euclidean and file.customers < count:  # further customers are no short cut, so the bound holds
-        say(console, f"The certificate speaks of the first {file.customers} of the {count} customers.")
+
+    customers = len(problem.customers)
+    if problem.is_euclidean and file.customers < customers:  # further customers are no short cut, so the bound holds
+        say(console, f"The certificate speaks of the first {file.customers} of the {customers} customers.")
         problem = Problem(problem.instance.first_customers(file.customers), problem.rules)
+
+    fleet = count_of(file.vehicles, "vehicle")
     try:
-        if (problem.instance.fingerprint, len(problem.customers)) != (file.fingerprint, file.customers):
-            raise Rejected(
-                f"it was made for {file.instance} with {count_of(file.customers, 'customer')}, whose numbers differ "
-                "from these. Give the same `dataset.` settings as in the run, such as dataset.customers"
-            )
+        _require_same_instance(file, problem)
         argument = verify(problem, file.vehicles, file.certificate)
     except Rejected as fault:
-        say(console, f"Rejected, as a proof of {count_of(file.vehicles, 'vehicle')}: {fault}.", "bold red")
+        say(console, f"Rejected, as a proof of {fleet}: {fault}.", "bold red")
         return 1
     except Undecided as obstacle:
         raise UsageError(str(obstacle)) from None
-    say(console, f"Verified: it takes at least {count_of(file.vehicles, 'vehicle')}, since {argument}.", "bold green")
+
+    say(console, f"Verified: it takes at least {fleet}, since {argument}.", "bold green")
     return 0
 
 
-def _group(given: dict[str, Any], prefix: str) -> dict[str, Any]:
+def _require_same_instance(file: CertificateFile, problem: Problem) -> None:
+    """Raise `Rejected` unless the certificate was made for this problem's instance."""
+    if problem.instance.fingerprint != file.fingerprint or len(problem.customers) != file.customers:
+        raise Rejected(
+            f"it was made for {file.instance} with {count_of(file.customers, 'customer')}, whose numbers differ "
+            "from these. Give the same `dataset.` settings as in the run, such as dataset.customers"
+        )
+
+
+def _setting_names() -> list[str]:
+    """Return the settings that `check` takes: the problem's, and those that say how to read the instance."""
+    of_problem = [f"problem.{name}" for name in settings_of_problem(None)]
+    of_reading = [f"dataset.{name}" for name in settings.defaults(Reading)]
+    return ["problem", *of_problem, "dataset.customers", *of_reading]
+
+
+def _settings_under(prefix: str, given: dict[str, Any]) -> dict[str, Any]:
     return {key.removeprefix(prefix): value for key, value in given.items() if key.startswith(prefix)}
 
 
 def _select(name: str, given: dict[str, Any]) -> Selection:
-    """Return a selection of just this file, or else of the benchmark instance of that name."""
-    dataset = _group(given, "dataset.")
-    chosen = settings.configure(Filter, {"customers": dataset.pop("customers", None)}, "dataset.")
-    reading = settings.configure(Reading, dataset, "dataset.")
+    """Return a selection of just the file of that name, or else of the benchmark instance of that name."""
+    dataset_settings = _settings_under("dataset.", given)
+    customers = dataset_settings.pop("customers", None)
+    chosen = settings.configure(Filter, {"customers": customers}, "dataset.")
+    reading = settings.configure(Reading, dataset_settings, "dataset.")
 
     path = Path(name)
-    entry = None if path.exists() else instance_named(name, given.get("problem"))
-    selection = Selection([entry or Entry(path.stem, path, reading=reading.keywords())], chosen.customers)
+    entry = None
+    if not path.exists():
+        entry = instance_named(name, given.get("problem"))
+    if entry is None:  # if the file is missing too, reading it will say so
+        entry = Entry(path.stem, path, reading=reading.keywords())
+
+    selection = Selection([entry], chosen.customers)
     selection.fetch(TerminalProgress())
     return selection
 
 
-def _load(selection: Selection) -> Instance:
-    """Return the instance, with the rounding of the benchmark that has the same content."""
-    instance = replace(selection, customers=None).load(selection.entries[0])
+def _problem_under(rules: Rules, selection: Selection) -> Problem:
+    """Return the problem of the one selected instance, with the rounding of the benchmark that has the same content."""
+    # The instance is cut to size last, since a benchmark is recognised by its whole content.
+    uncut = replace(selection, problem=rules.name, customers=None)
+    instance = uncut.load(selection.entries[0])
     instance = replace(instance, distances=published_distances(instance) or instance.distances)
-    return instance if selection.customers is None else instance.first_customers(selection.customers)
+    if selection.customers is not None:
+        instance = instance.first_customers(selection.customers)
+    return pose(instance, rules)

@@ -1,4 +1,4 @@
-"""This module links Hydra's configuration to ours. Each dataclass becomes a config, and a config becomes a job."""
+"""The link between Hydra's configuration and ours. Each dataclass becomes a config, and a config becomes a job."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -14,15 +14,22 @@ from bench_core.plugin.registry import registry
 from bench_core.runner.job import Job, make_dataset
 from bench_core.runner.options import Options
 
+GROUPS = ("algorithm", "dataset", "problem")
+"""Hydra's config groups. A job makes one choice in each, as in `dataset=solomon25`."""
 
-def groups() -> dict[str, dict[str, dict[str, Any]]]:
-    """Return the default settings of each choice in each config group: `algorithm`, `dataset` and `problem`."""
-    found, common = registry(), settings.defaults(Filter)
-    return {
-        "algorithm": {name: settings.defaults(cls) for name, cls in found.algorithms.items()},
-        "dataset": {name: settings.defaults(cls) | common for name, cls in found.datasets.items()},
-        "problem": {"auto": settings_of_problem(None)} | {name: settings_of_problem(name) for name in found.problems},
-    }
+_Defaults = dict[str, Any]  # by the setting's name
+
+
+def groups() -> dict[str, dict[str, _Defaults]]:
+    """Return the default settings of every installed choice, by group and then by the choice's name."""
+    installed = registry()
+    filter_defaults = settings.defaults(Filter)
+
+    algorithms = {name: settings.defaults(cls) for name, cls in installed.algorithms.items()}
+    datasets = {name: settings.defaults(cls) | filter_defaults for name, cls in installed.datasets.items()}
+    problems = {"auto": settings_of_problem(None)}
+    problems |= {name: settings_of_problem(name) for name in installed.problems}
+    return {"algorithm": algorithms, "dataset": datasets, "problem": problems}
 
 
 def store_configs() -> None:
@@ -36,17 +43,24 @@ def store_configs() -> None:
 
 def job_from(config: DictConfig) -> Job:
     """Return the job that a composed config describes. Raises `UsageError` for a wrong or missing setting."""
-    data: Any = OmegaConf.to_container(
-        OmegaConf.masked_copy(config, [str(key) for key in config if key != "hydra"]), resolve=True
-    )
-    if not isinstance(data.get("algorithm"), Mapping):
+    our_keys = [str(key) for key in config if key != "hydra"]
+    given: Any = OmegaConf.to_container(OmegaConf.masked_copy(config, our_keys), resolve=True)
+    if not isinstance(given.get("algorithm"), Mapping):
         raise UsageError("choose an algorithm, as in algorithm=er_bppc; `python -m bench_core list` shows them")
-    algorithm, dataset, problem = (dict(data.pop(group)) for group in ("algorithm", "dataset", "problem"))
-    name = problem.pop("name")
-    return Job(
-        settings.configure(registry().algorithm(algorithm.pop("name")), algorithm, "algorithm."),
-        *make_dataset(dataset.pop("name"), dataset),
-        problem=None if name == "auto" else name,
-        rules=problem,
-        options=settings.configure(Options, data),
-    )
+
+    algorithm_name, algorithm_settings = _pop_choice(given, "algorithm")
+    dataset_name, dataset_settings = _pop_choice(given, "dataset")
+    problem_name, problem_settings = _pop_choice(given, "problem")
+
+    algorithm = settings.configure(registry().algorithm(algorithm_name), algorithm_settings, "algorithm.")
+    dataset, chosen = make_dataset(dataset_name, dataset_settings)
+    problem = None if problem_name == "auto" else problem_name
+    options = settings.configure(Options, given)  # all that is left
+    return Job(algorithm, dataset, chosen, problem, problem_settings, options)
+
+
+def _pop_choice(given: dict[str, Any], group: str) -> tuple[str, dict[str, Any]]:
+    """Remove a group from the settings, and return the name of its choice with that choice's settings."""
+    choice = dict(given.pop(group))
+    name = choice.pop("name")
+    return name, choice

@@ -2,9 +2,11 @@
 
 import importlib
 import os
+import signal
 import sys
 from collections.abc import Sequence
 
+from bench_core.cli.stopping import exit_status_after
 from bench_core.errors import BenchError, InputError, UsageError, unknown
 from bench_core.model.definition import DefinitionError
 from bench_core.report.text import make_console, printable
@@ -47,6 +49,7 @@ Settings:
   time_limit=SECONDS        for each task; start-up is not counted
   memory_limit=GIB          for each task
   seed=N  workers=N         by default, one worker for each core
+  threads=N                 cores for each task; by default 1
   hydra.run.dir=FOLDER      where results go; an existing folder is resumed
   hydra.sweep.dir=FOLDER    the same for a sweep
   --cfg job                 print the settings in force, and run nothing
@@ -55,6 +58,7 @@ Exit status: 0 if all went well; 1 if a task is invalid, failed or ran out of
 memory, or `check` rejects; 2 for a wrong command or nothing to run.
 """
 
+# Each sub-command, with its module in this package.
 _COMMANDS = {
     "list": "listing",
     "check": "check",
@@ -67,32 +71,42 @@ _COMMANDS = {
 
 def main(arguments: Sequence[str]) -> int:
     """Run a command and return its exit status. Our own errors are printed as one line, without a traceback."""
-    if not arguments or {"-h", "--help"} & set(arguments) or arguments[0] == "help":
+    if not arguments:
         print(HELP, end="")
-        return 0 if arguments else 2
+        return 2
+    if "-h" in arguments or "--help" in arguments or arguments[0] == "help":
+        print(HELP, end="")
+        return 0
+
     try:
         return _dispatch(arguments)
     except (BenchError, DefinitionError) as error:
         make_console(stderr=True).print(f"Error: {printable(str(error))}", soft_wrap=True)
         return 2 if isinstance(error, UsageError | InputError) else 1
     except KeyboardInterrupt:
-        return 130
+        return exit_status_after(signal.SIGINT)
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 141
+        nowhere = os.open(os.devnull, os.O_WRONLY)
+        os.dup2(nowhere, sys.stdout.fileno())  # or Python would meet the same error as it flushes on exit
+        return exit_status_after(signal.SIGPIPE)
 
 
 def _dispatch(arguments: Sequence[str]) -> int:
+    """Run the sub-command that the first word names. If that word is a setting or an option, run Hydra."""
     first = arguments[0]
     if first in _COMMANDS:
-        module, arguments = _COMMANDS[first], arguments[1:]
-    elif "=" in first or first.startswith(("-", "~")):
-        module = "app"
-    else:
-        from bench_core.plugin.registry import registry
+        return _run_module(_COMMANDS[first], arguments[1:])
+    if "=" in first or first.startswith(("-", "~")):
+        return _run_module("app", arguments)
 
-        if first in registry().algorithms:
-            raise UsageError(f"there is no command '{first}'. Did you mean algorithm={first}?")
-        raise unknown("command", first, _COMMANDS)
-    # Imported by name, so that each command pays only for its own libraries.
-    return int(importlib.import_module(f"bench_core.cli.{module}").main(arguments))
+    from bench_core.plugin.registry import registry
+
+    if first in registry().algorithms:
+        raise UsageError(f"there is no command '{first}'. Did you mean algorithm={first}?")
+    raise unknown("command", first, _COMMANDS)
+
+
+def _run_module(name: str, arguments: Sequence[str]) -> int:
+    """Call a module's `main`. It is imported only now, so that each command pays only for its own libraries."""
+    module = importlib.import_module(f"bench_core.cli.{name}")
+    return int(module.main(arguments))

@@ -1,23 +1,25 @@
-"""This module reads the command line before Hydra does, and puts Hydra's complaints into plain words."""
+"""Reading the command line before Hydra does. An override is Hydra's word for a setting such as `seed=1`."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.core.override_parser.types import Quote, QuotedString
-from hydra.errors import HydraException, MissingConfigException
+from hydra.core.override_parser.types import Override, Quote, QuotedString
+from hydra.errors import HydraException
 
-from bench_core.cli.config import groups
 from bench_core.errors import UsageError, unknown
-from bench_core.plugin import settings
-from bench_core.runner.options import Options
 
+FOLDER_SETTINGS = ("hydra.run.dir", "hydra.sweep.dir")
+
+# Hydra's own options.
 _SWITCHES = ("-m", "--multirun", "--resolve", "--hydra-help", "--version", "-sc", "--shell-completion")
 _WITH_VALUE = ("-c", "--cfg", "-p", "--package", "-cd", "--config-dir", "-cn", "--config-name", "-i", "--info")
-_FOLDERS = ("hydra.run.dir", "hydra.sweep.dir")
-_ITEM = re.compile(r"""(?:'[^']*'|"[^"]*"|[^,])+""")
-_ALL_CHOICES = ("algorithm", "dataset", "problem")
+_OPTIONS = _SWITCHES + _WITH_VALUE
+
+_QUOTES = ("'", '"')
+_LIST_ITEM = re.compile(r"""(?:'[^']*'|"[^"]*"|[^,])+""")  # it ends at a comma that is not between quotes
 
 
 @dataclass(frozen=True)
@@ -34,14 +36,13 @@ class Command:
     overrides: list[str]
     swept: list[str]
 
-    @property
-    def is_sweep(self) -> bool:
-        """Return whether the arguments themselves ask for a sweep, by `-m` or its like."""
-        return bool({"-m", "--multirun"} & set(self.flags)) or "hydra.mode=MULTIRUN" in self.overrides
-
     def value(self, key: str) -> str | None:
         """Return the text that is first given for a setting, or None if it is not given."""
-        return next((text.partition("=")[2] for text in self.overrides if text.partition("=")[0] == key), None)
+        for override in self.overrides:
+            name, _, value = override.partition("=")
+            if name == key:
+                return value
+        return None
 
 
 def parse(arguments: Sequence[str]) -> Command:
@@ -49,35 +50,66 @@ def parse(arguments: Sequence[str]) -> Command:
 
     Raises `UsageError` for a word that is neither an option nor a setting.
     """
-    command, words, parser = Command([], [], []), iter(arguments), OverridesParser.create()
+    command = Command(flags=[], overrides=[], swept=[])
+    parser = OverridesParser.create()
+
+    words = iter(arguments)
     for word in words:
         if word.startswith("-"):
-            if word.partition("=")[0] not in _SWITCHES + _WITH_VALUE:
-                if "=" in word:
-                    raise UsageError(f"settings are written without dashes: {word.lstrip('-').replace('-', '_', 1)}")
-                raise unknown("option", word, (flag for flag in _SWITCHES + _WITH_VALUE if flag.startswith("--")))
-            command.flags.extend([word, *filter(None, [next(words, "")])] if word in _WITH_VALUE else [word])
+            command.flags.extend(_read_option(word, words))
             continue
-        key, equals, value = word.partition("=")
-        if not equals and not word.startswith("~"):
-            raise UsageError(f"'{word}' is not a setting; write NAME=VALUE, and quote a value that has spaces")
-        # Hydra's grammar knows no accents, brackets or braces, which paths, globs and placeholders have.
-        quoted = f"{key}={_quoted(value)}"
-        if value.startswith("[") and value.endswith("]"):
-            quoted = f"{key}=[{','.join(_quoted(_unquoted(item)) for item in _ITEM.findall(value[1:-1]))}]"
-        is_bare_folder = key in _FOLDERS and not value.startswith(("'", '"'))
-        for text in (quoted,) if is_bare_folder else (word, quoted):
-            try:
-                override = parser.parse_overrides([text])[0]
-            except HydraException:
-                continue
-            command.overrides.append(text)
-            if override.is_sweep_override():
-                command.swept.append(override.key_or_group)
-            break
-        else:
-            raise UsageError(f"'{word}' is not a setting; write NAME=VALUE")
+
+        text, override = _read_override(word, parser)
+        command.overrides.append(text)
+        if override.is_sweep_override():
+            command.swept.append(override.key_or_group)
     return command
+
+
+def _read_option(word: str, later_words: Iterator[str]) -> list[str]:
+    """Return one of Hydra's options, followed by the next word if that is its value."""
+    name, equals, _ = word.partition("=")
+    if name not in _OPTIONS:
+        if equals:
+            setting = word.lstrip("-").replace("-", "_", 1)
+            raise UsageError(f"settings are written without dashes: {setting}")
+        raise unknown("option", word, (option for option in _OPTIONS if option.startswith("--")))
+
+    if word in _WITH_VALUE:
+        value = next(later_words, "")
+        if value:
+            return [word, value]
+    return [word]
+
+
+def _read_override(word: str, parser: OverridesParser) -> tuple[str, Override]:
+    """Return a setting in a spelling that Hydra accepts, and what Hydra makes of it.
+
+    Hydra's grammar knows no accents, brackets or braces, which paths, globs and placeholders have. So a value that it
+    refuses is tried again in quotes. A folder is always quoted, so that it never reads as a number or a sweep.
+    """
+    key, equals, value = word.partition("=")
+    if not equals and not word.startswith("~"):  # `~name` removes a setting
+        raise UsageError(f"'{word}' is not a setting; write NAME=VALUE, and quote a value that has spaces")
+
+    quoted = f"{key}={_quoted_value(value)}"
+    is_bare_folder = key in FOLDER_SETTINGS and not value.startswith(_QUOTES)
+    spellings = [quoted] if is_bare_folder else [word, quoted]
+
+    for text in spellings:
+        with suppress(HydraException):
+            return text, parser.parse_overrides([text])[0]
+    raise UsageError(f"'{word}' is not a setting; write NAME=VALUE")
+
+
+def _quoted_value(value: str) -> str:
+    """Return a value in quotes. A list stays a list, with each of its items in quotes."""
+    is_list = value.startswith("[") and value.endswith("]")
+    if not is_list:
+        return _quoted(value)
+
+    items = [_quoted(_unquoted(item)) for item in _LIST_ITEM.findall(value[1:-1])]
+    return f"[{','.join(items)}]"
 
 
 def _quoted(text: str) -> str:
@@ -86,45 +118,5 @@ def _quoted(text: str) -> str:
 
 def _unquoted(item: str) -> str:
     item = item.strip()
-    return item[1:-1] if len(item) > 1 and item[0] == item[-1] and item[0] in "'\"" else item
-
-
-def explain(error: HydraException, command: Command) -> UsageError:
-    """Return an error of one line in place of Hydra's paragraphs, with advice where the cause is known."""
-    text = str(error)
-    if isinstance(error, MissingConfigException) and error.missing_cfg_file and error.options:
-        group, _, name = error.missing_cfg_file.rpartition("/")
-        if name in ("joblib", "submitit_local", "submitit_slurm", "optuna", "tpe"):
-            extra = "cluster" if group == "hydra/launcher" else "tune"
-            return UsageError(
-                f"{group}={name} is not installed: run `pip install '.[{extra}]'` in the vrptw-bench folder"
-            )
-        return unknown(group, name, error.options)
-    if match := re.search(r"Ambiguous value for argument '(.*?)=(.*)'", text):
-        key, value = match.groups()
-        advice = f", or write a list: '{key}=[{value}]'" if key not in _ALL_CHOICES else ""
-        return UsageError(f"{key} has several values: add -m to sweep over them{advice}")
-    if match := re.search(r"Could not override '(.*?)'", text):
-        return _unknown_setting(match[1], command)
-    return UsageError(" ".join(text.strip().splitlines()[:2]))
-
-
-def _unknown_setting(key: str, command: Command) -> UsageError:
-    known = [*_ALL_CHOICES, *settings.defaults(Options), *_FOLDERS]
-    if key == "experiment":
-        return UsageError(f"a study is added with a plus: +experiment={command.value(key)}")
-    if key.startswith("algorithm.") and command.value("algorithm") is None:
-        return UsageError(f"{key} needs an algorithm: add algorithm=NAME")
-    for group, choices in groups().items():
-        chosen = (command.value(group) or {"dataset": "solomon100"}.get(group, "auto")).split(",")
-        own = key.removeprefix(f"{group}.")
-        owners = [name for name, defaults in choices.items() if own in defaults]
-        lacking = [name for name in chosen if name not in owners]
-        if own != key and owners and lacking:
-            return UsageError(f"{key} is no setting of {lacking[0]}; it belongs to {group}={' or '.join(owners)}")
-        if own == key and owners and not lacking:
-            return UsageError(f"there is no setting '{key}'. Did you mean {group}.{key}?")
-        known += [f"{group}.{setting}" for name in chosen for setting in choices.get(name, ())]
-    if (group := key.rpartition(".")[0]) in _ALL_CHOICES:
-        known = [name for name in known if name.startswith(f"{group}.")]
-    return unknown("setting", key, known)
+    is_quoted = len(item) > 1 and item[0] in _QUOTES and item[-1] == item[0]
+    return item[1:-1] if is_quoted else item

@@ -1,4 +1,4 @@
-"""This module shows progress and warnings on the terminal."""
+"""Showing progress and warnings on the terminal."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -14,20 +14,21 @@ class TerminalProgress(Progress):
 
     def __init__(self, *, bar: bool = True) -> None:
         self._console = make_console(stderr=True)
-        self._bar = bar and self._console.is_terminal
+        self._draws_bar = bar and self._console.is_terminal
 
     @contextmanager
     def stage(self, label: str, total: int) -> Iterator[Callable[[], None]]:
         """Show a bar of `total` steps while the stage lasts, and yield the function that advances it."""
+        if not self._draws_bar:
+            yield lambda: None
+            return
+
         columns = (
             bars.TextColumn("{task.description}", markup=False),
             bars.BarColumn(),
             bars.MofNCompleteColumn(),
             bars.TimeElapsedColumn(),
         )
-        if not self._bar:
-            yield lambda: None
-            return
         with bars.Progress(*columns, console=self._console, transient=True, refresh_per_second=4) as display:
             task = display.add_task(label, total=total)
             yield lambda: display.advance(task)

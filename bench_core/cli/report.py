@@ -6,8 +6,8 @@ from pathlib import Path
 from rich.console import Console
 
 from bench_core.analysis.study import Comparison, read_study
+from bench_core.cli.arguments import split_arguments
 from bench_core.cli.progress import TerminalProgress
-from bench_core.cli.words import split_words
 from bench_core.errors import UsageError
 from bench_core.report import exports
 from bench_core.report.tables import Section, Table, cell_text, section_of
@@ -20,89 +20,124 @@ _MOST_ROWS = 60  # of a table in the terminal
 
 def main(arguments: Sequence[str]) -> int:
     """Print the report, and write the files that are asked for. Return 1 if it finds a contradiction, and else 0."""
-    folders, given = split_words(arguments, ["output", "figures"], as_text=True)
-    output = Path(given["output"]) if "output" in given else None
+    folders, given = split_arguments(arguments, ["output", "figures"], as_text=True)
     if not folders:
         raise UsageError("name the folders of some runs, as in `report outputs/mine --output report.html`")
-    if output and output.suffix.lower() not in (".html", *_WRITERS):
-        raise UsageError(f"--output must end in .html, {', '.join(_WRITERS)}")
-    if output and output.name == "results.csv" and (output.parent / "records").is_dir():
-        raise UsageError(f"{output} is a run's own table; choose another name")
-    comparisons = read_study(list(map(Path, folders)), TerminalProgress().warn)
-    sections, console = list(map(section_of, comparisons)), make_console()
-    written = []  # before anything is printed, since a reader such as `head` may end the command
-    if output:
-        _write(output, comparisons, sections)
+    output = Path(given["output"]) if "output" in given else None
+    if output is not None:
+        _check_output(output)
+
+    comparisons = read_study([Path(folder) for folder in folders], TerminalProgress().warn)
+    sections = [section_of(comparison) for comparison in comparisons]
+    console = make_console()
+
+    # The files are written before anything is printed, since a reader such as `head` may end the command.
+    written = []
+    if output is not None:
+        _write_report(output, comparisons, sections)
         written.append(f"Report: {output}")
     if "figures" in given:
-        written.append(f"Figures: {_save_figures(Path(given['figures']), comparisons)} files in {given['figures']}")
+        count = _save_figures(Path(given["figures"]), comparisons)
+        written.append(f"Figures: {count} files in {given['figures']}")
+
     for section in sections:
-        _print(console, section)
+        _print_section(console, section)
     for line in written:
         say(console, line)
-    for alarm in (alarms := [alarm for section in sections for alarm in section.alarms]):
+
+    alarms = [alarm for section in sections for alarm in section.alarms]
+    for alarm in alarms:
         say(console, alarm, "bold red")
     return 1 if alarms else 0
 
 
-def _print(console: Console, section: Section) -> None:
-    say(console, section.rules, "bold")
-    for flag in section.flags:
-        say(console, flag, "yellow")
-    for table in section.tables:
-        console.print()
-        say(console, table.title, "bold")
-        if table.note:
-            say(console, table.note)
-        if len(table.rows) > _MOST_ROWS:
-            say(console, f"Its {len(table.rows)} rows are in what --output writes.")
-        else:
-            _print_rows(console, table)
-    console.print()
+def _check_output(output: Path) -> None:
+    """Raise `UsageError` if no report can be written to this file."""
+    if output.suffix.lower() not in (".html", *_WRITERS):
+        raise UsageError(f"--output must end in .html, {', '.join(_WRITERS)}")
+    if output.name == "results.csv" and (output.parent / "records").is_dir():
+        raise UsageError(f"{output} is a run's own table; choose another name")
 
 
-def _print_rows(console: Console, table: Table) -> None:
-    shown = [own for own, name in enumerate(table.headers) if name != "Lost" or any(row[own] for row in table.rows)]
-    headers, rows = (
-        [table.headers[own] for own in shown],
-        [[cell_text(row[own]) for own in shown] for row in table.rows],
-    )
-    widths = [max(map(len, column)) for column in zip(headers, *rows, strict=True)]
-    if (
-        max(len(word) for row in rows for word in (*row[0].split(), "")) + sum(widths[1:]) + len(widths) - 1
-        <= console.width
-    ):
-        print_table(console, headers, rows)
-        return
-    for first, *others in rows:  # too wide for columns
-        say(
-            console,
-            f"  {first}: " + "; ".join(f"{name} {own}" for name, own in zip(headers[1:], others, strict=True) if own),
-        )
-
-
-def _write(output: Path, comparisons: list[Comparison], sections: list[Section]) -> None:
+def _write_report(output: Path, comparisons: list[Comparison], sections: list[Section]) -> None:
+    """Write the report in the format that the file's suffix names."""
     with writing(output):
         output.parent.mkdir(parents=True, exist_ok=True)
-    if output.suffix.lower() == ".html":
+
+    suffix = output.suffix.lower()
+    if suffix == ".html":
         from bench_core.report.html import html  # matplotlib takes a second to import
 
-        write_atomically(output, html(comparisons, sections))
+        text = html(comparisons, sections)
     else:
-        write_atomically(output, _WRITERS[output.suffix.lower()](sections))
+        text = _WRITERS[suffix](sections)
+    write_atomically(output, text)
 
 
 def _save_figures(folder: Path, comparisons: list[Comparison]) -> int:
-    from bench_core.report.figures import figures_of, rendered
+    """Save each figure as PDF and as SVG, and return the number of files."""
+    from bench_core.report.figures import figures_of, rendered  # matplotlib takes a second to import
 
     count = 0
     with writing(folder):
         folder.mkdir(parents=True, exist_ok=True)
         for number, comparison in enumerate(comparisons, start=1):
             for name, figure in figures_of(comparison).items():
-                for kind in ("pdf", "svg"):
-                    (folder / f"{number}-{comparison.records[0].rules.name}-{name}.{kind}").write_bytes(
-                        rendered(figure, kind)
-                    )
+                stem = f"{number}-{comparison.records[0].rules.name}-{name}"
+                for file_type in ("pdf", "svg"):
+                    (folder / f"{stem}.{file_type}").write_bytes(rendered(figure, file_type))
                     count += 1
     return count
+
+
+def _print_section(console: Console, section: Section) -> None:
+    say(console, section.rules, "bold")
+    for flag in section.flags:
+        say(console, flag, "yellow")
+
+    for table in section.tables:
+        console.print()
+        say(console, table.title, "bold")
+        if table.note:
+            say(console, table.note)
+        if len(table.rows) > _MOST_ROWS:
+            say(console, f"Its {len(table.rows)} rows are too many to print. Add --output FILE to get them.")
+        else:
+            _print_rows(console, table)
+    console.print()
+
+
+def _print_rows(console: Console, table: Table) -> None:
+    """Print a table in columns if they fit the console, and else each row as a paragraph."""
+    columns = _shown_columns(table)
+    headers = [table.headers[column] for column in columns]
+    rows = []
+    for row in table.rows:
+        rows.append([cell_text(row[column]) for column in columns])
+
+    if _least_width(headers, rows) <= console.width:
+        print_table(console, headers, rows)
+        return
+
+    for name, *cells in rows:
+        labelled = [f"{header} {cell}" for header, cell in zip(headers[1:], cells, strict=True) if cell]
+        say(console, f"  {name}: {'; '.join(labelled)}")
+
+
+def _shown_columns(table: Table) -> list[int]:
+    """Return the indices of the columns to print. "Lost" is left out if nothing was lost."""
+    shown = []
+    for column, header in enumerate(table.headers):
+        if header != "Lost" or any(row[column] for row in table.rows):
+            shown.append(column)
+    return shown
+
+
+def _least_width(headers: list[str], rows: list[list[str]]) -> int:
+    """Return the width that a table needs, if its first column may fold between words."""
+    name_words = [word for row in rows for word in row[0].split()]
+    name_width = max(map(len, name_words), default=0)
+
+    widths = [max(map(len, column)) for column in zip(headers, *rows, strict=True)]
+    gaps = len(widths) - 1
+    return name_width + sum(widths[1:]) + gaps

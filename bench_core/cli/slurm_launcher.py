@@ -1,4 +1,4 @@
-"""This adapts Hydra's submitit launcher to sweeps of any size, and to jobs that Slurm kills.
+"""Hydra's submitit launcher, adapted to sweeps of any size, and to jobs that Slurm kills.
 
 The original submits a single array, which Slurm refuses beyond `MaxArraySize`.
 Without Slurm's accounting, it also waits for ever for a job that was killed.
@@ -67,7 +67,7 @@ class ArraysLauncher(SlurmLauncher):  # type: ignore[misc]
         try:
             jobs = self._submit(job_overrides, initial_job_idx)
         except submitit.core.utils.FailedJobError as error:
-            queue.cancel()  # the arrays that it took before
+            queue.cancel()  # the arrays that Slurm has already accepted
             raise _refused(error) from None
 
         unfinished = deque(jobs)
@@ -99,13 +99,16 @@ class ArraysLauncher(SlurmLauncher):  # type: ignore[misc]
         jobs = []
         array_ids: list[str] = []
         for array in arrays:
-            executor = self._executor(array.at_once, None if array.after is None else array_ids[array.after])
+            after_id = None if array.after is None else array_ids[array.after]
+            executor = self._executor(array.at_once, after_id)
             with executor.batch():
                 for position in array.jobs:
                     overrides = list(job_overrides[position])
                     number = first_number + position
                     job = executor.submit(self, overrides, "hydra.sweep.dir", number, f"job_{number}", hydra_state)
                     jobs.append(job)
+
+            # A job gets its id, ARRAY_INDEX, only as the batch ends and the array is submitted.
             array_ids.append(jobs[-1].job_id.partition("_")[0])
         return jobs
 
@@ -120,8 +123,10 @@ class ArraysLauncher(SlurmLauncher):  # type: ignore[misc]
         executor = submitit.AutoExecutor(folder, cluster="slurm", slurm_max_num_timeout=requeues)
 
         # submitit wants a prefix on the settings that only Slurm has.
-        common = BaseQueueConf.__dataclass_fields__
-        prefixed = {name if name in common else f"slurm_{name}": value for name, value in settings.items()}
+        prefixed = {}
+        for name, value in settings.items():
+            is_common = name in BaseQueueConf.__dataclass_fields__
+            prefixed[name if is_common else f"slurm_{name}"] = value
         executor.update_parameters(**prefixed)
         return executor
 

@@ -1,4 +1,4 @@
-"""This module asks Slurm how large an array may be, and which of a command's jobs are still queued."""
+"""Asking Slurm how large an array may be, and which of a command's jobs are still queued."""
 
 import os
 import re
@@ -59,6 +59,7 @@ class Queue:
             empty_polls = empty_polls + 1 if is_empty else 0
 
     def _jobs(self) -> str | None:
+        """Return a line for each job that runs or waits, or None if Slurm does not answer."""
         # Without --all, squeue leaves out the jobs of hidden partitions.
         return _ask("squeue", "--all", "--noheader", *self._filters)
 
