@@ -56,7 +56,7 @@ def task_name(job: Job, record: Record) -> str:
 def plan_name(record: Record) -> str:
     """Return the name of the plan of the job that this record belongs to.
 
-    It leaves out the two rules that an instance can fill in, so all the records of a job give the same name.
+    It leaves out `distances` and `max_trip_duration`, which a benchmark may fill in anew for each instance.
     """
     rules = replace(record.rules, distances=None, max_trip_duration=None)
     listed_rules = ", ".join(f"{name}={value!r}" for name, value in rules.as_settings().items())

@@ -25,9 +25,9 @@ needs_two_cores = pytest.mark.skipif(min(len(ALLOWED), usable_cores()) < 2, reas
 
 
 def measure(_, problem, run):
-    run.metric("own", len(os.sched_getaffinity(0)))
+    run.metric("task", len(os.sched_getaffinity(0)))
     run.metric("child", int(subprocess.check_output(COUNT_CORES)))
-    run.metric("told", run.threads)
+    run.metric("threads", run.threads)
     run.metric("libraries", int(os.environ["OPENBLAS_NUM_THREADS"]))
 
 
@@ -35,7 +35,7 @@ def measure(_, problem, run):
 @pytest.mark.parametrize("threads", [1, 2])
 def test_a_task_and_its_children_get_as_many_cores_as_threads(threads):
     (record,) = run_algorithm(one_off(measure), square(), threads=threads)
-    assert record.metrics == dict.fromkeys(("own", "child", "told", "libraries"), threads)
+    assert record.metrics == dict.fromkeys(("task", "child", "threads", "libraries"), threads)
     assert (record.threads, record.settings["threads"], record.used_more_cores) == (threads, threads, False)
 
 
