@@ -40,10 +40,10 @@ def bounds(events):
 
 def test_the_library_keeps_its_defaults_and_gets_the_cost_of_the_start_as_its_cutoff(monkeypatch, tmp_path):
     def note(model):
-        (tmp_path / "seen").write_text(f"{model.parameters.config_file!r} {model.parameters.upper_bound}")
+        (tmp_path / "seen").write_text(f"{model.parameters.config_file!r} {model.parameters.upper_bound:.9g}")
 
     assert bounds(solve(monkeypatch, note)) == [OPTIMUM]
-    assert (tmp_path / "seen").read_text() == "'' 6171"
+    assert (tmp_path / "seen").read_text() == "'' 617.1"
 
 
 def test_after_a_crash_it_proves_the_optimum_with_fixed_buckets(monkeypatch):

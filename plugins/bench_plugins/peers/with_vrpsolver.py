@@ -23,6 +23,7 @@ _START_SHARE = 0.1  # the most of the time limit that PyVRP gets
 _LIBRARY_SHARE = 0.97  # of the time left; the library reports only on return, and seldom looks at the clock
 _LEAST_SECONDS = 0.01  # one tick of its clock
 _MOST_STEPS = 0.1 / DEFAULT_GAP  # of the granularity in the cutoff; up to there, its default gap is a tenth of a step
+_FINEST_DECIMAL = 1e-3  # a granularity from here up to 1 stands well clear of the library's absolute tolerances
 _METRIC_DECIMALS = 6  # of the root bound; more would only show the LP's noise
 _FINISHED = (constants.OPTIMAL_SOL_FOUND, constants.BETTER_SOL_DOES_NOT_EXISTS)
 
@@ -97,13 +98,19 @@ def _above_any_solution(problem: Problem, costs: LinearCosts) -> float:
 def _cutoff_at(cost: float, scale: CostScale) -> _Cutoff:
     """Return the cutoff for a cost in LP units.
 
-    Where costs have a coarse granularity, the model counts in steps of it, so that the library can round its bounds up.
-    Otherwise its default gap could hide a better solution, and is tightened.
+    Where costs have no coarse granularity, the library's default gap could hide a better solution, and is tightened.
     """
-    if 0 < cost <= _MOST_STEPS * scale.granularity:
-        steps = round(cost / scale.granularity)
-        return _Cutoff(cost, steps, model_unit=scale.granularity, gap=DEFAULT_GAP)
-    return _Cutoff(cost, cost, model_unit=1.0, gap=SUM_ERROR)
+    granularity = scale.granularity
+    if not 0 < cost <= _MOST_STEPS * granularity:
+        return _Cutoff(cost, cost, model_unit=1.0, gap=SUM_ERROR)
+
+    steps = round(cost / granularity)
+    if _FINEST_DECIMAL <= granularity < 1:
+        # Its authors pass such costs as decimals. In whole tenths, it takes over three times as long on C201.
+        return _Cutoff(cost, steps * granularity, model_unit=1.0, gap=DEFAULT_GAP)
+
+    # With whole numbers, the library rounds its bounds up.
+    return _Cutoff(cost, steps, model_unit=granularity, gap=DEFAULT_GAP)
 
 
 def _first_answer(model: Any, run: Run, cutoff: _Cutoff, route_length: float) -> Answer | None:
