@@ -291,7 +291,8 @@ class Instance:
 def _as_bytes(values: ArrayLike | None) -> bytes:
     """Return the count of the numbers and then the numbers, as bytes that are the same on every machine."""
     numbers = np.array([] if values is None else values, dtype="<f8") + 0.0  # -0.0 becomes 0.0
-    return numbers.size.to_bytes(8, "little") + numbers.tobytes()
+    count: bytes = numbers.size.to_bytes(8, "little")
+    return count + bytes(numbers.tobytes())
 
 
 def _refuse(is_wrong: NDArray[np.bool_], field: str, cause: str) -> None:

@@ -20,7 +20,7 @@ def case_names(comparison: Comparison) -> dict[Case, str]:
     for case in comparison.by_case:
         cases_by_instance[case.instance].append(case)
 
-    names = {}
+    names: dict[Case, str] = {}
     for namesakes in cases_by_instance.values():
         names |= _names_among(namesakes)
     return names

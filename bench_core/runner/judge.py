@@ -137,7 +137,7 @@ class Judge:
             self.bounds = bounds
             self._add_to_trace("bound", event["seconds"], by_level(self._objective, bounds))
 
-    def _add_to_trace(self, kind: str, seconds: float, values: ByLevel) -> None:
+    def _add_to_trace(self, kind: str, seconds: float, values: ByLevel | dict[str, Any]) -> None:
         by_name = {str(level): value for level, value in values.items()}
         self._trace.append({"seconds": round(seconds, TIME_DIGITS), "kind": kind, **by_name})
 

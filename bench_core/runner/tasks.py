@@ -58,20 +58,21 @@ class Tasks:
         try:
             problem = pose(self._selection.load(entry), self._rules)
         except (BenchError, DefinitionError) as error:
-            problem = None
-            record = replace(record, status="error", message=str(error))
-        else:
-            record = replace(
-                record,
-                customers=len(problem.customers),
-                fingerprint=problem.instance.fingerprint,
-                names=list(problem.instance.names or ()),
-                rules=problem.rules,
-                fleet_limit=problem.fleet_limit,
-            )
+            return self._task(replace(record, status="error", message=str(error)), None)
 
-        record = replace(record, task=task_name(self.job, record))
-        return Task(record, problem)
+        record = replace(
+            record,
+            customers=len(problem.customers),
+            fingerprint=problem.instance.fingerprint,
+            names=list(problem.instance.names or ()),
+            rules=problem.rules,
+            fleet_limit=problem.fleet_limit,
+        )
+        return self._task(record, problem)
+
+    def _task(self, record: Record, problem: Problem | None) -> Task:
+        """Return the task of a record, under the name that the record's content gives it."""
+        return Task(replace(record, task=task_name(self.job, record)), problem)
 
 
 def _check_rules_fit(selection: Selection, rules: Rules) -> None:

@@ -131,7 +131,7 @@ class TabuSearch:
             return np.flatnonzero(route[1 : self.plan.customers + 1] == route[pivot]) + 1
 
         nearest = self._nearest_first(pivot)
-        served = nearest[route[nearest] != HOLDING_LIST]
+        served: Ints = nearest[route[nearest] != HOLDING_LIST]
         return served[: self._random.integers(_SMALLEST_KICK, _LARGEST_KICK + 1)]
 
     def _pivot(self) -> int:

@@ -102,7 +102,7 @@ class Master:
 
     def dual_objective(self, duals: Floats) -> float:
         """Return the sum of each row's dual times its right-hand side."""
-        right_sides = np.concatenate([self._upper, np.ones(len(self.cuts))])
+        right_sides: Floats = np.concatenate([self._upper, np.ones(len(self.cuts))])
         return float(duals @ right_sides)
 
     def add_paths(self, paths: list[Ints]) -> None:

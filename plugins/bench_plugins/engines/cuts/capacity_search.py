@@ -60,7 +60,7 @@ def grown_sets(flow: Floats, demand: Floats, capacity: float, violation: float) 
     found = np.zeros((size * rows_per_seed, size), dtype=np.bool_)
     for seed in range(1, size):
         best_sets = found[seed * rows_per_seed : (seed + 1) * rows_per_seed]
-        entries_to_beat = np.arange(rows_per_seed) - violation
+        entries_to_beat = np.arange(rows_per_seed, dtype=np.float64) - violation
         for vehicles in range(runs):
             current = _CurrentSet(np.zeros(size, dtype=np.bool_), np.zeros(size), np.zeros(size, dtype=np.int64))
             _run_from(support, current, seed, vehicles, best_sets, entries_to_beat)

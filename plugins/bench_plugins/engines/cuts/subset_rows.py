@@ -80,7 +80,8 @@ def _flow_on_edges(routes: Routes, values: Floats, size: int) -> Floats:
 def _flow_through_pairs(counts: Ints, values: Floats) -> Floats:
     """Return for each two nodes the value of the routes that visit both, given the visits by route and node."""
     serves = (counts > 0).astype(float)
-    return serves.T @ (serves * values[:, None])
+    flow: Floats = serves.T @ (serves * values[:, None])
+    return flow
 
 
 @kernel
