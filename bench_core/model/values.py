@@ -119,11 +119,12 @@ def contradictions(
 ) -> Iterator[Contradiction]:
     """Yield each bound that a solution refutes. `limit` is from `Bounds.as_score`.
 
-    A bound on a later level speaks only of solutions that meet the earlier bounds. A bound on something that is no
-    level of the objective speaks of every solution.
+    A bound on a later level speaks only of solutions that meet the earlier bounds, so a level without a bound is
+    passed over. A bound on something that is no level of the objective speaks of every solution.
     """
+    bounded_levels = [level for level in objective.levels if value_at(limit, level) is not None]
     outside_objective = [(level,) for level in BOUNDED_LEVELS if level not in objective.levels]
-    for levels in (objective.levels, *outside_objective):
+    for levels in (bounded_levels, *outside_objective):
         difference = first_difference(levels, solution, limit, precision)
         if difference is not None and difference.is_first_better:
             level = difference.level

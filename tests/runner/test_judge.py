@@ -42,6 +42,8 @@ def judged(*claims, problem=None):
         ([BEST, {"vehicles": 3}], "invalid"),
         ([{"vehicles": 2, "distance": 19}, LONGER, BEST], "invalid"),
         ([{"vehicles": 4}], "invalid"),
+        ([BEST, {"distance": 19}], "invalid"),
+        ([{"distance": 25}], "invalid"),
         ([BEST, "it cannot be done"], "invalid"),
         (["it cannot be done"], "invalid"),
         ([BEST, [[1, 2]]], "invalid"),
