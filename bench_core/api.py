@@ -79,6 +79,9 @@ def run_algorithm(
         UsageError: A name or a setting is wrong, or the problem does not go with the instances.
         BenchError: The results cannot be written.
     """
+    if not isinstance(problem, str | Rules | None):
+        raise UsageError(f"problem= takes the name of an installed problem, or its Rules, not {problem!r}")
+
     limits = {
         "time_limit": time_limit,
         "memory_limit": memory_limit,

@@ -18,6 +18,7 @@ from bench_core.errors import UsageError
 from bench_core.formats.decoding import read_text
 from bench_core.formats.solutions import parse_solution
 from bench_core.model.checker import check
+from bench_core.model.definition import DefinitionError
 from bench_core.model.problem import Problem
 from bench_core.model.rules import Rules
 from bench_core.plugin import settings
@@ -48,7 +49,10 @@ def main(arguments: Sequence[str]) -> int:
 
     text = read_text(Path(path))
     if not is_certificate(text):
-        return _check_solution(text, path, selection, problem_name, problem_settings)
+        try:
+            return _check_solution(text, path, selection, problem_name, problem_settings)
+        except DefinitionError as error:  # the status 1 would say that the routes break a rule
+            raise UsageError(str(error)) from None
 
     file = CertificateFile.parse(text, Path(path))
     rules = make_rules(problem_name or Rules().name, file.rules | problem_settings)

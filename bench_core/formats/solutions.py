@@ -112,7 +112,7 @@ def _parse_route_lines(text: str, path: Path, problem: Problem) -> SolutionFile:
         elif routes and (line.starts_with_number or _ROUTE_WORD.match(line.text)):
             raise line.error("expected a whole route on one line, such as 'Route #1: 4 7 2'")
 
-    if not routes and cost is None:
+    if not routes and not unserved and cost is None:
         raise InputError(path, 1, "this is not a solution: it has no line such as 'Route #1: 4 7 2'")
     return SolutionFile(tuple(routes), cost, tuple(unserved))
 

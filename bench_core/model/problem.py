@@ -315,7 +315,7 @@ class Problem:
                 place = f"a {name.upper()}_SECTION or a column {name}"
             else:
                 is_given = name in self.data and self.data[name].ndim == 0
-                place = f"a line {name.upper()} : N"
+                place = f"a line {name.upper()} : N of a VRPLIB file"
             if not is_given:
                 raise ValueError(f"{self.name} needs the data '{name}', which the instance lacks; give it in {place}")
 

@@ -24,12 +24,15 @@ _MOST_COST_DIGITS = 12  # a file may print more, but they are noise
 
 
 def print_verdict(console: Console, problem: Problem, solution: SolutionFile, verdict: Verdict) -> None:
-    """Print each schedule, and then the score or the violations.
+    """Print each schedule and the unserved customers, and then the score or the violations.
 
     The cost is also compared with the one that the file states, and with the best known.
     """
     for schedule in verdict.schedules:
         _print_schedule(console, problem, schedule)
+    if verdict.unserved and not problem.must_serve_all:
+        say(console, f"Unserved: {' '.join(map(problem.label, verdict.unserved))}")
+        console.print()
 
     say(console, rules_in_words([problem.rules], [problem.fleet_limit]))
     if verdict.feasible:
@@ -38,8 +41,6 @@ def print_verdict(console: Console, problem: Problem, solution: SolutionFile, ve
         say(console, f"Not feasible, with {count_of(len(verdict.violations), 'violation')}:", "bold red")
         for violation in verdict.violations:
             say(console, f"  {violation}")
-    if verdict.unserved and not problem.must_serve_all:
-        say(console, f"Unserved: {' '.join(map(problem.label, verdict.unserved))}")
 
     if solution.stated_cost is not None:
         _print_stated_cost(console, problem, verdict, solution.stated_cost)

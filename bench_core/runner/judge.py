@@ -247,12 +247,12 @@ def _fleet_in_words(lower_bound: int, routes: int) -> str:
     if lower_bound < routes:
         answer = f"between {lower_bound} and {routes} vehicles are needed. These {routes} routes do it"
         if lower_bound > 1:
-            answer += f", and fewer than {lower_bound} cannot"
+            answer += f", and fewer than {lower_bound} are not enough"
         return answer
 
     if routes == 1:
         return "1 vehicle is needed, and this route does it"
-    return f"{routes} vehicles are needed, and these {routes} routes do it. Fewer cannot"
+    return f"{routes} vehicles are needed, and these {routes} routes do it. No smaller fleet is enough"
 
 
 def _with_reason(answer: str, reason: str) -> str:

@@ -13,12 +13,14 @@ from bench_core import (
     Record,
     Rules,
     Run,
+    UsageError,
     check,
     format_instance,
     read_instance,
     run_algorithm,
 )
 from bench_core.catalog.problems import STANDARD_PROBLEMS
+from bench_core.cli.main import main
 from bench_core.model.objective import first_difference
 from bench_core.plugin.flaws import find_flaw
 from bench_core.plugin.registry import registry
@@ -154,6 +156,23 @@ def test_its_settings_are_checked_and_get_defaults():
     ):
         with pytest.raises(ValueError, match=message):
             Rules(name, settings=settings)
+
+
+def test_a_class_in_place_of_its_name_is_refused():
+    with pytest.raises(UsageError, match="takes the name of an installed problem"):
+        run_algorithm(Fixed(), INSTANCE, Orienteering)
+
+
+def test_check_tells_a_fault_of_the_problem_from_a_broken_rule(tmp_path, capsys):
+    instance = tmp_path / "a.vrp"
+    instance.write_text(format_instance(Problem(INSTANCE, Rules("orienteering")), "vrplib"))
+    solution = tmp_path / "a.sol"
+    solution.write_text("Unserved: 1 2 3\n")
+    command = ["check", str(instance), str(solution), "problem=orienteering"]
+
+    assert main(command) == 0
+    assert main([*command, "problem.fault=half"]) == 2
+    assert "values() of the problem orienteering failed" in capsys.readouterr().err
 
 
 def test_a_constant_is_read_written_and_else_refused(tmp_path):

@@ -41,9 +41,9 @@ class Nodes:
         if needs_demands and "demand" not in self.arrays:
             raise layout.missing("DEMAND_SECTION")
 
-        needs_windows = (layout.word("TYPE") or "").endswith("TW")
-        if needs_windows and not has_windows:
-            raise layout.missing("TIME_WINDOW_SECTION")
+        file_type = layout.word("TYPE") or ""
+        if file_type.endswith("TW") and not has_windows:
+            raise layout.missing(f"TIME_WINDOW_SECTION, which its TYPE {file_type} calls for")
 
     def read_depots(self) -> list[int]:
         """Return the positions of the depots. Without a DEPOT_SECTION, the first node is the depot."""

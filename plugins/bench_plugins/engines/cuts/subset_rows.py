@@ -1,8 +1,11 @@
-"""Separation of subset-row cuts, (16) in the survey: at most one route serves two or more of any three customers.
+"""Separation of subset-row cuts: at most one route serves two or more of any three customers.
 
-A route's coefficient is half its visits to the three, rounded down (Jepsen, Petersen, Spoorendonk and Pisinger, 2008).
-All triples are tried. Each cut makes pricing harder, as `pricing.subset_row_penalty` shows, and less so if it forgets a
-visit soon. So a cut has one of three memories:
+They are (16) in the survey of Baldacci, Mingozzi and Roberti (2012). A route's coefficient is half its visits to the
+three, rounded down (Jepsen, Petersen, Spoorendonk and Pisinger, 2008). Every triple whose pairs share enough flow is
+tried. That may miss a cut which only cycles violate.
+
+Each cut makes pricing harder, as `pricing.subset_row_penalty` shows, and less so if it forgets a visit soon. So a cut
+has one of three memories:
 
 - A *total* memory never forgets.
 - A *limited* memory holds only the arcs that the routes in use need (Pecin, Contardo, Desaulniers and Uchoa, 2017).
@@ -24,7 +27,8 @@ Memory = Literal["limited", "weak", "total"]
 _VIOLATION = 0.03  # a cut must be violated by more than this
 _MOST_TRIPLES = 20_000  # violated triples beyond these are ignored
 _LOOKED_AT = 30  # of the most violated triples, for each cut that is wanted
-_ABOVE_EVEN_SHARE = 2  # how many more new cuts a triple's customers may be in, in all, than an even spread gives
+_MEMBERS = 3  # customers in a cut
+_ABOVE_EVEN_SHARE = 2  # a triple is passed over if its members are in this many more new cuts than an even spread gives
 
 
 def violated(
@@ -48,11 +52,12 @@ def violated(
 
     cuts: list[Row] = []
     cuts_by_customer = np.zeros(size)
-    even_share = 3 * 3 * most / size  # of three customers, when each of `most` cuts has three
+    cuts_per_customer = _MEMBERS * most / size  # if the new cuts were spread evenly
+    most_cuts_on_members = _MEMBERS * cuts_per_customer + _ABOVE_EVEN_SHARE
     for members in most_violated:
         if len(cuts) == most:
             break
-        if cuts_by_customer[members].sum() > _ABOVE_EVEN_SHARE + even_share:
+        if cuts_by_customer[members].sum() > most_cuts_on_members:
             continue
 
         key = (kind, *members.tolist())

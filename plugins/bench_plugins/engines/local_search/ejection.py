@@ -27,7 +27,7 @@ class EjectionSearch(NamedTuple):
     start: Floats  # of service at that node
     excess_load: Floats  # after the ejections of the levels below
     penalty_sum: Ints  # of the ejections of the levels below
-    trial: Ints  # the customer that this level ejects
+    candidate: Ints  # the customer that this level ejects
     ejected: Ints  # the best set so far, ended by NO_CUSTOMER
 
 
@@ -50,7 +50,7 @@ def new_ejection_search(nodes: int, most_ejected: int) -> EjectionSearch:
         start=np.zeros(levels),
         excess_load=np.zeros(levels),
         penalty_sum=np.zeros(levels, dtype=np.int64),
-        trial=np.zeros(levels, dtype=np.int64),
+        candidate=np.zeros(levels, dtype=np.int64),
         ejected=np.zeros(levels, dtype=np.int64),
     )
 
@@ -155,13 +155,13 @@ def _lexicographic_search(
         penalty_sum = search.penalty_sum[level] + penalties[customer]
         if place == trial.new_place or penalty_sum >= least_sum:
             continue
-        search.trial[level] = customer
+        search.candidate[level] = customer
         excess_load = search.excess_load[level] - routing.demand[customer]
 
         if excess_load <= 0 and _is_on_time(routing, routes, search.stops, trial, place + 1, last_kept, start):
             least_sum = penalty_sum
             for index in range(level + 1):
-                search.ejected[index] = search.trial[index]
+                search.ejected[index] = search.candidate[index]
             search.ejected[level + 1] = NO_CUSTOMER
         elif level + 1 < trial.most_ejected:
             # An ejection that saves neither time nor needed room cannot be part of a best set.

@@ -1,8 +1,8 @@
 """The ng-memory of a label: the customers that its path has visited, and may not enter again for now.
 
 Each node has a neighbourhood of customers. A path remembers a customer from its visit until it reaches a node whose
-neighbourhood lacks that customer (Section 2.2.3 of the survey). If all neighbourhoods hold all customers, nothing is
-ever forgotten, and paths are elementary.
+neighbourhood lacks that customer (Baldacci, Mingozzi and Roberti, 2012, Section 2.2.3). If all neighbourhoods hold all
+customers, nothing is ever forgotten, and paths are elementary.
 
 A memory is a bit set of nodes, in the first `ng_words` words of a label's bits.
 """
