@@ -62,7 +62,7 @@ def cells(text):
         .replace("100", "1h40"),
         workbook([["Notes on the week"]], [["Monday"], [], *cells(TABLE)]),
     ],
-    ids=lambda content: ascii(content[:25]),
+    ids=lambda content: ascii(content[:25] if isinstance(content, str) else content[:10]),  # a zip then has the time
 )
 def test_a_table_reads_alike_however_it_is_saved(read, content):
     instance = read(content, capacity=10)
