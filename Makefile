@@ -7,7 +7,9 @@ BIN = $(VENV)/bin
 run: $(VENV)/.has-core
 	$(BIN)/python -m bench_core algorithm=er_bppc dataset=solomon100
 
+# The tests start hundreds of processes. Where Python may not write bytecode, each would compile the source anew.
 test: $(VENV)/.has-all
+	$(BIN)/python -m compileall -q bench_core plugins
 	$(BIN)/python -m pytest -n auto --maxprocesses 8 --dist worksteal
 
 test-quick: $(VENV)/.has-all
