@@ -22,6 +22,7 @@ from bench_core.runner.execution import Tally, execute
 from bench_core.runner.job import Job, make_dataset
 from bench_core.runner.options import Options
 from bench_core.runner.record import Record
+from bench_core.runner.rejected import BEFORE_COMMAND
 from bench_core.runner.store import Store
 
 
@@ -48,12 +49,18 @@ def run_algorithm(
     problem: str | Rules | None = None,
     *,
     settings: Mapping[str, Any] | None = None,
-    time_limit: float = Options.time_limit,
+    time_limit: float | None = None,
     memory_limit: float = Options.memory_limit,
-    seed: int = Options.seed,
+    seed: int | None = None,
     workers: int | None = Options.workers,
     threads: int = Options.threads,
     folder: str | PathLike[str] | None = None,
+    protocol: str | None = None,
+    time_per_customer: float | None = None,
+    cpu_mark: float | None = None,
+    time_scale: float = Options.time_scale,
+    label: str | None = None,
+    debug: bool = False,
 ) -> list[Record]:
     """Run an algorithm on some instances, as the command line would.
 
@@ -65,15 +72,22 @@ def run_algorithm(
         problem: A problem's name, or its `Rules`. By default it is the first of the algorithm's problems that fits the
             instances.
         settings: The settings of an algorithm that is given by name.
-        time_limit: The wall-clock seconds for each task. Start-up and `warm_up()` do not count.
+        time_limit: The wall-clock seconds for each task: by default 60, or the protocol's. Start-up and `warm_up()` do
+            not count.
         memory_limit: The GiB of memory for each task.
-        seed: What the algorithm gets as `run.seed`.
+        seed: What the algorithm gets as `run.seed`: by default 1, or each of the protocol's seeds.
         workers: The most tasks that run at once. By default, as many run as the cores allow.
         threads: The number of cores to which each task is held.
         folder: Where the results are kept, so that a second call resumes. Without it nothing is kept, not even logs.
+        protocol: `quick`, `x` or `dimacs_vrptw`. It prescribes the time limits and the seeds.
+        time_per_customer: The seconds for each customer, in place of `time_limit`.
+        cpu_mark: This machine's PassMark rating for one thread, by which the protocol's limits are scaled.
+        time_scale: A factor on every time limit.
+        label: The method's name in tables and plots.
+        debug: Whether to run the tasks one at a time in this process, with no limit enforced.
 
     Returns:
-        One checked record for each instance.
+        One checked record for each instance and seed.
 
     Raises:
         UsageError: A name or a setting is wrong, or the problem does not go with the instances.
@@ -82,26 +96,40 @@ def run_algorithm(
     if not isinstance(problem, str | Rules | None):
         raise UsageError(f"problem= takes the name of an installed problem, or its Rules, not {problem!r}")
 
-    limits = {
-        "time_limit": time_limit,
+    options = {
+        "time_limit": Options.time_limit if time_limit is None else time_limit,
         "memory_limit": memory_limit,
-        "seed": seed,
+        "seed": Options.seed if seed is None else seed,
         "workers": workers,
         "threads": threads,
+        "protocol": protocol,
+        "time_per_customer": time_per_customer,
+        "cpu_mark": cpu_mark,
+        "time_scale": time_scale,
+        "label": label,
+        "debug": debug,
     }
     dataset, instance_filter = _as_dataset(instances)
     problem_settings = problem.as_settings() if isinstance(problem, Rules) else {"name": problem}
     problem_name = problem_settings.pop("name")
     algorithm = make_algorithm(algorithm, settings)
-    job = Job(algorithm, dataset, instance_filter, problem_name, problem_settings, configure(Options, limits))
+    job = Job(
+        algorithm,
+        dataset,
+        instance_filter,
+        problem_name,
+        problem_settings,
+        configure(Options, options),
+        is_limit_chosen=time_limit is not None,
+        is_seed_chosen=seed is not None,
+    )
 
     if folder:
         return _run_job(job, Path(folder))
 
     with tempfile.TemporaryDirectory() as temporary:
         records = _run_job(job, Path(temporary))
-    # These three fields name files, which are gone with the folder.
-    return [replace(record, solution=None, certificate=None, log=None) for record in records]
+    return [_without_files(record) for record in records]
 
 
 def read_records(folder: str | PathLike[str]) -> list[Record]:
@@ -159,6 +187,12 @@ def _run_job(job: Job, folder: Path) -> list[Record]:
 
     records = [store.find(task) for task in tally.tasks]
     return [record for record in records if record is not None]
+
+
+def _without_files(record: Record) -> Record:
+    """Return the record without what names the files of its folder, since those are gone."""
+    message = record.message.partition(f"; {BEFORE_COMMAND}")[0]
+    return replace(record, solution=None, certificate=None, log=None, message=message)
 
 
 class _GivenInstances:

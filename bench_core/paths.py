@@ -39,3 +39,10 @@ def _make_writable_folder(folder: Path) -> bool:
     except OSError:
         return False
     return os.access(folder, os.W_OK)
+
+
+def short_path(path: Path) -> str:
+    """Return a path for a message: relative to the working folder if it lies below that, and else as it is."""
+    if path.is_relative_to(Path.cwd()):
+        return str(path.relative_to(Path.cwd()))
+    return str(path)

@@ -11,10 +11,11 @@ import numpy as np
 from bench_core.analysis import measures
 from bench_core.analysis.statistics import percent_above
 from bench_core.analysis.study import Comparison
-from bench_core.analysis.variants import setting_text, settings_of
+from bench_core.analysis.variants import settings_of
 from bench_core.analysis.versions import version_of
 from bench_core.model.numbers import Floats
 from bench_core.model.objective import Level, value_at
+from bench_core.plugin.settings import setting_text
 
 StepKind = Literal["solution", "bound"]
 

@@ -175,19 +175,19 @@ def _integral(comparison: Comparison, method: str, case: Case) -> float:
 def seconds_to_proof(comparison: Comparison, method: str) -> float | None:
     """Return the shifted geometric mean of a method's times to a proof, or None if it has no proof.
 
-    An open task counts at the longest limit of any method, so that giving up early gains nothing.
+    An open task counts at the longest limit of any method on its instance, so that giving up early gains nothing.
     A proof that arrives just after that limit counts no worse.
     """
     records = comparison.shared_records_of(method)
     if not any(map(is_proof, records)):
         return None
 
-    def time_counted(record: Record) -> float:
-        if not is_proof(record):
-            return comparison.longest_limit
-        return min(record.seconds or 0.0, comparison.longest_limit)
-
-    return shifted_geometric_mean(map(time_counted, records))
+    times = []
+    for case in comparison.shared:
+        limit = comparison.longest_limit(case)
+        for record in comparison.tasks[method][case]:
+            times.append(min(record.seconds or 0.0, limit) if is_proof(record) else limit)
+    return shifted_geometric_mean(times)
 
 
 def outcome(comparison: Comparison, case: Case, first: str, second: str, levels: Sequence[str]) -> int:

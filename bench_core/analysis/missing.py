@@ -10,13 +10,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from bench_core.analysis.versions import as_repaired, version_of
+from bench_core.analysis.versions import as_repaired, name_of, version_of
+from bench_core.runner.options import TIME_RULE_SETTINGS
 from bench_core.runner.record import NewerFormat, Record
 from bench_core.runner.store import Store
 
 MISSING: Any = "missing"  # the status of a stand-in
 
-_LIMITS = ("time_limit", "memory_limit")
+_LIMITS = ("time_limit", "memory_limit", *TIME_RULE_SETTINGS)
 _INSTANCE_FIELDS = ("customers", "fingerprint", "rules", "fleet_limit", "best_known")
 
 
@@ -79,7 +80,8 @@ def _unread_problem(record: Record) -> tuple[object, ...]:
 
 def _identity(record: Record) -> tuple[object, ...]:
     """Return what a stand-in shares with the record of its task."""
-    settings = [(key, value) for key, value in record.settings.items() if key.startswith(("algorithm.", *_LIMITS))]
+    given = record.job_settings
+    settings = [(key, value) for key, value in given.items() if key.startswith(("algorithm.", *_LIMITS))]
     return record.slot, version_of(record), record.threads, repr(settings)
 
 
@@ -101,13 +103,13 @@ def _under_a_source_that_ran(stand_ins: Iterable[Record], done: Iterable[Record]
     A planned source without any record is taken for a repair of that one. Only a record can say what its source
     mends, and a repair that was stopped early has left none.
     """
-    sources_that_ran: dict[tuple[str, str], set[str]] = defaultdict(set)
+    sources_that_ran: dict[tuple[str, str, str], set[str]] = defaultdict(set)
     for record in done:
-        sources_that_ran[record.algorithm, record.algorithm_version].add(record.code)
+        sources_that_ran[record.algorithm, record.algorithm_version, name_of(record)].add(record.code)
 
     adopted = []
     for stand_in in stand_ins:
-        sources = sources_that_ran[stand_in.algorithm, stand_in.algorithm_version]
+        sources = sources_that_ran[stand_in.algorithm, stand_in.algorithm_version, name_of(stand_in)]
         if len(sources) == 1:
             (source,) = sources
             adopted.append(replace(stand_in, code=source))

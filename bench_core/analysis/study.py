@@ -8,13 +8,14 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from bench_core.analysis.missing import MISSING, with_instances, with_stand_ins, without_spare_stand_ins
-from bench_core.analysis.variants import setting_text, setting_word, settings_of, swept_settings
-from bench_core.analysis.versions import Version, as_repaired, version_names, version_of
+from bench_core.analysis.variants import setting_words, swept_settings
+from bench_core.analysis.versions import Version, as_repaired, name_of, version_names, version_of
 from bench_core.catalog.names import natural_order
 from bench_core.errors import UsageError
 from bench_core.model.objective import Level, Objective, is_better, value_at
 from bench_core.model.solution import Score
 from bench_core.model.values import BestKnown
+from bench_core.plugin.settings import setting_text
 from bench_core.runner.record import Record
 from bench_core.runner.store import Store
 
@@ -98,10 +99,9 @@ class Comparison:
             for _, record in self.by_case[case]
         )
 
-    @cached_property
-    def longest_limit(self) -> float:
-        """Return the longest time limit of any task, in seconds."""
-        return float(max(record.settings["time_limit"] for record in self.records))
+    def longest_limit(self, case: Case) -> float:
+        """Return the longest time limit of any task on the case, in seconds. It is 0 if none is known."""
+        return max(record.time_limit or 0.0 for _, record in self.by_case[case])
 
     @cached_property
     def best(self) -> dict[Case, MethodRecord]:
@@ -168,7 +168,18 @@ def read_study(folders: Sequence[Path], warn: Callable[[str], None]) -> list[Com
 
     if not records:
         raise UsageError("there are no records yet")
-    return comparisons(records)
+    return comparisons(_without_debug_runs(records, warn))
+
+
+def _without_debug_runs(records: list[Record], warn: Callable[[str], None]) -> list[Record]:
+    """Return the records whose limits were enforced. Only where there are none do the debug runs stay."""
+    enforced = [record for record in records if not record.is_debug]
+    if not enforced:
+        return records
+
+    if left_out := len(records) - len(enforced):
+        warn(f"the report leaves out the records of debug runs ({left_out}), since no limit was enforced on them")
+    return enforced
 
 
 def comparisons(records: Sequence[Record]) -> list[Comparison]:
@@ -238,11 +249,11 @@ def _each_task_once(records: Sequence[Record]) -> list[Record]:
 def _comparison(records: list[Record], names: Mapping[Version, str]) -> Comparison:
     """Return the comparison of records under one set of rules.
 
-    A method is a version of an algorithm, with the settings that differ between that algorithm's records.
+    A method is a version of an algorithm, with the settings that differ between that algorithm's records of one label.
     """
     by_algorithm = defaultdict(list)
     for record in sorted(records, key=lambda record: (record.algorithm, record.seed)):
-        by_algorithm[record.algorithm].append(record)
+        by_algorithm[record.algorithm, name_of(record)].append(record)
 
     by_method = defaultdict(list)
     swept: dict[str, None] = {}
@@ -250,9 +261,7 @@ def _comparison(records: list[Record], names: Mapping[Version, str]) -> Comparis
         keys = [key for key in swept_settings(group) if not key.startswith("problem.")]
         swept |= dict.fromkeys(keys)
         for record in group:
-            settings = settings_of(record)
-            words = [setting_word(key, settings.get(key)) for key in keys]
-            method = " ".join([names[version_of(record)], *words])
+            method = " ".join([names[version_of(record)], *setting_words(record, keys)])
             by_method[method].append(record)
 
     tasks = {method: group_by_case(by_method[method]) for method in sorted(by_method, key=natural_order)}

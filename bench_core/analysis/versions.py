@@ -4,7 +4,7 @@ A different `algorithm_version` or source is a different method. A repair after 
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -14,16 +14,23 @@ _SHORT_HASH = 6  # digits: few enough for a table, and two sources seldom share 
 
 
 class Version(NamedTuple):
-    """An algorithm's name, the version that it states, and the hash of its source."""
+    """An algorithm's name, the version that it states, the hash of its source, and what its user calls it."""
 
     algorithm: str
     stated: str
     source: str
+    name: str
 
 
 def version_of(record: Record) -> Version:
     """Return the version that made a record. Apply `as_repaired` first, or a repair counts as another."""
-    return Version(record.algorithm, record.algorithm_version, record.code)
+    return Version(record.algorithm, record.algorithm_version, record.code, name_of(record))
+
+
+def name_of(record: Record) -> str:
+    """Return a record's label, or else its algorithm's name. A debug run never shares a name with a measured one."""
+    name = record.label or record.algorithm
+    return f"{name} (debug)" if record.is_debug else name
 
 
 def as_repaired(records: Sequence[Record]) -> list[Record]:
@@ -46,16 +53,19 @@ def as_repaired(records: Sequence[Record]) -> list[Record]:
 
 
 def version_names(records: Iterable[Record]) -> dict[Version, str]:
-    """Return a name for each version: its algorithm's, with no more than it takes to tell it from the others."""
+    """Return a name for each version: its label or its algorithm's, with just enough to tell it from the others."""
     versions = set(map(version_of, records))
     return {version: _name(version, versions) for version in versions}
 
 
-def _name(version: Version, versions: Iterable[Version]) -> str:
-    namesakes = [other for other in versions if other.algorithm == version.algorithm and other != version]
+def _name(version: Version, versions: Collection[Version]) -> str:
+    with_same_name = [other for other in versions if other.name == version.name and other != version]
+    namesakes = [other for other in with_same_name if other.algorithm == version.algorithm]
     other_sources = [other.source for other in namesakes if other.stated == version.stated]
 
     parts = []
+    if len(namesakes) < len(with_same_name):  # one label for two algorithms
+        parts.append(version.algorithm)
     if any(other.stated != version.stated for other in namesakes):
         parts.append(f"version {version.stated or 'unstated'}")
     if other_sources:
@@ -65,8 +75,8 @@ def _name(version: Version, versions: Iterable[Version]) -> str:
         parts.append(f"source {source}")
 
     if not parts:
-        return version.algorithm
-    return f"{version.algorithm} ({', '.join(parts)})"
+        return version.name
+    return f"{version.name} ({', '.join(parts)})"
 
 
 def _last_repair(version: Version, repairs: Mapping[Version, set[Version]]) -> Version:

@@ -22,15 +22,18 @@ from omegaconf.errors import OmegaConfBaseException
 from bench_core.cli import hydra_errors, launch, overrides, slurm
 from bench_core.cli.config import store_configs
 from bench_core.cli.job_report import JobReport
+from bench_core.cli.notice import announce
 from bench_core.cli.overrides import Command
 from bench_core.cli.progress import TerminalProgress
 from bench_core.cli.slurm_queue import Queue
 from bench_core.cli.stopping import Stopped, exit_status_after, stopping_on
 from bench_core.cli.summary import Ending, sum_up
+from bench_core.cli.sweep_size import workloads_of
 from bench_core.errors import BenchError, UsageError, describe
 from bench_core.paths import packaged
 from bench_core.plugin.registry import registry
 from bench_core.report.text import make_console, say
+from bench_core.runner.cores import usable_cores
 
 # Ctrl-C, a plain `kill`, and the two with which Slurm may warn of a job's time limit.
 _STOPPING_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGUSR1, signal.SIGUSR2)
@@ -64,7 +67,7 @@ class NoteFolder(Callback):
         self.state.folder = Path(config.hydra.run.dir).absolute()
 
     def on_multirun_start(self, config: DictConfig, **_: Any) -> None:
-        """Note a sweep's folder and swept settings, and fit the requests of a submitit launcher to its jobs."""
+        """Note a sweep's folder and swept settings, and prepare its launcher."""
         state = self.state
         study_parameters = config.hydra.sweeper.get("params") or ()
         state.swept = [key.lstrip("+") for key in study_parameters]
@@ -131,10 +134,24 @@ def _set_up_for_hydra(arguments: list[str]) -> Iterator[None]:
 
 
 def _prepare_launcher(config: DictConfig, state: _State) -> None:
-    """Fill in the requests of submitit's two launchers. The other launchers need nothing."""
+    """Say how much work the sweep is, and fill in the requests of submitit's two launchers."""
     launcher = config.hydra.launcher
-    if launcher._target_.endswith("SlurmLauncher"):
-        state.queue = slurm.prepare(config, state.run_id, TerminalProgress())
+    is_sequential = launcher._target_.endswith(launch.SEQUENTIAL_LAUNCHER)
+    is_on_slurm = launcher._target_.endswith("SlurmLauncher")
+    if config.debug is True and not is_sequential:
+        raise UsageError(launch.DEBUG_NEEDS_NO_LAUNCHER)
+    if is_on_slurm:
+        slurm.require_slurm()
+
+    workloads = workloads_of(config, TerminalProgress(), skip_mistakes=not is_on_slurm)
+    if not config.hydra.sweeper._target_.endswith("BasicSweeper"):  # a tuner decides how many jobs there are
+        largest = sorted(workloads, key=lambda workload: workload.core_seconds)[-1:]
+        announce(dict.fromkeys(largest, 1), for_each=" a trial")
+    elif not config.debug:
+        announce(workloads, usable_cores() if is_sequential else None)
+
+    if is_on_slurm:
+        state.queue = slurm.prepare(config, state.run_id, workloads)
         requests = f"{launcher.cpus_per_task} CPUs, {launcher.mem_gb} GB and {launcher.timeout_min} minutes"
         say(make_console(stderr=True), f"Submitting {launcher.name}; each job asks for {requests}.")
     elif launcher._target_.endswith("LocalLauncher"):

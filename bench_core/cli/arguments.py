@@ -1,5 +1,6 @@
 """Reading the arguments of a sub-command, which Hydra does not see."""
 
+import json
 from collections.abc import Collection, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -20,7 +21,7 @@ def split_arguments(
     """Return the paths among the arguments, and the settings by their full names.
 
     A setting reads `problem.vehicles=5` or `--vehicles 5`, and must be among `names`. One of the `switches` needs no
-    value. Numbers, `true`, `false` and `null` are converted, unless `as_text` is set.
+    value. Numbers, `true`, `false`, `null`, and lists and mappings in JSON are converted, unless `as_text` is set.
 
     Raises `UsageError` for a setting that is unknown or has no value.
     """
@@ -62,4 +63,7 @@ def _converted(text: str) -> Any:
         return int(text)
     with suppress(ValueError):
         return float(text)
+    if text.startswith(("[", "{")):
+        with suppress(ValueError):
+            return json.loads(text)
     return _CONSTANTS.get(text.lower(), text)

@@ -8,13 +8,13 @@ from typing import Any
 from bench_core.catalog.benchmarks import published_distances
 from bench_core.catalog.files import Reading
 from bench_core.catalog.posing import instance_named, make_rules, pose, settings_of_problem, usual_rules
-from bench_core.catalog.selection import Filter, Selection
+from bench_core.catalog.selection import Filter, Selection, select
 from bench_core.certificates.claim import Rejected, Undecided
 from bench_core.certificates.file import CertificateFile, is_certificate
 from bench_core.certificates.kinds import verify
 from bench_core.cli.arguments import split_arguments
 from bench_core.cli.progress import TerminalProgress
-from bench_core.errors import UsageError
+from bench_core.errors import UsageError, unknown
 from bench_core.formats.decoding import read_text
 from bench_core.formats.solutions import parse_solution
 from bench_core.model.checker import check
@@ -27,6 +27,7 @@ from bench_core.plugin.registry import registry
 from bench_core.report.rules import rules_in_words
 from bench_core.report.text import count_of, make_console, say
 from bench_core.report.verdict import print_verdict
+from bench_core.runner.job import make_dataset
 
 
 def main(arguments: Sequence[str]) -> int:
@@ -35,7 +36,7 @@ def main(arguments: Sequence[str]) -> int:
     Unless a problem is named, a certificate is checked under `fleet`. For a solution, the problem is chosen to fit the
     instance, the settings, and whether the file lists unserved customers.
     """
-    paths, given = split_arguments(arguments, _setting_names())
+    paths, given = split_arguments(arguments, _setting_names(arguments))
     if len(paths) != 2:
         raise UsageError(
             f"name two files, not {len(paths)}: an instance, and a solution or a certificate, "
@@ -120,11 +121,14 @@ def _require_same_instance(file: CertificateFile, problem: Problem) -> None:
         )
 
 
-def _setting_names() -> list[str]:
-    """Return the settings that `check` takes: the problem's, and those that say how to read the instance."""
+def _setting_names(arguments: Sequence[str]) -> list[str]:
+    """Return the settings that `check` takes: the problem's, and those of a named dataset or else of a file."""
+    datasets = [word.removeprefix("dataset=") for word in arguments if word.startswith("dataset=")]
+    source = registry().dataset(datasets[-1]) if datasets else Reading
+
     of_problem = [f"problem.{name}" for name in settings_of_problem(None)]
-    of_reading = [f"dataset.{name}" for name in settings.defaults(Reading)]
-    return ["problem", *of_problem, "dataset.customers", *of_reading]
+    of_source = [f"dataset.{name}" for name in settings.defaults(source)]
+    return ["problem", *of_problem, "dataset", "dataset.customers", *of_source]
 
 
 def _settings_under(prefix: str, given: dict[str, Any]) -> dict[str, Any]:
@@ -132,8 +136,11 @@ def _settings_under(prefix: str, given: dict[str, Any]) -> dict[str, Any]:
 
 
 def _select(name: str, given: dict[str, Any]) -> Selection:
-    """Return a selection of just the file of that name, or else of the benchmark instance of that name."""
+    """Return a selection of one instance: that of the named dataset, else the file, else the benchmark's."""
     dataset_settings = _settings_under("dataset.", given)
+    if "dataset" in given:
+        return _select_from_dataset(name, given["dataset"], dataset_settings)
+
     customers = dataset_settings.pop("customers", None)
     chosen = settings.configure(Filter, {"customers": customers}, "dataset.")
     reading = settings.configure(Reading, dataset_settings, "dataset.")
@@ -146,6 +153,18 @@ def _select(name: str, given: dict[str, Any]) -> Selection:
         entry = Entry(path.stem, path, reading=reading.keywords())
 
     selection = Selection([entry], chosen.customers)
+    selection.fetch(TerminalProgress())
+    return selection
+
+
+def _select_from_dataset(name: str, dataset_name: str, dataset_settings: dict[str, Any]) -> Selection:
+    dataset, chosen = make_dataset(dataset_name, dataset_settings)
+    entries = select(dataset, chosen).entries
+    named = [entry for entry in entries if entry.name == name]
+    if not named:
+        raise unknown(f"instance in {dataset_name} named", name, (entry.name for entry in entries))
+
+    selection = Selection(named, chosen.customers)
     selection.fetch(TerminalProgress())
     return selection
 

@@ -1,6 +1,7 @@
 """The link between Hydra's configuration and ours. Each dataclass becomes a config, and a config becomes a job."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from hydra.core.config_store import ConfigStore
@@ -41,8 +42,11 @@ def store_configs() -> None:
             store.store(group=group, name=name, node={"name": name, **defaults})
 
 
-def job_from(config: DictConfig) -> Job:
-    """Return the job that a composed config describes. Raises `UsageError` for a wrong or missing setting."""
+def job_from(config: DictConfig, overrides: Sequence[str]) -> Job:
+    """Return the job that a composed config describes. `overrides` are its settings from the command line.
+
+    Raises `UsageError` for a wrong or missing setting.
+    """
     our_keys = [str(key) for key in config if key != "hydra"]
     given: Any = OmegaConf.to_container(OmegaConf.masked_copy(config, our_keys), resolve=True)
     if not isinstance(given.get("algorithm"), Mapping):
@@ -56,7 +60,29 @@ def job_from(config: DictConfig) -> Job:
     dataset, chosen = make_dataset(dataset_name, dataset_settings)
     problem = None if problem_name == "auto" else problem_name
     options = settings.configure(Options, given)  # all that is left
-    return Job(algorithm, dataset, chosen, problem, problem_settings, options)
+
+    typed = set(map(key_of, overrides))
+    is_seed_chosen = _is_chosen("seed", options, typed, rivals={"protocol"})
+    is_limit_chosen = _is_chosen("time_limit", options, typed, rivals={"protocol", "time_per_customer"})
+    if "time_limit" in typed and "time_per_customer" not in typed:  # it replaces a study's
+        options = replace(options, time_per_customer=None)
+    return Job(algorithm, dataset, chosen, problem, problem_settings, options, is_limit_chosen, is_seed_chosen)
+
+
+def key_of(override: str) -> str:
+    """Return the name of the setting in an override such as `+seed=1`."""
+    return override.partition("=")[0].lstrip("+")
+
+
+def _is_chosen(name: str, options: Options, typed: set[str], rivals: set[str]) -> bool:
+    """Return whether the user chose an option, so that it replaces what its rivals prescribe.
+
+    A study's file may have chosen it too. But a rival on the command line wins over that.
+    """
+    if name in typed:
+        return True
+    is_rival_typed = any(getattr(options, rival) is not None for rival in rivals & typed)
+    return not is_rival_typed and bool(getattr(options, name) != getattr(Options, name))
 
 
 def _pop_choice(given: dict[str, Any], group: str) -> tuple[str, dict[str, Any]]:

@@ -18,6 +18,7 @@ from omegaconf import DictConfig
 
 from bench_core.cli.config import job_from
 from bench_core.cli.job_report import TRACEBACK_FILE, JobReport
+from bench_core.cli.notice import announce
 from bench_core.cli.progress import TerminalProgress
 from bench_core.cli.stopping import Stopped, stopping_on
 from bench_core.errors import BenchError, UsageError, describe
@@ -25,16 +26,20 @@ from bench_core.model.definition import DefinitionError
 from bench_core.progress import Progress
 from bench_core.runner.cores import Cores
 from bench_core.runner.execution import execute
+from bench_core.runner.job import Job
 from bench_core.runner.options import Options
 from bench_core.runner.store import Store, write_atomically
+from bench_core.runner.workload import Workload
 
 # The command passes these to its jobs in the environment: its process id, and the folder of the locks on the cores.
 COMMAND_PID = "BENCH_COMMAND_PID"
 CORE_LOCKS = "BENCH_CORE_LOCKS"
 
 # The classes of Hydra's launchers.
-_SEQUENTIAL_LAUNCHER = "BasicLauncher"  # one job after another, in the command's own process
+SEQUENTIAL_LAUNCHER = "BasicLauncher"  # one job after another, in the command's own process
 _SIDE_BY_SIDE_LAUNCHERS = ("JoblibLauncher", "LocalLauncher")  # in further processes on this machine
+
+DEBUG_NEEDS_NO_LAUNCHER = "debug=true runs in the command's own process, so it does not go with hydra/launcher"
 
 _WAIT_FOR_KILL_SECONDS = 3600  # far longer than Slurm leaves between SIGTERM and SIGKILL
 _COMMAND_POLL_SECONDS = 0.2  # between two looks at whether the command still runs
@@ -80,7 +85,8 @@ def launch(config: DictConfig) -> float:
 def _run_alone(config: DictConfig, hydra: Any) -> float:
     """Run the one job of a command that is no sweep. An error ends the command."""
     try:
-        return _run(config, Path(hydra.runtime.output_dir), single_run, _SEQUENTIAL_LAUNCHER)
+        job = job_from(config, hydra.overrides.task)
+        return _run(job, Path(hydra.runtime.output_dir), single_run, launcher=None)
     except BenchError as error:
         raise Refusal(error) from None
     except DefinitionError as error:
@@ -105,7 +111,7 @@ def _run_in_sweep(config: DictConfig, hydra: Any) -> float:
     try:
         report.write_as_killed(job_folder)
         launcher = hydra.launcher._target_.rpartition(".")[2]
-        return _run(config, Path(hydra.sweep.dir), report, launcher)
+        return _run(job_from(config, report.overrides), Path(hydra.sweep.dir), report, launcher)
     except Exception as error:  # one job's failure must not cost the sweep its other jobs
         report.error = describe(error)
         report.is_mistake = isinstance(error, UsageError)
@@ -119,10 +125,15 @@ def _run_in_sweep(config: DictConfig, hydra: Any) -> float:
         report.write(job_folder)
 
 
-def _run(config: DictConfig, folder: Path, report: JobReport, launcher: str) -> float:
-    """Run a job into the run's folder, fill in its report, and return its mean gap. `launcher` is a class's name."""
-    job = job_from(config)
-    progress = _JobProgress(report, bar=launcher == _SEQUENTIAL_LAUNCHER)
+def _run(job: Job, folder: Path, report: JobReport, launcher: str | None) -> float:
+    """Run a job into the run's folder, fill in its report, and return its mean gap.
+
+    `launcher` is the name of a launcher's class, or None outside a sweep.
+    """
+    has_terminal = launcher in (None, SEQUENTIAL_LAUNCHER)
+    if job.options.debug and not has_terminal:
+        raise UsageError(DEBUG_NEEDS_NO_LAUNCHER)
+    progress = _JobProgress(report, bar=has_terminal and not job.options.debug)  # a bar would redraw over the debugger
 
     lock_folder = None
     if launcher in _SIDE_BY_SIDE_LAUNCHERS:
@@ -131,7 +142,11 @@ def _run(config: DictConfig, folder: Path, report: JobReport, launcher: str) -> 
     cores = Cores(job.options.workers, lock_folder, job.options.threads)
     _warn_if_workers_cut(job.options, cores, progress)
 
-    execute(job, Store(folder, progress.warn), progress, report, cores)
+    def announce_alone(workload: Workload) -> None:
+        if launcher is None and not job.options.debug:  # a sweep has announced all its jobs together
+            announce({workload: 1}, cores.workers * job.options.threads)
+
+    execute(job, Store(folder, progress.warn), progress, report, cores, announce_alone)
     if not report.tasks:
         return math.inf
     return report.total_gap / len(report.tasks)

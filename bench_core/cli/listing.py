@@ -7,7 +7,6 @@ from pathlib import Path
 
 from rich.console import Console
 
-from bench_core.analysis.variants import setting_text
 from bench_core.catalog.selection import Filter
 from bench_core.cli.progress import TerminalProgress
 from bench_core.errors import UsageError
@@ -16,6 +15,7 @@ from bench_core.model.rules import COMMON_SETTINGS, Rules
 from bench_core.paths import packaged
 from bench_core.plugin import settings
 from bench_core.plugin.registry import registry
+from bench_core.plugin.settings import setting_text
 from bench_core.report.text import make_console, printable, say
 from bench_core.runner.options import Options
 

@@ -18,7 +18,7 @@ compare them with the best known.
 Usage:
   python -m bench_core algorithm=NAME [dataset=NAME] [SETTING=VALUE ...]
   python -m bench_core -m algorithm=A,B seed=1,2,3 ...   sweep over values
-  python -m bench_core list                 algorithms, problems and datasets
+  python -m bench_core list [NAME]          what is installed, or one in detail
   python -m bench_core check INSTANCE SOLUTION [problem=NAME ...]
                                             schedules, violations and cost
   python -m bench_core check INSTANCE CERTIFICATE
@@ -47,6 +47,11 @@ Settings:
   problem.capacitated=false ignore capacities
   problem.NAME=VALUE        a problem's own settings, as `list` shows them
   time_limit=SECONDS        for each task; start-up is not counted
+  time_per_customer=SECONDS in place of time_limit
+  protocol=NAME             the field's limits: quick, x or dimacs_vrptw
+  cpu_mark=N  time_scale=F  scale a protocol to this machine; scale any limit
+  label=NAME                the method's name in tables and plots
+  debug=true                run in this process, for breakpoints and profilers
   memory_limit=GIB          for each task
   seed=N  workers=N         by default, one worker for each core
   threads=N                 cores for each task; by default 1

@@ -87,6 +87,7 @@ def _read_override(word: str, parser: OverridesParser) -> tuple[str, Override]:
 
     Hydra's grammar knows no accents, brackets or braces, which paths, globs and placeholders have. So a value that it
     refuses is tried again in quotes. A folder is always quoted, so that it never reads as a number or a sweep.
+    So is a single label, or `label=1.10` would become 1.1.
     """
     key, equals, value = word.partition("=")
     if not equals and not word.startswith("~"):  # `~name` removes a setting
@@ -94,7 +95,10 @@ def _read_override(word: str, parser: OverridesParser) -> tuple[str, Override]:
 
     quoted = f"{key}={_quoted_value(value)}"
     is_bare_folder = key in FOLDER_SETTINGS and not value.startswith(_QUOTES)
-    spellings = [quoted] if is_bare_folder else [word, quoted]
+    is_bare_label = key == "label" and value != "null" and "," not in value and not value.startswith(_QUOTES)
+    if is_bare_label:
+        quoted = f"{key}={_quoted(value)}"
+    spellings = [quoted] if is_bare_folder or is_bare_label else [word, quoted]
 
     for text in spellings:
         with suppress(HydraException):

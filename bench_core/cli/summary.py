@@ -13,9 +13,10 @@ from bench_core.cli.overrides import Command
 from bench_core.cli.progress import TerminalProgress
 from bench_core.cli.stopping import exit_status_after
 from bench_core.errors import UsageError
+from bench_core.paths import short_path
 from bench_core.report.finish import RESULTS, write_table
 from bench_core.report.terminal import print_results
-from bench_core.report.text import count_of, make_console, printable, say, short_path
+from bench_core.report.text import count_of, make_console, printable, say
 from bench_core.runner.record import Record
 from bench_core.runner.store import Store
 

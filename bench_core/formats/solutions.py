@@ -78,15 +78,31 @@ def parse_solution(text: str, problem: Problem, origin: str | PathLike[str] = "t
 
 def format_solution(problem: Problem, verdict: Verdict) -> str:
     """Return the text of a checked solution in CVRPLIB's layout."""
-    text_lines = []
-    for number, visits in enumerate(_visits_by_vehicle(problem, verdict), start=1):
-        text_lines.append(_line_of_visits(f"Route #{number}:", visits))
+    text_lines = _route_lines(problem, [schedule.route for schedule in verdict.schedules])
     if verdict.unserved:
         text_lines.append(_line_of_visits("Unserved:", verdict.unserved))
 
     cost = value_at(verdict.score, problem.objective.cost_level)
     text_lines.append(f"Cost {plain(cost, _COST_DECIMALS)}")
     return "\n".join(text_lines) + "\n"
+
+
+def format_routes(problem: Problem, routes: Sequence[Route]) -> str:
+    """Return the text of any routes, without a cost. Those of a vehicle type that does not exist are left out."""
+    return "\n".join(_route_lines(problem, routes)) + "\n"
+
+
+def _route_lines(problem: Problem, routes: Sequence[Route]) -> list[str]:
+    text_lines = []
+    for number, visits in enumerate(_visits_by_vehicle(problem, routes), start=1):
+        if _has_depot_at_both_ends(visits):  # a mistake, which must survive the reader's dropping of one such pair
+            visits = [0, *visits, 0]
+        text_lines.append(_line_of_visits(f"Route #{number}:", visits))
+    return text_lines
+
+
+def _has_depot_at_both_ends(visits: Sequence[int]) -> bool:
+    return len(visits) > 1 and visits[0] == visits[-1] == 0
 
 
 def _parse_route_lines(text: str, path: Path, problem: Problem) -> SolutionFile:
@@ -120,7 +136,7 @@ def _parse_route_lines(text: str, path: Path, problem: Problem) -> SolutionFile:
 def _read_visits(line: Line) -> list[int]:
     """Return the visits on a line, without the 0 that some files write for the depot at both ends."""
     visits = [line.whole(word) for word in line.words]
-    if len(visits) > 1 and visits[0] == visits[-1] == 0:
+    if _has_depot_at_both_ends(visits):
         return visits[1:-1]
     return visits
 
@@ -137,12 +153,11 @@ def _vehicle_type(vehicle: int, problem: Problem, line: Line) -> int:
     return bisect_left(last_of_each_type, vehicle)
 
 
-def _visits_by_vehicle(problem: Problem, verdict: Verdict) -> list[Sequence[int]]:
+def _visits_by_vehicle(problem: Problem, routes: Sequence[Route]) -> list[Sequence[int]]:
     """Return each route's visits, one vehicle type after another.
 
     With several types, an unused vehicle gets an empty route, so that route k belongs to vehicle k.
     """
-    routes = [schedule.route for schedule in verdict.schedules]
     visits: list[Sequence[int]] = []
     for index, vehicle_type in enumerate(problem.vehicle_types):
         used = [route.visits for route in routes if route.vehicle_type == index]

@@ -6,6 +6,7 @@
 
 import dataclasses
 import enum
+import json
 import math
 import types
 import typing
@@ -46,6 +47,15 @@ def values(configured: object, prefix: str = "") -> dict[str, Any]:
 def nested_values(configured: object) -> dict[str, Any]:
     """Return each setting's value as plain data, in the shape that `configure` takes."""
     return {field.name: _as_data(getattr(configured, field.name)) for field in _fields(configured)}
+
+
+def setting_text(value: Any) -> str:
+    """Return a setting's value as it would be typed on the command line."""
+    if isinstance(value, str):
+        return value
+    if isinstance(value, float) and value.is_integer():
+        return str(int(value))
+    return json.dumps(value, separators=(",", ":"), ensure_ascii=False)
 
 
 def configure(cls: type[T], given: Mapping[str, Any], prefix: str = "", **fixed: Any) -> T:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from bench_core.analysis.study import Case, Comparison
-from bench_core.analysis.variants import setting_text
+from bench_core.plugin.settings import setting_text
 
 # The fields in which two cases of one instance may differ.
 _WORDS_BY_FIELD = {"customers": "{} customers", "fleet_limit": "{} vehicles", "max_trip_duration": "trips of {}"}

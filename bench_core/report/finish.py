@@ -2,8 +2,9 @@
 
 from collections.abc import Collection, Iterable
 
-from bench_core.analysis.variants import setting_text, settings_of, swept_settings
+from bench_core.analysis.variants import settings_of, swept_settings
 from bench_core.catalog.names import natural_order
+from bench_core.plugin.settings import setting_text
 from bench_core.report.results_csv import results_csv
 from bench_core.runner.record import Record
 from bench_core.runner.store import Store, write_atomically

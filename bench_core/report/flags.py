@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from bench_core.analysis.measures import is_lost
 from bench_core.analysis.proofs import UNSOUND_VERSION, may_be_unsound
 from bench_core.analysis.study import Comparison, MethodRecord
+from bench_core.report.limits import limit_flags
 from bench_core.report.text import count_of
 
 
@@ -33,10 +34,7 @@ def core_flags(entries: Sequence[MethodRecord]) -> Iterator[str]:
 
 
 def _flags_on_running(comparison: Comparison) -> Iterator[str]:
-    limits = sorted({record.settings["time_limit"] for record in comparison.records})
-    if len(limits) > 1:
-        listed = ", ".join(f"{limit:g} s" for limit in limits)
-        yield f"The time limits differ: {listed}."
+    yield from limit_flags(comparison)
 
     entries = [entry for of_case in comparison.by_case.values() for entry in of_case]
     yield from core_flags(entries)

@@ -5,17 +5,18 @@ import io
 from collections.abc import Sequence
 from typing import Any
 
-from bench_core.analysis.variants import setting_text, settings_of
+from bench_core.analysis.variants import settings_of
 from bench_core.analysis.versions import as_repaired, version_names, version_of
 from bench_core.model.numbers import plain
 from bench_core.model.objective import STANDARD_LEVELS, value_at
+from bench_core.plugin.settings import setting_text
 from bench_core.runner.record import Record
 
 COLUMNS = (
     *("algorithm", "problem", "instance", "customers", "seed", "status"),
     *("vehicles", "distance", "served", "late", "lateness"),
     *("vehicles_bound", "distance_bound", "served_bound", "best_vehicles", "best_distance", "gap_percent"),
-    *("seconds", "cpu_seconds", "peak_mb", "solution", "certificate", "message"),
+    *("seconds", "cpu_seconds", "peak_mb", "solution", "certificate", "message", "time_limit"),
 )
 
 _DECIMALS = 6  # those of the tolerance, within which two costs are equal
@@ -25,7 +26,7 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")  # a spreadsheet runs a cell 
 def results_csv(records: Sequence[Record], swept: Sequence[str]) -> str:
     """Return the text of results.csv. Each of a problem's own levels adds columns for its value, bound and best.
 
-    It has a column `method` only if the algorithm's name alone would mix two versions.
+    It has a column `method` only if some method goes by another name than its algorithm's.
     """
     records = as_repaired(records)
     method_names = version_names(records)
@@ -34,6 +35,9 @@ def results_csv(records: Sequence[Record], swept: Sequence[str]) -> str:
     columns = list(COLUMNS)
     if any(name != version.algorithm for version, name in method_names.items()):
         columns.append("method")
+    if any(record.label is not None for record in records):
+        columns.append("label")
+    swept = [key for key in swept if key not in COLUMNS]
     extra_levels = dict.fromkeys(level for record in records for level in record.rules.objective.extra_levels)
     for level in extra_levels:
         columns += [level, f"{level}_bound", f"best_{level}"]

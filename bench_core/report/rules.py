@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 
-from bench_core.analysis.variants import setting_text
 from bench_core.model.rules import Rules
+from bench_core.plugin.settings import setting_text
 from bench_core.report.text import count_of
 from bench_core.runner.record import Record
 

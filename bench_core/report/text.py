@@ -3,7 +3,6 @@
 import sys
 from collections.abc import Sequence
 from decimal import ROUND_HALF_UP, Decimal
-from pathlib import Path
 
 from rich.cells import cell_len
 from rich.console import Console
@@ -85,13 +84,6 @@ def fixed(value: float | None, digits: int) -> str:
 def count_of(number: int, noun: str) -> str:
     """Return a number with its noun, in the plural unless it is 1: "1 vehicle", "3 vehicles"."""
     return f"1 {noun}" if number == 1 else f"{number} {noun}s"
-
-
-def short_path(path: Path) -> str:
-    """Return a path for a message: relative to the working folder if it lies below that, and else as it is."""
-    if path.is_relative_to(Path.cwd()):
-        return str(path.relative_to(Path.cwd()))
-    return str(path)
 
 
 def _as_text(cell: str | Text) -> Text:

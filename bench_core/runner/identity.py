@@ -13,6 +13,7 @@ from bench_core.model.rules import Rules
 from bench_core.plugin import settings
 from bench_core.plugin.hooks import Entry
 from bench_core.runner.job import Job
+from bench_core.runner.options import STORED_IF_SET
 from bench_core.runner.record import Record
 
 _HASH_DIGITS = 12
@@ -26,9 +27,13 @@ def slot_of(job: Job, rules: Rules, entry: Entry, location: str) -> str:
     """Return a task's place in the run's table.
 
     The slot leaves out the algorithm's settings and the limits, so a run with other ones displaces the old record.
+    Each label has slots of its own, and so have debug runs.
     """
     sizes = (entry.customers, job.chosen.customers)
-    return _digest(job.algorithm.name, rules.as_settings(), entry.name, location, sizes, job.options.seed)
+    parts = [job.algorithm.name, rules.as_settings(), entry.name, location, sizes, job.options.seed]
+    if job.options.label is not None or job.options.debug:
+        parts.append((job.options.label, job.options.debug))
+    return _digest(*parts)
 
 
 def task_name(job: Job, record: Record) -> str:
@@ -38,19 +43,22 @@ def task_name(job: Job, record: Record) -> str:
     the result, except the algorithm's source: `resume` compares that separately.
     """
     options = job.options
-    conditions: list[object] = [options.seed, options.time_limit, options.memory_limit]
+    conditions: list[object] = [options.seed, record.time_limit, options.memory_limit]
     if options.threads != 1:  # a task on one core is the same as one whose record has no such setting
         conditions.append(options.threads)
     if record.problem_code:
         conditions.append(record.problem_code)
+    if further := {name: record.settings[name] for name in STORED_IF_SET if name in record.settings}:
+        conditions.append((further, record.unscaled_limit))
 
     instance = (record.instance, record.fingerprint or record.slot)  # an unreadable file has no fingerprint
     problem = (record.rules.as_settings(), record.fleet_limit)
     method = (record.algorithm, record.algorithm_version, settings.values(job.algorithm))
     digest = _digest(instance, problem, method, conditions)
 
-    name = f"{record.algorithm[:_ALGORITHM_LENGTH]}-{record.instance[-_INSTANCE_LENGTH:]}-s{record.seed}-{digest}"
-    return re.sub(r"[^A-Za-z0-9_.-]", "_", name)
+    method_name = record.label or record.algorithm
+    name = f"{method_name[:_ALGORITHM_LENGTH]}-{record.instance[-_INSTANCE_LENGTH:]}-s{record.seed}-{digest}"
+    return re.sub(r"[^A-Za-z0-9_.-]|^[.-]", "_", name)  # a first dot would hide the file, and a dash read as an option
 
 
 def plan_name(record: Record) -> str:
@@ -61,7 +69,7 @@ def plan_name(record: Record) -> str:
     rules = replace(record.rules, distances=None, max_trip_duration=None)
     listed_rules = ", ".join(f"{name}={value!r}" for name, value in rules.as_settings().items())
 
-    job_settings = {**record.settings, "workers": None}
+    job_settings = {**record.job_settings, "workers": None}
     if record.threads == 1:  # the same job as one that was planned without the setting
         job_settings.pop("threads", None)
 

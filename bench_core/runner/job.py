@@ -1,7 +1,10 @@
-"""A job is one algorithm with one set of settings and one seed, on the chosen instances of one dataset."""
+"""A job is one algorithm with one set of settings, on the chosen instances of one dataset.
+
+It has one seed, unless its protocol prescribes several.
+"""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from bench_core.catalog.posing import make_rules, usual_rules
@@ -11,12 +14,14 @@ from bench_core.model.rules import Rules
 from bench_core.plugin import settings
 from bench_core.plugin.hooks import Algorithm, Dataset
 from bench_core.plugin.registry import registry
-from bench_core.runner.options import Options
+from bench_core.runner.options import STORED_IF_SET, Options
+from bench_core.runner.protocols import PROTOCOLS, Protocol
+from bench_core.runner.time_rule import TimeRule
 
 
 @dataclass(frozen=True)
 class Job:
-    """A job is what one command, or one point of a sweep, asks for. It has a task for each instance."""
+    """A job is what one command, or one point of a sweep, asks for. It has a task for each instance and seed."""
 
     algorithm: Algorithm
     dataset: Dataset
@@ -24,25 +29,66 @@ class Job:
     problem: str | None  # None: the first of the algorithm's problems that fits the dataset
     rules: Mapping[str, Any]  # the problem's settings
     options: Options
+    is_limit_chosen: bool = False  # whether the user gave `time_limit`, which then replaces a protocol's
+    is_seed_chosen: bool = False  # likewise for `seed`
 
     def __post_init__(self) -> None:
+        self.time_rule.seconds_for(1)  # so that a wrong combination shows at once
         if self.problem is not None:
             make_rules(self.problem, self.rules)  # so that a wrong setting shows before anything is downloaded
 
+    @property
+    def protocol(self) -> Protocol | None:
+        """Return the protocol that the job follows, or None."""
+        return PROTOCOLS.get(self.options.protocol or "")
+
+    @property
+    def time_rule(self) -> TimeRule:
+        """Return the rule that gives each task its time limit."""
+        return TimeRule(self.options, self.is_limit_chosen)
+
+    @property
+    def seeds(self) -> tuple[int, ...]:
+        """Return the seeds with which each instance is run."""
+        if self.protocol is None or self.is_seed_chosen:
+            return (self.options.seed,)
+        return self.protocol.seeds
+
+    def with_seed(self, seed: int) -> "Job":
+        """Return the part of the job that has this seed."""
+        return replace(self, options=replace(self.options, seed=seed), is_seed_chosen=True)
+
     def rules_for(self, selection: Selection) -> Rules:
-        """Return the rules under which the job runs on these instances."""
-        if self.problem is not None:
-            return make_rules(self.problem, self.rules)
-        return usual_rules(self.algorithm.problems, self.rules, selection)
+        """Return the rules under which the job runs on these instances. A protocol fills in what the user left open."""
+        problem = self.problem
+        given = dict(self.rules)
+        if (protocol := self.protocol) is not None:
+            if problem is None and protocol.problem in self.algorithm.problems:
+                problem = protocol.problem
+            if given.get("distances") is None:
+                given["distances"] = protocol.distances
+
+        if problem is not None:
+            return make_rules(problem, given)
+        return usual_rules(self.algorithm.problems, given, selection)
+
+    def dataset_settings(self) -> dict[str, Any]:
+        """Return the settings under `dataset.`, by their names on the command line."""
+        return settings.values(self.dataset, "dataset.") | settings.values(self.chosen, "dataset.")
 
     def settings(self) -> dict[str, Any]:
-        """Return every setting but the problem's, under its name on the command line."""
+        """Return the settings that a record stores: all but the problem's, by their names on the command line."""
+        options = settings.values(self.options)
+        defaults = settings.defaults(Options)
+        for name in STORED_IF_SET:
+            if options[name] == defaults[name]:
+                del options[name]
+
         return {
             **settings.values(self.algorithm, "algorithm."),
             "dataset": self.dataset.name,
-            **settings.values(self.dataset, "dataset."),
-            **settings.values(self.chosen, "dataset."),
-            **settings.values(self.options),
+            **self.dataset_settings(),
+            **options,
         }
 
 

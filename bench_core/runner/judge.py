@@ -51,6 +51,7 @@ class Judge:
         self._infeasibility_reason: str | None = None  # None unless infeasibility was claimed
         self._trace: list[dict[str, Any]] = []
         self._metrics: dict[str, Any] = {}
+        self._rejected_routes: list[Route] = []
 
         try:
             self.known = best_known(problem)
@@ -80,7 +81,7 @@ class Judge:
         if self._definition_error:
             return findings | {"status": "error", "message": self._definition_error}
         if fault:
-            return findings | {"status": "invalid", "message": fault}
+            return findings | {"status": "invalid", "message": fault, "rejected_routes": self._rejected_routes}
 
         status, message = failure or self._outcome()
         findings |= {"status": status, "message": message, "bounds": self.bounds, "trace": self._trace}
@@ -118,6 +119,8 @@ class Judge:
             return
 
         if not verdict.feasible:
+            if self.rejection is None:
+                self._rejected_routes = routes or [Route(())]  # a solution without routes can be rejected too
             self._reject(f"a solution fails the checker: {_list_violations(verdict.violations)}")
         elif self.best is None or is_better(self.problem.levels, verdict.score, self.best.score):
             self.best = verdict

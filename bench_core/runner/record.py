@@ -12,8 +12,9 @@ from bench_core.model.objective import Objective
 from bench_core.model.rules import Rules, StoredRules
 from bench_core.model.solution import IN_FORMAT_2, Route, Score
 from bench_core.model.values import BestKnown, Bounds
+from bench_core.runner.options import TIME_RULE_SETTINGS
 
-FORMAT_VERSION = 2  # the latest; it adds what the problems of plugins need
+FORMAT_VERSION = 2  # the latest; a record has it only if it fills a field that format 1 lacks
 TIME_DIGITS = 6  # a record's times are rounded to microseconds
 
 # CPU time also covers the exit of a task's process, which `seconds` leaves out, and the system
@@ -26,6 +27,7 @@ Status = Literal[
     "feasible",
     "bound",
     "measured",
+    "unchecked",
     "infeasible",
     "no_result",
     "unsupported",
@@ -68,10 +70,11 @@ class Record:
         problem_code: A hash of the source of a plugin's problem. It is empty for the five standard ones.
         fleet_limit: The most routes that were allowed. It is None if every customer could have a vehicle.
         seed: The seed that the algorithm was given.
-        settings: Every setting but the problem's, under its name on the command line.
+        settings: Every setting but the problem's, under its name on the command line. `time_limit` is this task's.
         status: `optimal` if bounds meet a checked solution at every level, and `feasible` for any other solution.
             Without a solution, it is `infeasible`, `bound`, `measured` (metrics only) or `no_result`. A task that did
-            not end well is `unsupported`, `invalid`, an `error` or `out_of_memory`.
+            not end well is `unsupported`, `invalid`, an `error` or `out_of_memory`. Numbers that were imported
+            without routes are `unchecked`.
         message: The answer with the reason for its bound, or the cause of a failure.
         score: The values of the best checked solution, or None.
         routes: That solution's routes.
@@ -95,6 +98,12 @@ class Record:
         command: The arguments with which Python was started.
         versions: The versions of Python and of the main packages, by name.
         machine: The host's name, system, processor, cores and memory.
+        unscaled_limit: The fixed limit from which a protocol or `time_scale` made the task's, or else None.
+        rejected_routes: The routes that failed the checker, if they made the task `invalid`.
+        imported_from: The name of the file or folder that the result was imported from. It is empty if we ran the task.
+            The `seconds` of an imported result are its authors' word.
+        stated: In an `unchecked` record, the numbers as their source states them. `best` and `mean` each map levels to
+            values, and `runs` is the number of runs behind them. Any of the three may be absent.
     """
 
     task: str
@@ -137,6 +146,40 @@ class Record:
     versions: dict[str, str] = field(default_factory=dict)
     machine: dict[str, Any] = field(default_factory=dict)
     problem_code: str = field(default="", metadata=IN_FORMAT_2)
+    unscaled_limit: float | None = field(default=None, metadata=IN_FORMAT_2)
+    rejected_routes: list[Route] = field(default_factory=list, metadata=IN_FORMAT_2)
+    imported_from: str = field(default="", metadata=IN_FORMAT_2)
+    stated: dict[str, Any] = field(default_factory=dict, metadata=IN_FORMAT_2)
+
+    @property
+    def label(self) -> str | None:
+        """Return the name that the user gave the method, or None."""
+        return self.settings.get("label")
+
+    @property
+    def is_debug(self) -> bool:
+        """Return whether the task ran with `debug=true`, so that no limit was enforced."""
+        return bool(self.settings.get("debug"))
+
+    @property
+    def time_limit(self) -> float | None:
+        """Return the task's limit in seconds.
+
+        It is None if it is unknown: for an imported result, or where it depends on an instance that was not read.
+        """
+        return self.settings.get("time_limit")
+
+    @property
+    def has_time_rule(self) -> bool:
+        """Return whether the limit follows from a protocol, `time_per_customer` or `time_scale`."""
+        return any(name in self.settings for name in TIME_RULE_SETTINGS)
+
+    @property
+    def job_settings(self) -> dict[str, Any]:
+        """Return the settings that all the job's tasks share: `time_limit` is as it was given, or None."""
+        if not self.has_time_rule:
+            return self.settings
+        return {**self.settings, "time_limit": self.unscaled_limit}
 
     @property
     def failed(self) -> bool:
@@ -165,8 +208,10 @@ class Record:
         It has the earliest format that can hold it, so that earlier releases read all that they can.
         """
         data = {"format_version": 1, **_as_data(self)}
+        if any(stored.name in data for stored in fields(self) if stored.metadata == IN_FORMAT_2):
+            data["format_version"] = 2
         if self.problem_code:
-            data |= {"format_version": 2, "objective": self.rules.objective.as_data()}
+            data["objective"] = self.rules.objective.as_data()
 
         lines = [f' "{key}": {json.dumps(value)}' for key, value in data.items()]
         return "{\n" + ",\n".join(lines) + "\n}\n"
@@ -193,6 +238,7 @@ class Record:
                 if data[name]:
                     data[name] = kind(**data[name])
             data["routes"] = [Route(**route) for route in data["routes"]]
+            data["rejected_routes"] = [Route(**route) for route in data.get("rejected_routes", ())]
             return cls(**data)
         except (KeyError, TypeError, AttributeError) as error:
             raise ValueError(f"not a whole record: {error!r}") from None

@@ -8,19 +8,22 @@ from bench_core.runner.store import Store
 
 
 class Resume:
-    """The rule for resuming one job. `code` is the hash of the algorithm's present source.
+    """The rule for resuming one job. `template` is a record of that job, with the hash of the present source.
 
     A record is kept unless its task failed or was unsupported, or the algorithm's code has changed since.
 
     One change of code is let through: the one that follows a failure. It is taken as the repair, so only the failed
     tasks run again. `mends` lists the hashes of the repaired code. The new records store it, so that the next resume
     still keeps the older records.
+
+    A debug task always runs, and its failure does not turn the next edit into a repair.
     """
 
-    def __init__(self, store: Store, algorithm: str, code: str, progress: Progress) -> None:
+    def __init__(self, store: Store, template: Record, progress: Progress) -> None:
         self._store = store
-        self._algorithm = algorithm
-        self._code = code
+        self._template = template
+        self._algorithm = template.algorithm
+        self._code = template.code
         self._progress = progress
 
         self.mends: list[str] = []
@@ -29,7 +32,7 @@ class Resume:
     def kept(self, task: str) -> Record | None:
         """Return the task's earlier record if it still counts, or None if the task has to run."""
         record = self._store.find(task)
-        if record is None:
+        if record is None or record.is_debug:
             return None
         if record.code != self._code:
             return self._kept_despite_edit(record)
@@ -63,7 +66,8 @@ class Resume:
         """Return the hashes of the sources that the present one is taken to repair."""
         mended: set[str] = set()
         for record in self._store.records():
-            if record.algorithm != self._algorithm:
+            is_same_method = record.algorithm == self._algorithm and record.label == self._template.label
+            if not is_same_method or record.is_debug:
                 continue
             if record.code == self._code or _is_algorithm_failure(record):
                 mended |= {record.code, *record.mends}

@@ -63,6 +63,8 @@ class Store:
 
         _write_or_remove(self.folder / solution_path(record.task), solution)
         _write_or_remove(self.folder / certificate_path(record.task), certificate)
+        if not record.rejected_routes:
+            _write_or_remove(self.folder / rejected_path(record.task), None)
         write_atomically(self._record_path(record.task), record.to_json())
 
     def records(self) -> Iterator[Record]:
@@ -156,6 +158,11 @@ def certificate_path(task: str) -> str:
     return f"certificates/{task}.json"
 
 
+def rejected_path(task: str) -> str:
+    """Return the path of the file with the routes that made a task invalid, from the run's folder."""
+    return f"rejected/{task}.sol"
+
+
 def log_path(task: str) -> str:
     """Return the path of a task's log, from the run's folder."""
     return f"logs/{task}.log"
@@ -212,6 +219,7 @@ def _without_bulk(records: Iterable[Record]) -> list[Record]:
 
     emptied: dict[str, Any] = {
         "routes": [],
+        "rejected_routes": [],
         "unserved": [],
         "names": [],
         "trace": [],

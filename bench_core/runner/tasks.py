@@ -1,5 +1,6 @@
 """Making a job's tasks: for each instance, the problem to solve and a record that has no results yet."""
 
+import copy
 import sys
 from dataclasses import replace
 from pathlib import Path
@@ -21,6 +22,7 @@ from bench_core.runner.job import Job
 from bench_core.runner.record import Record
 from bench_core.runner.source import source_of
 from bench_core.runner.store import PlannedTask
+from bench_core.runner.workload import time_limits_of
 
 
 class Task(NamedTuple):
@@ -31,9 +33,10 @@ class Task(NamedTuple):
 
 
 class Tasks:
-    """The tasks of one job, one for each of its `entries`. `template` is a record with the fields that they all share.
+    """The tasks of a job with one seed, one for each of its `entries`.
 
-    An instance is read only when its task is loaded, so a large dataset need not fit in memory.
+    `template` is a record with the fields that they all share. An instance is read only when its task is
+    loaded, so a large dataset need not fit in memory.
 
     Raises `UsageError` if the job's rules go with none of the instances.
     """
@@ -46,6 +49,17 @@ class Tasks:
 
         _check_rules_fit(self._selection, self._rules)
         self.template = _template(job, self._rules, progress)
+
+    def with_seed(self, seed: int) -> "Tasks":
+        """Return the same tasks with another seed."""
+        tasks = copy.copy(self)
+        tasks.job = self.job.with_seed(seed)
+        tasks.template = replace(self.template, seed=seed, settings={**self.template.settings, "seed": seed})
+        return tasks
+
+    def time_limits(self) -> list[float]:
+        """Return each task's time limit."""
+        return time_limits_of(self.job, self._selection)
 
     def plan(self, entry: Entry) -> PlannedTask:
         """Return what is known of a task before its instance is read."""
@@ -60,8 +74,10 @@ class Tasks:
         except (BenchError, DefinitionError) as error:
             return self._task(replace(record, status="error", message=str(error)), None)
 
+        time_limit = self.job.time_rule.seconds_for(len(problem.customers))
         record = replace(
             record,
+            settings={**record.settings, "time_limit": time_limit},
             customers=len(problem.customers),
             fingerprint=problem.instance.fingerprint,
             names=list(problem.instance.names or ()),
@@ -108,7 +124,7 @@ def _template(job: Job, rules: Rules, progress: Progress) -> Record:
             "its own package may go unnoticed. Use an import statement, or give it a new `version` after each edit"
         )
 
-    return Record(
+    record = Record(
         task="",
         slot="",
         algorithm=algorithm.name,
@@ -121,12 +137,15 @@ def _template(job: Job, rules: Rules, progress: Progress) -> Record:
         rules=rules,
         problem_code=_problem_code(rules),
         seed=job.options.seed,
-        settings=job.settings(),
+        settings={**job.settings(), "time_limit": job.time_rule.seconds_for(None)},
         status="no_result",
         command=sys.orig_argv[1:],
         versions=provenance.versions(type(algorithm)),
         machine=provenance.machine(),
     )
+    if record.has_time_rule:
+        return replace(record, unscaled_limit=job.time_rule.fixed_limit)
+    return record
 
 
 def _problem_code(rules: Rules) -> str:

@@ -61,8 +61,13 @@ def _isolate(start: Start) -> None:
     os.close(log)
     faulthandler.enable()  # so that a crash in compiled code leaves a traceback in the log
 
-    random.seed(start.options.seed)
-    np.random.seed(start.options.seed)
+    seed_generators(start.options.seed)
+
+
+def seed_generators(seed: int) -> None:
+    """Seed the global random generators, for an algorithm that uses them."""
+    random.seed(seed)
+    np.random.seed(seed)
 
 
 def _load(problem_file: int) -> Problem:
@@ -78,7 +83,7 @@ def _run_task(algorithm: Algorithm, problem: Problem, options: Options, channel:
     channel.setblocking(True)  # whatever default timeout a library has set
 
     def send(event: Event) -> None:
-        line = json.dumps(event, default=_as_json).encode() + b"\n"
+        line = json.dumps(event, default=as_json).encode() + b"\n"
         with lock:
             channel.sendall(line)
 
@@ -86,7 +91,7 @@ def _run_task(algorithm: Algorithm, problem: Problem, options: Options, channel:
     channel.recv(1)  # the server answers once it has started the clock
 
     run = Run(send, options.seed, options.time_limit, options.memory_limit, options.threads)
-    failure = _solve(algorithm, problem, run)
+    failure = solve(algorithm, problem, run)
 
     if os.getpid() != task_pid:  # a process that the algorithm forked does not end the task
         return
@@ -96,11 +101,15 @@ def _run_task(algorithm: Algorithm, problem: Problem, options: Options, channel:
         send({"kind": "end", "status": failure.status, "message": failure.message[:_LONGEST_MESSAGE]})
 
 
-def _solve(algorithm: Algorithm, problem: Problem, run: Run) -> Outcome | None:
-    """Call the algorithm. Return None if it ends normally, and else the failure."""
+def solve(
+    algorithm: Algorithm, problem: Problem, run: Run, passing: tuple[type[BaseException], ...] = ()
+) -> Outcome | None:
+    """Call the algorithm. Return None if it ends normally, and else the failure. Only `passing` is raised."""
     try:
         if algorithm.solve(problem, run) is not None:
             return Outcome("error", "solve() returned a value; report routes with run.solution(routes)")
+    except passing:
+        raise
     except Unsupported as error:
         return Outcome("unsupported", describe(error))
     except BaseException as error:
@@ -113,7 +122,7 @@ def _solve(algorithm: Algorithm, problem: Problem, run: Run) -> Outcome | None:
     return None
 
 
-def _as_json(value: Any) -> Any:
+def as_json(value: Any) -> Any:
     """Return a numpy array or number as plain Python data. Raises `TypeError` for any other value."""
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()

@@ -12,8 +12,9 @@ from hypothesis import strategies as st
 
 from bench_core import UsageError, read_records
 from bench_core.cli import slurm_queue
-from bench_core.cli.slurm import Load, requests_for
+from bench_core.cli.slurm import requests_for
 from bench_core.runner.cores import usable_cores
+from bench_core.runner.workload import Workload
 from tests.helpers import ROOT, eventually, flat, is_alive, skip_without
 from tests.sweeps.conftest import PLUGIN
 
@@ -102,13 +103,13 @@ def test_optuna_tunes_on_the_mean_gap(cli):
 
 
 def test_requests_follow_from_the_limits():
-    loads = [Load(tasks=56, time_limit=58, memory_limit=2.5, workers=4), Load(3, 10, 8, None)]
+    loads = [Workload((58,) * 56, memory_limit=2.5, workers=4), Workload((10,) * 3, 8, None)]
     assert requests_for(loads[:1], None, 60) == {"cpus_per_task": 4, "mem_gb": 11, "timeout_min": 14 + 11}
     assert requests_for(loads, 2, 0) == {"cpus_per_task": 2, "mem_gb": 17, "timeout_min": 28 + 10}
 
 
 def test_each_worker_gets_cpus_for_its_threads():
-    loads = [Load(tasks=12, time_limit=58, memory_limit=2, workers=4, threads=3)]
+    loads = [Workload((58,) * 12, memory_limit=2, workers=4, threads=3)]
     assert requests_for(loads, None, 0) == {"cpus_per_task": 12, "mem_gb": 9, "timeout_min": 3 + 10}
     assert requests_for(loads, 7, 0) == {"cpus_per_task": 7, "mem_gb": 5, "timeout_min": 6 + 10}
     with pytest.raises(UsageError, match="threads=3 needs as many CPUs"):

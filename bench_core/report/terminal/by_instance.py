@@ -9,9 +9,10 @@ from rich.text import Text
 from bench_core.analysis.measures import is_lost
 from bench_core.analysis.proofs import Proven, proven_by
 from bench_core.analysis.totals import count_proven, mean_seconds, task_counts
-from bench_core.analysis.variants import setting_text
 from bench_core.catalog.names import instance_class
+from bench_core.plugin.settings import setting_text
 from bench_core.report.columns import SECONDS, USUAL_DIGITS, Column, columns_for, has_bound_column
+from bench_core.report.limits import limit_in_words
 from bench_core.report.rules import heading_of
 from bench_core.report.text import fixed, print_table, say
 from bench_core.runner.record import Record
@@ -24,8 +25,7 @@ _MOST_ROWS = 1000
 def print_by_instance(console: Console, records: Sequence[Record], method: str) -> None:
     """Print the results of one method with one seed, under a heading that says what ran and under which rules."""
     datasets = ", ".join(dict.fromkeys(record.settings["dataset"] for record in records))
-    limit = setting_text(records[0].settings["time_limit"])
-    say(console, f"{method} on {datasets}, seed {records[0].seed}, up to {limit} s each", "bold")
+    say(console, f"{method} on {datasets}, seed {records[0].seed}{_limit_for_heading(records[0])}", "bold")
     say(console, heading_of(records))
     console.print()
 
@@ -35,6 +35,16 @@ def print_by_instance(console: Console, records: Sequence[Record], method: str) 
     columns = columns_for(records)
     _print_instances(console, records, columns)
     _print_class_means(console, records, columns)
+
+
+def _limit_for_heading(record: Record) -> str:
+    if record.is_debug:
+        return ", with no limit enforced"
+    if record.has_time_rule:
+        return f", under {limit_in_words(record)}"
+    if record.time_limit is None:
+        return ""
+    return f", up to {setting_text(record.time_limit)} s each"
 
 
 def _print_instances(console: Console, records: Sequence[Record], columns: Sequence[Column]) -> None:

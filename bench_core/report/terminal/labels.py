@@ -1,12 +1,14 @@
 """Naming the variants of a sweep. A variant is a version of an algorithm, with its values of the swept settings."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 
-from bench_core.analysis.variants import setting_word, settings_of
+from bench_core.analysis.variants import setting_words, swept_settings
 from bench_core.analysis.versions import version_names, version_of
 from bench_core.runner.record import Record
 
 _ONLY_SPLIT_THE_WORK = ("dataset.shard", "dataset.only")  # sweeping these makes no variants
+_CONDITIONS = ("dataset", "problem.")
 
 
 class Labels:
@@ -15,6 +17,12 @@ class Labels:
     def __init__(self, records: Sequence[Record], swept: Sequence[str]) -> None:
         self._version_names = version_names(records)
         self._swept = [key for key in swept if key not in _ONLY_SPLIT_THE_WORK]
+
+        by_label = defaultdict(list)
+        for record in records:
+            if record.label is not None:
+                by_label[record.label].append(record)
+        self._varying = {label: swept_settings(labelled) for label, labelled in by_label.items()}
 
     def knows(self, record: Record) -> bool:
         """Return whether a record's version is among those that have a name."""
@@ -26,14 +34,12 @@ class Labels:
 
     def variant(self, record: Record) -> str:
         """Return the name of a record's variant, such as `mine rounds=9`."""
-        return " ".join([self.version(record), *_setting_words(record, self._swept)])
+        keys = self._swept
+        if record.label is not None:  # it stands for all the settings that its records share
+            keys = [key for key in keys if key in self._varying[record.label] or key.startswith(_CONDITIONS)]
+        return " ".join([self.version(record), *setting_words(record, keys)])
 
     def conditions(self, record: Record) -> tuple[str, ...]:
         """Return the swept settings of a record's dataset and rules. Only variants that share them can be ranked."""
-        keys = [key for key in self._swept if key.startswith(("dataset", "problem."))]
-        return tuple(_setting_words(record, keys))
-
-
-def _setting_words(record: Record, keys: Sequence[str]) -> list[str]:
-    settings = settings_of(record)
-    return [setting_word(key, settings[key]) for key in keys if key in settings]
+        keys = [key for key in self._swept if key.startswith(_CONDITIONS)]
+        return tuple(setting_words(record, keys))
