@@ -3,6 +3,7 @@
 from bench_core.catalog.benchmarks import benchmark_datasets
 from bench_core.catalog.files import Files
 from bench_core.catalog.problems import STANDARD_PROBLEMS
+from bench_core.catalog.uniform import Uniform
 from bench_core.formats.reading import Format
 from bench_core.formats.solomon import Solomon
 from bench_core.formats.table.stops import Table
@@ -13,8 +14,8 @@ from bench_core.plugin.hooks import Dataset, hookimpl
 
 @hookimpl
 def bench_datasets() -> list[type[Dataset]]:
-    """Return the standard benchmarks, and the dataset `files` for a user's own instances."""
-    return [*benchmark_datasets(), Files]
+    """Return the standard benchmarks, random instances, and the dataset `files` for a user's own instances."""
+    return [*benchmark_datasets(), Uniform, Files]
 
 
 @hookimpl

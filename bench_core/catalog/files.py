@@ -3,12 +3,15 @@
 import glob
 import os
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
 from bench_core.catalog.names import names_for, natural_order
-from bench_core.errors import UsageError
+from bench_core.errors import InputError, UsageError
+from bench_core.formats.arrays import is_npz
+from bench_core.formats.batches import Batch, BatchRow, read_batch
 from bench_core.plugin.hooks import Entry
 
 # Files that often lie beside instances, and are passed over.
@@ -20,10 +23,10 @@ _OTHER_STEMS = {"readme", "license", "licence", "sha256sums", "thumbs", "desktop
 class Reading:
     """These settings supply what a file may leave unsaid. They are keywords of `read_instance`."""
 
-    capacity: float | None = None  # for a table that has none
+    capacity: float | None = None  # what a vehicle holds, for a table or a batch that does not say
     matrix: str | None = None  # a table of travel times
-    sheet: str | None = None
-    encoding: str | None = None
+    sheet: str | None = None  # of a workbook in which several hold stops
+    encoding: str | None = None  # such as cp1250; by default it is guessed
 
     def __post_init__(self) -> None:
         if self.capacity is not None and not self.capacity > 0:
@@ -45,16 +48,22 @@ class Files(Reading):
 
     name = "files"
 
-    path: str
+    path: str  # a file, a folder or a glob
 
     def instances(self) -> list[Entry]:
-        """Return an entry for each file that may be an instance, in natural order.
+        """Return an entry for each file that may be an instance, in natural order, and for each row of a batch.
 
         Unless `path` names one file, hidden files, solutions, documents and the like are passed over.
         """
         paths = self._paths()
         names = names_for(paths)
-        return [Entry(name, path, reading=self.keywords()) for name, path in zip(names, paths, strict=True)]
+        return [entry for name, path in zip(names, paths, strict=True) for entry in self._entries_of(name, path)]
+
+    def _entries_of(self, name: str, path: Path) -> list[Entry]:
+        if self.matrix is None and is_npz(path):
+            with suppress(InputError):  # as for any other file, its own task will report that
+                return batch_entries(name, read_batch(path, self.capacity))
+        return [Entry(name, path, reading=self.keywords())]
 
     def _paths(self) -> list[Path]:
         given = Path(self.path).expanduser()
@@ -72,6 +81,11 @@ class Files(Reading):
                 if not is_matrix and _may_be_instance(file):
                     found.add(file)
         return sorted(found, key=lambda file: natural_order(str(file)))
+
+
+def batch_entries(name: str, batch: Batch) -> list[Entry]:
+    """Return an entry for each row of a batch, named as in `vrp100-0`."""
+    return [Entry(f"{name}-{row}", BatchRow(batch, row)) for row in range(len(batch))]
 
 
 def _glob(pattern: Path) -> list[Path]:

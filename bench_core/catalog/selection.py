@@ -11,6 +11,7 @@ from bench_core.catalog import downloads
 from bench_core.catalog.benchmarks import with_published_fleet
 from bench_core.catalog.names import names_for
 from bench_core.errors import BenchError, UsageError, describe, unknown
+from bench_core.formats.batches import BatchRow
 from bench_core.model.definition import ProblemDefinition
 from bench_core.model.instance import Instance
 from bench_core.plugin.hooks import Dataset, Download, Entry
@@ -25,7 +26,7 @@ class Filter:
     only: list[str] | None = None  # globs on instance names
     customers: int | None = None  # keep only the first so many
     shard: int = 0  # of `shards` equal parts, counted from 0
-    shards: int = 1
+    shards: int = 1  # into how many parts the dataset is cut, such as for the jobs of a cluster
 
     def __post_init__(self) -> None:
         if self.customers is not None and self.customers < 0:
@@ -80,6 +81,8 @@ class Selection:
         """
         if isinstance(entry.origin, Instance):
             instance = entry.origin
+        elif isinstance(entry.origin, BatchRow):
+            instance = entry.origin.batch.instance(entry.origin.row)
         elif isinstance(entry.origin, Download):
             instance = self._read(entry, self._local_copy(entry.origin))
         else:

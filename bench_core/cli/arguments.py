@@ -1,7 +1,7 @@
 """Reading the arguments of a sub-command, which Hydra does not see."""
 
 import json
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -49,6 +49,11 @@ def split_arguments(
     return paths, given
 
 
+def settings_under(prefix: str, given: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the settings that begin with a prefix such as `dataset.`, by the rest of their names."""
+    return {key.removeprefix(prefix): value for key, value in given.items() if key.startswith(prefix)}
+
+
 def _is_path(word: str) -> bool:
     """Return whether a word is a path and no setting. A path may have a `=` in it."""
     if word.startswith("--"):
@@ -66,4 +71,6 @@ def _converted(text: str) -> Any:
     if text.startswith(("[", "{")):
         with suppress(ValueError):
             return json.loads(text)
+    if text.startswith("[") and text.endswith("]"):  # as Hydra takes a list of names, without quotes
+        return [item.strip() for item in text[1:-1].split(",")]
     return _CONSTANTS.get(text.lower(), text)

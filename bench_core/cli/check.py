@@ -12,7 +12,7 @@ from bench_core.catalog.selection import Filter, Selection, select
 from bench_core.certificates.claim import Rejected, Undecided
 from bench_core.certificates.file import CertificateFile, is_certificate
 from bench_core.certificates.kinds import verify
-from bench_core.cli.arguments import split_arguments
+from bench_core.cli.arguments import settings_under, split_arguments
 from bench_core.cli.progress import TerminalProgress
 from bench_core.errors import UsageError, unknown
 from bench_core.formats.decoding import read_text
@@ -45,7 +45,7 @@ def main(arguments: Sequence[str]) -> int:
 
     instance_name, path = paths
     problem_name = given.get("problem")
-    problem_settings = _settings_under("problem.", given)
+    problem_settings = settings_under("problem.", given)
     selection = _select(instance_name, given)
 
     text = read_text(Path(path))
@@ -131,13 +131,9 @@ def _setting_names(arguments: Sequence[str]) -> list[str]:
     return ["problem", *of_problem, "dataset", "dataset.customers", *of_source]
 
 
-def _settings_under(prefix: str, given: dict[str, Any]) -> dict[str, Any]:
-    return {key.removeprefix(prefix): value for key, value in given.items() if key.startswith(prefix)}
-
-
 def _select(name: str, given: dict[str, Any]) -> Selection:
     """Return a selection of one instance: that of the named dataset, else the file, else the benchmark's."""
-    dataset_settings = _settings_under("dataset.", given)
+    dataset_settings = settings_under("dataset.", given)
     if "dataset" in given:
         return _select_from_dataset(name, given["dataset"], dataset_settings)
 

@@ -25,6 +25,10 @@ Usage:
                                             verify a bound on the fleet
   python -m bench_core report FOLDER... [--output FILE] [--figures FOLDER]
                                             compare; .html .tex .md .csv .json
+  python -m bench_core report FOLDER... --table instances|classes
+                                            a table for a paper
+  python -m bench_core import SOURCE --name NAME --into FOLDER dataset=NAME ...
+                                            check and add other people's results
   python -m bench_core reproduce PAPER [--quick]
                                             a paper's tables beside ours
   python -m bench_core download DATASET     fetch a dataset for use offline
@@ -68,6 +72,7 @@ _COMMANDS = {
     "list": "listing",
     "check": "check",
     "report": "report",
+    "import": "importing",
     "reproduce": "reproduce",
     "download": "download",
     "new-plugin": "new_plugin",

@@ -76,6 +76,11 @@ def parse_solution(text: str, problem: Problem, origin: str | PathLike[str] = "t
     return _parse_route_lines(text, path, problem)
 
 
+def has_routes(text: str) -> bool:
+    """Return whether a text has a line of a route, or a tour. It may still be no whole solution."""
+    return is_tour(text) or any(_ROUTE.fullmatch(line.text) for line in lines(text, Path()))
+
+
 def format_solution(problem: Problem, verdict: Verdict) -> str:
     """Return the text of a checked solution in CVRPLIB's layout."""
     text_lines = _route_lines(problem, [schedule.route for schedule in verdict.schedules])

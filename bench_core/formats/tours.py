@@ -44,7 +44,7 @@ def read_tour(text: str, path: Path, problem: Problem) -> tuple[Route, ...]:
         raise layout.last_line.error(f"the tour has {len(tour)} nodes, but its DIMENSION is {dimension}")
     if _DEPOT not in tour:
         raise section.heading.error(f"the tour never visits the depot, which is node {file_numbers[_DEPOT]}")
-    return _cut_at_depot(tour)
+    return cut_at_depot(tour)
 
 
 def stated_tour_cost(text: str, problem: Problem) -> Decimal | None:
@@ -80,7 +80,7 @@ def _read_nodes(section: Section, file_numbers: Sequence[int]) -> tuple[list[int
     return tour, is_ended
 
 
-def _cut_at_depot(tour: list[int]) -> tuple[Route, ...]:
+def cut_at_depot(tour: list[int]) -> tuple[Route, ...]:
     """Return the runs of customers between visits to the depot. The tour is a cycle, so it may begin inside a route."""
     start = tour.index(_DEPOT)
     from_depot = tour[start:] + tour[:start]

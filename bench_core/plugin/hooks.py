@@ -7,6 +7,7 @@ from typing import Any, Protocol
 
 import pluggy
 
+from bench_core.formats.batches import BatchRow
 from bench_core.formats.reading import Format
 from bench_core.model.definition import ProblemDefinition
 from bench_core.model.instance import Instance
@@ -76,7 +77,7 @@ class Entry:
 
     Attributes:
         name: The instance's name in tables. It must be unique in the dataset.
-        origin: A file, a file to download, or the instance itself.
+        origin: A file, a file to download, or the instance itself. Only our own datasets have rows of a batch.
         customers: If given, only the first so many customers are kept.
         distances: If given, it replaces the file's rounding of arcs. It applies by default under a problem that
             prescribes no rounding, such as `distance`.
@@ -84,7 +85,7 @@ class Entry:
     """
 
     name: str
-    origin: Path | Download | Instance
+    origin: Path | Download | Instance | BatchRow
     customers: int | None = None
     distances: Convention | None = None
     reading: Mapping[str, Any] = field(default_factory=dict, hash=False)

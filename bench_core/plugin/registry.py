@@ -8,7 +8,9 @@ from typing import Any, NamedTuple
 
 import pluggy
 
-from bench_core.errors import UsageError, describe, unknown
+from bench_core.errors import InputError, UsageError, describe, unknown
+from bench_core.formats.arrays import is_npz
+from bench_core.formats.batches import read_batch
 from bench_core.formats.further import FurtherData
 from bench_core.formats.reading import Format, read_with
 from bench_core.formats.table.stops import Table
@@ -182,6 +184,9 @@ def read_instance(
     """
     installed = registry()
     definition = None if problem is None else installed.problem(problem)
+    if is_npz(Path(path)):
+        return _only_instance_of_batch(Path(path), capacity, matrix)
+
     further = FurtherData(definition, tuple(installed.problems.values()))
     matrix_path = None if matrix is None else Path(matrix).expanduser()
     table = Table(capacity, matrix_path, encoding, further)
@@ -191,6 +196,17 @@ def read_instance(
     if matrix is not None:  # any other format brings its distances, and would ignore the matrix in silence
         formats = [table]
     return read_with(formats, Path(path), encoding, sheet)
+
+
+def _only_instance_of_batch(path: Path, capacity: float | None, matrix: object) -> Instance:
+    if matrix is not None:
+        raise InputError(path, None, "this is a batch of instances, and dataset.matrix needs a table of stops")
+
+    batch = read_batch(path, capacity)
+    if len(batch) > 1:
+        example = f"{path.stem}-0 with dataset=files dataset.path={path}"
+        raise InputError(path, None, f"it holds {len(batch)} instances. Name one of them, such as {example}")
+    return batch.instance(0)
 
 
 def _package_of(point: EntryPoint) -> Package:

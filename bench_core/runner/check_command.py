@@ -6,6 +6,7 @@ from typing import Any
 from bench_core.catalog.files import Files, Reading
 from bench_core.catalog.posing import instance_named, settings_of_problem
 from bench_core.catalog.selection import Filter
+from bench_core.formats.arrays import is_npz
 from bench_core.paths import short_path
 from bench_core.plugin import settings
 from bench_core.plugin.hooks import Download
@@ -50,7 +51,7 @@ def _instance_and_settings(record: Record) -> tuple[str, dict[str, Any]] | None:
     path = Path(record.location)
     if _is_whole_benchmark_file(record):
         instance = record.instance
-    elif dataset == Files.name and path.is_file():
+    elif dataset == Files.name and path.is_file() and not is_npz(path):
         instance = short_path(path)
         given |= {f"dataset.{name}": value for name, value in reading_settings(record).items()}
     else:

@@ -54,8 +54,22 @@ def task_name(job: Job, record: Record) -> str:
     instance = (record.instance, record.fingerprint or record.slot)  # an unreadable file has no fingerprint
     problem = (record.rules.as_settings(), record.fleet_limit)
     method = (record.algorithm, record.algorithm_version, settings.values(job.algorithm))
-    digest = _digest(instance, problem, method, conditions)
+    return _readable_name(record, _digest(instance, problem, method, conditions))
 
+
+def imported_names(record: Record, content: str) -> tuple[str, str]:
+    """Return the task and the slot of an imported result, whose `content` is given as a hash.
+
+    A result that is imported again with another content takes the slot, and the old record is superseded.
+    """
+    method = (record.algorithm, record.algorithm_version)
+    size = (record.settings.get("dataset"), record.settings.get("dataset.customers"))
+    slot = _digest(method, record.rules.as_settings(), record.instance, record.location, size, record.seed)
+    digest = _digest(slot, record.fingerprint, record.problem_code, content, record.stated)
+    return _readable_name(record, digest), slot
+
+
+def _readable_name(record: Record, digest: str) -> str:
     method_name = record.label or record.algorithm
     name = f"{method_name[:_ALGORITHM_LENGTH]}-{record.instance[-_INSTANCE_LENGTH:]}-s{record.seed}-{digest}"
     return re.sub(r"[^A-Za-z0-9_.-]|^[.-]", "_", name)  # a first dot would hide the file, and a dash read as an option

@@ -5,7 +5,7 @@ import math
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, fields, is_dataclass
-from typing import Any, Literal, NamedTuple, Self
+from typing import Any, Final, Literal, NamedTuple, Self
 
 from bench_core.errors import BenchError
 from bench_core.model.objective import Objective
@@ -35,6 +35,11 @@ Status = Literal[
     "error",
     "out_of_memory",
 ]
+
+
+# An imported record has one of these as its `algorithm_version`.
+IMPORTED: Final = "imported"  # routes, which we have checked
+UNCHECKED: Final = "unchecked"  # numbers without routes; it is their status too
 
 
 class Outcome(NamedTuple):
@@ -101,9 +106,9 @@ class Record:
         unscaled_limit: The fixed limit from which a protocol or `time_scale` made the task's, or else None.
         rejected_routes: The routes that failed the checker, if they made the task `invalid`.
         imported_from: The name of the file or folder that the result was imported from. It is empty if we ran the task.
-            The `seconds` of an imported result are its authors' word.
-        stated: In an `unchecked` record, the numbers as their source states them. `best` and `mean` each map levels to
-            values, and `runs` is the number of runs behind them. Any of the three may be absent.
+        stated: The numbers of an imported result that we could not check. No other field holds such a number.
+            `seconds` is its time. In an `unchecked` record, `best` and `mean` each map levels to values, and `runs` is
+            the number of runs behind them. Any of the four may be absent.
     """
 
     task: str

@@ -67,7 +67,7 @@ class Resume:
         mended: set[str] = set()
         for record in self._store.records():
             is_same_method = record.algorithm == self._algorithm and record.label == self._template.label
-            if not is_same_method or record.is_debug:
+            if not is_same_method or record.is_debug or record.imported_from:
                 continue
             if record.code == self._code or _is_algorithm_failure(record):
                 mended |= {record.code, *record.mends}

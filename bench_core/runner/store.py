@@ -102,7 +102,7 @@ class Store:
 
         They come without the bulky fields that no table shows, so that a large study needs little memory.
         """
-        records = _without_bulk(self.records())
+        records = without_bulk(self.records())
         asked_records = [record for record in records if record.task in asked]
         taken_slots = {record.slot for record in asked_records}
 
@@ -210,7 +210,7 @@ def _certificate_of(record: Record) -> CertificateFile:
     )
 
 
-def _without_bulk(records: Iterable[Record]) -> list[Record]:
+def without_bulk(records: Iterable[Record]) -> list[Record]:
     """Return the records without the fields that no table shows. Equal settings and rules become one object."""
     by_repr: dict[str, Any] = {}
 

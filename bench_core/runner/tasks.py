@@ -10,6 +10,7 @@ from bench_core.catalog.posing import pose
 from bench_core.catalog.problems import STANDARD_PROBLEMS
 from bench_core.catalog.selection import Selection
 from bench_core.errors import BenchError, UsageError
+from bench_core.formats.batches import BatchRow
 from bench_core.model.definition import DefinitionError
 from bench_core.model.instance import Instance
 from bench_core.model.problem import Problem
@@ -63,7 +64,7 @@ class Tasks:
 
     def plan(self, entry: Entry) -> PlannedTask:
         """Return what is known of a task before its instance is read."""
-        location = _location(entry)
+        location = location_of(entry)
         return PlannedTask(entry.name, location, slot_of(self.job, self._rules, entry, location))
 
     def load(self, entry: Entry, planned: PlannedTask) -> Task:
@@ -75,20 +76,24 @@ class Tasks:
             return self._task(replace(record, status="error", message=str(error)), None)
 
         time_limit = self.job.time_rule.seconds_for(len(problem.customers))
-        record = replace(
-            record,
-            settings={**record.settings, "time_limit": time_limit},
-            customers=len(problem.customers),
-            fingerprint=problem.instance.fingerprint,
-            names=list(problem.instance.names or ()),
-            rules=problem.rules,
-            fleet_limit=problem.fleet_limit,
-        )
-        return self._task(record, problem)
+        record = replace(record, settings={**record.settings, "time_limit": time_limit})
+        return self._task(with_problem(record, problem), problem)
 
     def _task(self, record: Record, problem: Problem | None) -> Task:
         """Return the task of a record, under the name that the record's content gives it."""
         return Task(replace(record, task=task_name(self.job, record)), problem)
+
+
+def with_problem(record: Record, problem: Problem) -> Record:
+    """Return the record with the fields that are known once its instance has been read and posed."""
+    return replace(
+        record,
+        customers=len(problem.customers),
+        fingerprint=problem.instance.fingerprint,
+        names=list(problem.instance.names or ()),
+        rules=problem.rules,
+        fleet_limit=problem.fleet_limit,
+    )
 
 
 def _check_rules_fit(selection: Selection, rules: Rules) -> None:
@@ -135,7 +140,7 @@ def _template(job: Job, rules: Rules, progress: Progress) -> Record:
         fingerprint=None,
         location="",
         rules=rules,
-        problem_code=_problem_code(rules),
+        problem_code=problem_code_of(rules),
         seed=job.options.seed,
         settings={**job.settings(), "time_limit": job.time_rule.seconds_for(None)},
         status="no_result",
@@ -148,7 +153,7 @@ def _template(job: Job, rules: Rules, progress: Progress) -> Record:
     return record
 
 
-def _problem_code(rules: Rules) -> str:
+def problem_code_of(rules: Rules) -> str:
     """Return a hash of a plugin problem's source, so that an edit to its rules runs its tasks again."""
     if rules.name in STANDARD_PROBLEMS:
         return ""
@@ -156,10 +161,12 @@ def _problem_code(rules: Rules) -> str:
     return source_of(problem_named(rules.name), with_parents=False).hash
 
 
-def _location(entry: Entry) -> str:
+def location_of(entry: Entry) -> str:
     """Return the URL or the absolute path of an instance's file. It is empty for an instance given as an object."""
     if isinstance(entry.origin, Download):
         return entry.origin.url
+    if isinstance(entry.origin, BatchRow):
+        return entry.origin.batch.location
     if isinstance(entry.origin, Instance):
         return ""
     return str(Path(entry.origin).resolve())

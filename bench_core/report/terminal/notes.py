@@ -20,17 +20,20 @@ _FEW_TASKS = 5  # up to this many, each one's message is printed, and else only 
 _MOST_NOTES = 20
 
 
-def print_notes(console: Console, records: Sequence[Record], folder: Path, labels: Labels) -> None:
+def print_notes(
+    console: Console, records: Sequence[Record], folder: Path, labels: Labels, *, every_message: bool = False
+) -> None:
     """Print the tasks' messages, failures first, and any caveat on the best-known values.
 
-    Tasks of one algorithm with the same status and message share a note.
+    Tasks of one algorithm with the same status and message share a note. Among many tasks, only the surprising messages
+    are printed, unless `every_message` is set.
     """
     are_few = len(records) <= _FEW_TASKS
     failures_first = sorted(records, key=lambda record: not record.failed)
     groups = defaultdict(list)
     for record in failures_first:
         is_surprising = record.status not in ANSWERED or record.beats_best_known
-        if record.message and (is_surprising or are_few):
+        if record.message and (is_surprising or are_few or every_message):
             groups[labels.version(record), record.status, _split_message(record)[0]].append(record)
 
     has_several_methods = len({labels.version(record) for record in records}) > 1
