@@ -6,7 +6,7 @@ solution, and the outcome is kept as a `Record`. `run_algorithm` does all of tha
 What is listed here is the public API. Every other module may change between releases.
 """
 
-from bench_core.api import load_dataset, read_records, run_algorithm
+from bench_core.api import load_dataset, read_records, read_table, run_algorithm
 from bench_core.catalog.problems import InstalledProblems
 from bench_core.errors import BenchError, InputError, Unsupported, UsageError
 from bench_core.formats.reading import Format
@@ -66,6 +66,7 @@ __all__ = [
     "read_instance",
     "read_records",
     "read_solution",
+    "read_table",
     "run_algorithm",
     "tolerance_at",
     "unservable",

@@ -5,10 +5,12 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from bench_core.analysis.variants import swept_settings
 from bench_core.catalog.selection import Filter, select
 from bench_core.errors import UsageError
+from bench_core.formats.decoding import read_bytes
 from bench_core.model.instance import Instance
 from bench_core.model.rules import Rules
 from bench_core.plugin.flaws import find_flaw
@@ -16,7 +18,9 @@ from bench_core.plugin.hooks import Algorithm, Dataset, Entry
 from bench_core.plugin.registry import registry
 from bench_core.plugin.settings import configure
 from bench_core.progress import Progress
-from bench_core.report.finish import write_table
+from bench_core.report.data_frame import data_frame
+from bench_core.report.finish import RESULTS, write_table
+from bench_core.report.results_csv import results_csv
 from bench_core.runner.cores import Cores
 from bench_core.runner.execution import Tally, execute
 from bench_core.runner.job import Job, make_dataset
@@ -24,6 +28,9 @@ from bench_core.runner.options import Options
 from bench_core.runner.record import Record
 from bench_core.runner.rejected import BEFORE_COMMAND
 from bench_core.runner.store import Store
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 def load_dataset(name: str, **settings: Any) -> dict[str, Instance]:
@@ -147,6 +154,27 @@ def read_records(folder: str | PathLike[str]) -> list[Record]:
     if not Path(folder, "records").is_dir():
         raise UsageError(f"{folder} is not the folder of a run: it has no records/")
     return list(Store(Path(folder), Progress().warn).records())
+
+
+def read_table(folder: str | PathLike[str]) -> "pd.DataFrame":
+    """Return the rows and columns of a run's results.csv as a pandas DataFrame.
+
+    Numbers are numbers, text is as it was given, and an empty cell is missing. If a run has not yet written the file,
+    the table is made from its records.
+
+    Args:
+        folder: The folder of a run or a sweep.
+
+    Raises:
+        UsageError: The folder has neither results.csv nor `records/`.
+        InputError: A file cannot be read.
+    """
+    path = Path(folder, RESULTS)
+    if path.exists():
+        return data_frame(read_bytes(path).decode("utf-8-sig", errors="replace"))
+
+    records = read_records(folder)
+    return data_frame(results_csv(records, swept_settings(records)))
 
 
 def make_algorithm(algorithm: str | Algorithm | type[Algorithm], settings: Mapping[str, Any] | None) -> Algorithm:

@@ -1,10 +1,13 @@
-"""Grouping instances by their benchmark's classes, such as R1 with 100 customers, as the literature's tables do."""
+"""Grouping instances as the literature's tables do: by class, such as R1 with 100 customers, or by size."""
 
 from collections import defaultdict
 from collections.abc import Sequence
 
 from bench_core.analysis.study import Case
 from bench_core.catalog.names import instance_class
+
+_MOST_SINGLE_SIZES = 8  # with more different sizes, as in set X, they are put into ranges
+_RANGES_OF_SIZE = 5
 
 
 def cases_by_class(cases: Sequence[Case]) -> dict[str, list[Case]]:
@@ -29,6 +32,22 @@ def cases_by_class(cases: Sequence[Case]) -> dict[str, list[Case]]:
         else:
             classes[name].append(case)
     return classes
+
+
+def cases_by_size(cases: Sequence[Case]) -> dict[str, list[Case]]:
+    """Return the cases under their number of customers, smallest first. One of unknown size is in every group.
+
+    Many different sizes are put into ranges with equally many of them, under names such as `100-194`.
+    """
+    sizes = sorted({case.customers for case in cases if case.customers is not None})
+    group_count = len(sizes) if len(sizes) <= _MOST_SINGLE_SIZES else _RANGES_OF_SIZE
+
+    groups = {}
+    for index in range(group_count):
+        members = sizes[len(sizes) * index // group_count : len(sizes) * (index + 1) // group_count]
+        name = str(members[0]) if len(members) == 1 else f"{members[0]}-{members[-1]}"
+        groups[name] = [case for case in cases if case.customers is None or case.customers in members]
+    return groups
 
 
 def _sizes_by_class(cases: Sequence[Case]) -> dict[str, list[int]]:

@@ -1,4 +1,4 @@
-"""The curves that a report plots: performance profiles, progress against time, and the effect of a setting."""
+"""The curves that a report plots: performance profiles, progress against time, spreads, and a setting's effect."""
 
 import math
 from collections import defaultdict
@@ -30,6 +30,7 @@ _PROGRESS_POINTS = 80
 _FIRST_MOMENT = 0.01  # seconds
 _SHORTEST_SPAN = 0.1  # seconds
 _TIME_MARGIN = 1.1
+_LEAST_SHARE = 0.001  # of the time limit
 
 
 class Curve(NamedTuple):
@@ -98,6 +99,45 @@ def progress(comparison: Comparison, method: str, kind: StepKind) -> Curve | Non
     if not is_known.any():
         return None
     return Curve(times[is_known], mean[is_known])
+
+
+def progress_by_share(comparison: Comparison, method: str) -> Curve | None:
+    """Return a method's mean excess against the share of each task's time limit, in percent.
+
+    Under a protocol, a large instance gets longer than a small one, and only the share puts them on one axis. As in
+    `progress`, the curve starts once all the tasks have a solution.
+    """
+    level = comparison.objective.first
+    shares = np.geomspace(_LEAST_SHARE, 1, _PROGRESS_POINTS)
+
+    percents_by_task = []
+    for case in comparison.solvable:
+        reference = value_at(comparison.references[case], level)
+        for record in comparison.tasks[method][case]:
+            steps = steps_of(measures.trace_of(record), "solution", level)
+            if not steps or record.time_limit is None:
+                return None
+            percents_by_task.append(_percent_off_at(shares * record.time_limit, steps, reference, level))
+
+    mean = np.mean(percents_by_task, axis=0)
+    is_known = np.isfinite(mean)
+    return Curve(100 * shares[is_known], mean[is_known]) if is_known.any() else None
+
+
+def spreads_over_seeds(comparison: Comparison, method: str) -> list[float]:
+    """Return the standard deviation of a method's excess over its seeds, on each instance that has several.
+
+    There are none if any seed has no solution, since the others would make the method look steady.
+    """
+    spreads = []
+    for case in comparison.solvable:
+        records = comparison.tasks[method][case]
+        excesses = measures.all_or_none(measures.excess(comparison, case, record) for record in records)
+        if not excesses:
+            return []
+        if len(excesses) > 1:
+            spreads.append(float(np.std(excesses)))
+    return spreads
 
 
 def _percent_off_at(times: Floats, steps: list[Step], reference: float, level: Level) -> Floats:

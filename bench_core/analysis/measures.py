@@ -67,7 +67,7 @@ def bound(comparison: Comparison, _: Case, record: Record) -> float | None:
 
 def excess(comparison: Comparison, case: Case, record: Record) -> float | None:
     """Return by how many percent the solution is worse than the reference, at the first level of the objective."""
-    return _worse_than_reference(comparison, case, record, comparison.objective.first)
+    return _worse_than_reference(comparison, case, score_of(record), comparison.objective.first)
 
 
 def gap(comparison: Comparison, case: Case, record: Record) -> float | None:
@@ -75,21 +75,25 @@ def gap(comparison: Comparison, case: Case, record: Record) -> float | None:
 
     Where vehicles come first, that is the next level, and there is a gap only if the vehicles are equal.
     """
+    return gap_of(comparison, case, score_of(record))
+
+
+def gap_of(comparison: Comparison, case: Case, values: object) -> float | None:
+    """Return the gap of a score, or of a mapping from levels to values."""
     objective = comparison.objective
-    if objective.gap_level != objective.first and excess(comparison, case, record) != 0:
+    if objective.gap_level != objective.first and _worse_than_reference(comparison, case, values, objective.first) != 0:
         return None
-    return _worse_than_reference(comparison, case, record, objective.gap_level)
+    return _worse_than_reference(comparison, case, values, objective.gap_level)
 
 
-def _worse_than_reference(comparison: Comparison, case: Case, record: Record, level: Level) -> float | None:
+def _worse_than_reference(comparison: Comparison, case: Case, values: object, level: Level) -> float | None:
     reference = comparison.references[case]
-    value = value_at(score_of(record), level)
+    value = value_at(values, level)
     target = value_at(reference, level)
     if value is None or target is None:
         return None
 
-    is_rounded = comparison.has_best_known(case) and not level.whole
-    precision = reference.precision if is_rounded else 0.0
+    precision = 0.0 if level.whole else comparison.precision_of(case)
     return level.sign * percent_above(value, target, precision) + 0.0  # adding 0.0 turns -0.0 into 0.0
 
 
@@ -119,13 +123,13 @@ def spread(comparison: Comparison, method: str, case: Case) -> Spread:
 
 def over_seeds(comparison: Comparison, method: str, measure: Measure, case: Case) -> float | None:
     """Return a measure's mean on one instance, or None unless every seed has a value."""
-    values = _all_or_none(measure(comparison, case, record) for record in comparison.tasks[method][case])
+    values = all_or_none(measure(comparison, case, record) for record in comparison.tasks[method][case])
     return fmean(values) if values else None
 
 
 def total_of(comparison: Comparison, method: str, measure: Measure, cases: Sequence[Case]) -> float | None:
     """Return the sum over instances of the means over seeds, or None unless every task has a value."""
-    means = _all_or_none(over_seeds(comparison, method, measure, case) for case in cases)
+    means = all_or_none(over_seeds(comparison, method, measure, case) for case in cases)
     return math.fsum(means) if means else None
 
 
@@ -135,7 +139,7 @@ def mean_of(comparison: Comparison, method: str, measure: Measure, cases: Sequen
     return None if total is None else total / len(cases)
 
 
-def _all_or_none(values: Iterable[float | None]) -> list[float]:
+def all_or_none(values: Iterable[float | None]) -> list[float]:
     """Return the values, or none at all if one of them is absent."""
     found = []
     for value in values:
@@ -154,9 +158,12 @@ def mean_integral(comparison: Comparison, method: str) -> float | None:
     """Return a method's mean primal integral over instances and seeds.
 
     It is None unless one cost is the whole objective, the method is judged by its solutions, and a case is solvable.
+    An imported method has none either, since it is unknown when its solutions were found.
     """
     is_one_cost = comparison.levels == (comparison.objective.cost_level,)
     if not is_one_cost or method not in comparison.solvers or not comparison.solvable:
+        return None
+    if comparison.is_imported(method):
         return None
     return fmean(_integral(comparison, method, case) for case in comparison.solvable)
 
@@ -169,7 +176,11 @@ def _integral(comparison: Comparison, method: str, case: Case) -> float:
 
     level = comparison.objective.first
     best = value_at(comparison.references[case], level)
-    return fmean(primal_integral(trace_of(record), best, record.settings["time_limit"], level) for record in records)
+    integrals = []
+    for record in records:
+        limit = record.time_limit  # only a task that is missing or could not read its instance has none
+        integrals.append(WORST_INTEGRAL if limit is None else primal_integral(trace_of(record), best, limit, level))
+    return fmean(integrals)
 
 
 def seconds_to_proof(comparison: Comparison, method: str) -> float | None:

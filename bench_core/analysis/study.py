@@ -45,11 +45,26 @@ class Comparison:
         tasks: `tasks[method][case]` has a record for each seed.
         swept: The settings that tell an algorithm's methods apart.
         version_names: What each version of an algorithm is called in tables.
+        unchecked: The same as `tasks`, for numbers that came without routes. They are in no ranking and no test, and
+            are never a reference. Only the members that speak of all records or all cases include them.
     """
 
     tasks: dict[str, dict[Case, list[Record]]]
     swept: list[str] = field(default_factory=list)
     version_names: Mapping[Version, str] = field(default_factory=dict)
+    unchecked: dict[str, dict[Case, list[Record]]] = field(default_factory=dict)
+
+    @cached_property
+    def all_records(self) -> list[Record]:
+        """Return `records`, and then the unchecked ones."""
+        unchecked = [record for cases in self.unchecked.values() for records in cases.values() for record in records]
+        return [*self.records, *unchecked]
+
+    @cached_property
+    def all_cases(self) -> dict[Case, list[Record]]:
+        """Return all the records on each case, in the order of `by_case`."""
+        cases = group_by_case(self.all_records)
+        return {case: cases[case] for case in sorted(cases, key=_case_order)}
 
     @cached_property
     def records(self) -> list[Record]:
@@ -67,7 +82,7 @@ class Comparison:
     @cached_property
     def objective(self) -> Objective:
         """Return the objective, which all the records share."""
-        return self.records[0].rules.objective
+        return self.all_records[0].rules.objective
 
     @property
     def levels(self) -> tuple[Level, ...]:
@@ -91,12 +106,13 @@ class Comparison:
     @cached_property
     def solvable(self) -> list[Case]:
         """Return the shared cases on which a solution is expected: all but those that are proven to have none."""
-        return [case for case in self.shared if case in self.best or not self._is_infeasible(case)]
+        return [case for case in self.shared if self.is_solvable(case)]
 
-    def _is_infeasible(self, case: Case) -> bool:
-        return any(
+    def is_solvable(self, case: Case) -> bool:
+        """Return whether the case has a solution, or at least is not proven to have none."""
+        return case in self.best or not any(
             record.status == "infeasible" or (record.best_known and record.best_known.infeasible)
-            for _, record in self.by_case[case]
+            for record in self.all_cases[case]
         )
 
     def longest_limit(self, case: Case) -> float:
@@ -121,10 +137,10 @@ class Comparison:
     @cached_property
     def references(self) -> dict[Case, Any]:
         """Return what each case's gaps are taken to: the best known, else these methods' best score, else None."""
-        return {case: self._best_known(case) or self.best_score(case) for case in self.by_case}
+        return {case: self._best_known(case) or self.best_score(case) for case in self.all_cases}
 
     def _best_known(self, case: Case) -> BestKnown | None:
-        for _, record in self.by_case[case]:
+        for record in self.all_cases[case]:
             if value_at(record.best_known, self.objective.first) is not None:
                 return record.best_known
         return None
@@ -132,6 +148,14 @@ class Comparison:
     def has_best_known(self, case: Case) -> bool:
         """Return whether the case's reference is a published value, which no result in the report can move."""
         return isinstance(self.references[case], BestKnown)
+
+    def precision_of(self, case: Case) -> float:
+        """Return how far the case's true reference may lie from a published one, which is rounded."""
+        return float(self.references[case].precision) if self.has_best_known(case) else 0.0
+
+    def is_imported(self, method: str) -> bool:
+        """Return whether a method's results were imported, so that we know nothing of their times or limits."""
+        return any(records[0].imported_from for records in self.tasks[method].values())
 
     @cached_property
     def solvers(self) -> list[str]:
@@ -253,7 +277,7 @@ def _comparison(records: list[Record], names: Mapping[Version, str]) -> Comparis
     """
     by_algorithm = defaultdict(list)
     for record in sorted(records, key=lambda record: (record.algorithm, record.seed)):
-        by_algorithm[record.algorithm, name_of(record)].append(record)
+        by_algorithm[record.algorithm, name_of(record), bool(record.imported_from)].append(record)
 
     by_method = defaultdict(list)
     swept: dict[str, None] = {}
@@ -264,5 +288,11 @@ def _comparison(records: list[Record], names: Mapping[Version, str]) -> Comparis
             method = " ".join([names[version_of(record)], *setting_words(record, keys)])
             by_method[method].append(record)
 
-    tasks = {method: group_by_case(by_method[method]) for method in sorted(by_method, key=natural_order)}
-    return Comparison(tasks, list(swept), names)
+    tasks = {}
+    unchecked = {}
+    for method in sorted(by_method, key=natural_order):
+        if by_method[method][0].is_unchecked:
+            unchecked[method] = group_by_case(by_method[method])
+        else:
+            tasks[method] = group_by_case(by_method[method])
+    return Comparison(tasks, list(swept), names, unchecked)

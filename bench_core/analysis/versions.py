@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from bench_core.runner.record import Record
+from bench_core.runner.record import IMPORTED, Record
 
 _SHORT_HASH = 6  # digits: few enough for a table, and two sources seldom share them
 
@@ -28,8 +28,10 @@ def version_of(record: Record) -> Version:
 
 
 def name_of(record: Record) -> str:
-    """Return a record's label, or else its algorithm's name. A debug run never shares a name with a measured one."""
+    """Return a record's label, or else its algorithm's name. A debug run and unchecked numbers say so in theirs."""
     name = record.label or record.algorithm
+    if record.is_unchecked:
+        return f"{name} (unchecked)"
     return f"{name} (debug)" if record.is_debug else name
 
 
@@ -67,7 +69,7 @@ def _name(version: Version, versions: Collection[Version]) -> str:
     if len(namesakes) < len(with_same_name):  # one label for two algorithms
         parts.append(version.algorithm)
     if any(other.stated != version.stated for other in namesakes):
-        parts.append(f"version {version.stated or 'unstated'}")
+        parts.append(IMPORTED if version.stated == IMPORTED else f"version {version.stated or 'unstated'}")
     if other_sources:
         short = version.source[:_SHORT_HASH]
         is_ambiguous = any(source.startswith(short) for source in other_sources)

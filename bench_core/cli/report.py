@@ -8,33 +8,44 @@ from rich.console import Console
 from bench_core.analysis.study import Comparison, read_study
 from bench_core.cli.arguments import split_arguments
 from bench_core.cli.progress import TerminalProgress
-from bench_core.errors import UsageError
+from bench_core.errors import UsageError, unknown
 from bench_core.report import exports
-from bench_core.report.tables import Section, Table, cell_text, section_of
+from bench_core.report.paper_exports import paper_csv, paper_json, paper_markdown
+from bench_core.report.paper_latex import paper_latex
+from bench_core.report.paper_tables import KINDS, PaperTable, paper_table
+from bench_core.report.tables import Section, Table, alarms_of, cell_text, section_of
+from bench_core.report.terminal.paper_table import print_paper_table
 from bench_core.report.text import make_console, print_table, say
 from bench_core.runner.store import write_atomically, writing
 
 _WRITERS = {".tex": exports.latex, ".md": exports.markdown, ".csv": exports.as_csv, ".json": exports.as_json}
+_TABLE_WRITERS = {".tex": paper_latex, ".md": paper_markdown, ".csv": paper_csv, ".json": paper_json}
 _MOST_ROWS = 60  # of a table in the terminal
 
 
 def main(arguments: Sequence[str]) -> int:
     """Print the report, and write the files that are asked for. Return 1 if it finds a contradiction, and else 0."""
-    folders, given = split_arguments(arguments, ["output", "figures"], as_text=True)
+    folders, given = split_arguments(arguments, ["output", "figures", "table"], as_text=True)
     if not folders:
         raise UsageError("name the folders of some runs, as in `report outputs/mine --output report.html`")
     output = Path(given["output"]) if "output" in given else None
     if output is not None:
         _check_output(output)
+    kind = given.get("table")
+    if kind is not None and kind not in KINDS:
+        raise unknown("table", kind, KINDS)
 
     comparisons = read_study([Path(folder) for folder in folders], TerminalProgress().warn)
-    sections = [section_of(comparison) for comparison in comparisons]
+    sections = [] if kind else [section_of(comparison) for comparison in comparisons]
+    tables = _paper_tables(comparisons, kind) if kind else []
+    alarms = [alarm for comparison in comparisons for alarm in alarms_of(comparison)]
     console = make_console()
 
     # The files are written before anything is printed, since a reader such as `head` may end the command.
     written = []
     if output is not None:
-        _write_report(output, comparisons, sections)
+        suffix = output.suffix.lower()
+        _write(output, _tables_as(suffix, tables, alarms) if kind else _report_as(suffix, comparisons, sections))
         written.append(f"Report: {output}")
     if "figures" in given:
         count = _save_figures(Path(given["figures"]), comparisons)
@@ -42,10 +53,11 @@ def main(arguments: Sequence[str]) -> int:
 
     for section in sections:
         _print_section(console, section)
+    for table in tables:
+        print_paper_table(console, table)
     for line in written:
         say(console, line)
 
-    alarms = [alarm for section in sections for alarm in section.alarms]
     for alarm in alarms:
         say(console, alarm, "bold red")
     return 1 if alarms else 0
@@ -59,18 +71,37 @@ def _check_output(output: Path) -> None:
         raise UsageError(f"{output} is a run's own table; choose another name")
 
 
-def _write_report(output: Path, comparisons: list[Comparison], sections: list[Section]) -> None:
-    """Write the report in the format that the file's suffix names."""
+def _paper_tables(comparisons: list[Comparison], kind: str) -> list[PaperTable]:
+    """Return the table of each comparison that has solutions. Raises `UsageError` if none has."""
+    tables = [table for comparison in comparisons if (table := paper_table(comparison, kind)) is not None]
+    if not tables:
+        raise UsageError(
+            "--table compares solutions, and these methods give none. Leave it out to compare their bounds"
+        )
+    return tables
+
+
+def _report_as(suffix: str, comparisons: list[Comparison], sections: list[Section]) -> str:
+    if suffix != ".html":
+        return _WRITERS[suffix](sections)
+
+    from bench_core.report.html import html  # matplotlib takes a second to import
+
+    return html(comparisons, sections)
+
+
+def _tables_as(suffix: str, tables: list[PaperTable], alarms: list[str]) -> str:
+    if suffix != ".html":
+        return _TABLE_WRITERS[suffix](tables)
+
+    from bench_core.report.html import paper_html
+
+    return paper_html(tables, alarms)
+
+
+def _write(output: Path, text: str) -> None:
     with writing(output):
         output.parent.mkdir(parents=True, exist_ok=True)
-
-    suffix = output.suffix.lower()
-    if suffix == ".html":
-        from bench_core.report.html import html  # matplotlib takes a second to import
-
-        text = html(comparisons, sections)
-    else:
-        text = _WRITERS[suffix](sections)
     write_atomically(output, text)
 
 
@@ -83,7 +114,7 @@ def _save_figures(folder: Path, comparisons: list[Comparison]) -> int:
         folder.mkdir(parents=True, exist_ok=True)
         for number, comparison in enumerate(comparisons, start=1):
             for name, figure in figures_of(comparison).items():
-                stem = f"{number}-{comparison.records[0].rules.name}-{name}"
+                stem = f"{number}-{comparison.all_records[0].rules.name}-{name}"
                 for file_type in ("pdf", "svg"):
                     (folder / f"{stem}.{file_type}").write_bytes(rendered(figure, file_type))
                     count += 1
@@ -92,6 +123,8 @@ def _save_figures(folder: Path, comparisons: list[Comparison]) -> int:
 
 def _print_section(console: Console, section: Section) -> None:
     say(console, section.rules, "bold")
+    if section.answer:
+        say(console, section.answer)
     for flag in section.flags:
         say(console, flag, "yellow")
 

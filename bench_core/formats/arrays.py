@@ -1,4 +1,4 @@
-"""Reading numpy's .npz and .npy files, in which learned solvers keep their instances and tours. Nothing is unpickled."""
+"""Reading numpy's .npz and .npy files, in which learned solvers keep instances and tours. Nothing is unpickled."""
 
 import io
 import math

@@ -49,6 +49,16 @@ def nested_values(configured: object) -> dict[str, Any]:
     return {field.name: _as_data(getattr(configured, field.name)) for field in _fields(configured)}
 
 
+def choices(cls: type, name: str) -> list[str]:
+    """Return the values that a setting of a `Literal` or an enum can have. Any other setting gives none."""
+    hint = _type_hints(cls).get(name)
+    if typing.get_origin(hint) is Literal:
+        return list(map(setting_text, typing.get_args(hint)))
+    if isinstance(hint, type) and issubclass(hint, enum.Enum):
+        return list(hint.__members__)
+    return []
+
+
 def setting_text(value: Any) -> str:
     """Return a setting's value as it would be typed on the command line."""
     if isinstance(value, str):

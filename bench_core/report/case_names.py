@@ -17,7 +17,7 @@ def case_names(comparison: Comparison) -> dict[Case, str]:
     The cases are in the order for a table, in which those of one instance stand together.
     """
     cases_by_instance = defaultdict(list)
-    for case in comparison.by_case:
+    for case in comparison.all_cases:
         cases_by_instance[case.instance].append(case)
 
     names: dict[Case, str] = {}

@@ -16,7 +16,7 @@ SECONDS = "Time\n(s)"
 
 USUAL_DIGITS = 2
 _METRIC_DIGITS = 4
-_SUM_NOISE = 1e-4  # a sum of rounded arcs is this close to a number with their digits
+SUM_NOISE = 1e-4  # a sum of rounded arcs is this close to a number with their digits
 
 # So that the table fits the terminal.
 _MOST_METRICS = 3
@@ -125,7 +125,7 @@ def _digits(records: Sequence[Record], level: Level) -> int:
 
     digits = max(map(_digits_of_arcs, records))
     values = [value_at(record.score, level) for record in records if record.score]
-    is_finer = any(abs(value - round(value, digits)) > _SUM_NOISE for value in values)
+    is_finer = any(abs(value - round(value, digits)) > SUM_NOISE for value in values)
     return USUAL_DIGITS if is_finer else digits
 
 

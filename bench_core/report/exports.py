@@ -11,7 +11,7 @@ from bench_core.report.results_csv import csv_cell
 from bench_core.report.tables import SUMMARY, Section, Table, cell_text
 from bench_core.report.text import printable
 
-_JSON_FORMAT_VERSION = 1
+JSON_FORMAT_VERSION = 1
 
 _MARKDOWN_SPECIAL = re.compile(r"([\\`*_\[\]<>|&~#$])")
 
@@ -43,30 +43,32 @@ def markdown(sections: Sequence[Section]) -> str:
     """Return the report as Markdown, with a heading for each set of rules and for each table."""
     blocks = []
     for section in sections:
-        blocks.append(f"## {_markdown_text(section.rules)}")
-        blocks += [f"**{_markdown_text(alarm)}**" for alarm in section.alarms]
-        blocks += [_markdown_text(flag) for flag in section.flags]
+        blocks.append(f"## {markdown_text(section.rules)}")
+        blocks += [f"**{markdown_text(alarm)}**" for alarm in section.alarms]
+        blocks += [markdown_text(sentences) for sentences in (section.answer, *section.flags) if sentences]
 
         for table in section.tables:
-            blocks.append(f"### {_markdown_text(table.title)}")
+            blocks.append(f"### {markdown_text(table.title)}")
             if table.note:
-                blocks.append(_markdown_text(table.note))
+                blocks.append(markdown_text(table.note))
             blocks.append("\n".join(_markdown_table(table)))
     return "\n\n".join(blocks) + "\n"
 
 
 def _markdown_table(table: Table) -> Iterator[str]:
-    yield _markdown_row(map(_markdown_text, table.headers))
-    yield _markdown_row("---:" if is_numeric else "---" for is_numeric in numeric_columns(table))
+    yield markdown_row(map(markdown_text, table.headers))
+    yield markdown_row("---:" if is_numeric else "---" for is_numeric in numeric_columns(table))
     for row in table.rows:
-        yield _markdown_row(_markdown_text(cell_text(cell)) for cell in row)
+        yield markdown_row(markdown_text(cell_text(cell)) for cell in row)
 
 
-def _markdown_row(cells: Iterable[str]) -> str:
+def markdown_row(cells: Iterable[str]) -> str:
+    """Return a row of a Markdown table. The cells must have been escaped."""
     return f"| {' | '.join(cells)} |"
 
 
-def _markdown_text(text: str) -> str:
+def markdown_text(text: str) -> str:
+    """Return a text in which Markdown finds no markup."""
     return _MARKDOWN_SPECIAL.sub(r"\\\1", printable(text))
 
 
@@ -76,7 +78,7 @@ def latex(sections: Sequence[Section]) -> str:
     for section in sections:
         lines.append(_latex_command("section*", section.rules))
         lines += [_latex_command("textbf", alarm) + r"\par" for alarm in section.alarms]
-        lines += [_latex_text(flag) + r"\par" for flag in section.flags]
+        lines += [latex_text(sentences) + r"\par" for sentences in (section.answer, *section.flags) if sentences]
         for table in section.tables:
             lines += _latex_table(table)
 
@@ -103,15 +105,17 @@ def _latex_alignment(header: str, is_numeric: bool) -> str:
 
 
 def _latex_row(cells: Iterable[str]) -> str:
-    return " & ".join(map(_latex_text, cells)) + r" \\"
+    return " & ".join(map(latex_text, cells)) + r" \\"
 
 
 def _latex_command(name: str, text: str) -> str:
-    return "\\" + name + "{" + _latex_text(text) + "}"
+    return "\\" + name + "{" + latex_text(text) + "}"
 
 
-def _latex_text(text: str) -> str:
-    return "".join(map(_latex_character, printable(text)))
+def latex_text(text: str) -> str:
+    """Return a text that LaTeX prints as it is."""
+    escaped = "".join(map(_latex_character, printable(text)))
+    return re.sub("-(?=-)", "-{}", escaped)  # two hyphens would become a dash
 
 
 def _latex_character(char: str) -> str:
@@ -145,13 +149,14 @@ def as_csv(sections: Sequence[Section]) -> str:
 
 def as_json(sections: Sequence[Section]) -> str:
     """Return the report as JSON, in which each row of a table maps the headers to its cells."""
-    report = {"format_version": _JSON_FORMAT_VERSION, "sections": list(map(_section_data, sections))}
+    report = {"format_version": JSON_FORMAT_VERSION, "sections": list(map(_section_data, sections))}
     return json.dumps(report, indent=1) + "\n"
 
 
 def _section_data(section: Section) -> dict[str, object]:
     tables = list(map(_table_data, section.tables))
-    return {"rules": section.rules, "alarms": section.alarms, "flags": section.flags, "tables": tables}
+    sentences = {"rules": section.rules, "answer": section.answer, "alarms": section.alarms, "flags": section.flags}
+    return {**sentences, "tables": tables}
 
 
 def _table_data(table: Table) -> dict[str, object]:

@@ -46,7 +46,17 @@ def _flags_on_running(comparison: Comparison) -> Iterator[str]:
             "false if an instance has forbidden arcs or numbers above a million. Run them again."
         )
 
-    processors = sorted({record.machine.get("processor", "") for record in comparison.records})
+    imported = [method for method in comparison.tasks if comparison.is_imported(method)]
+    if imported:
+        yield (
+            f"The results of {', '.join(imported)} were imported. "
+            "Their routes are checked; their times, limits and machines are unchecked."
+        )
+    if comparison.unchecked:
+        yield f"The numbers of {', '.join(comparison.unchecked)} came without routes, and are in no ranking or test."
+
+    measured = [record for record in comparison.records if not record.imported_from]
+    processors = sorted({record.machine.get("processor", "") for record in measured})
     if len(processors) > 1:
         yield f"The machines differ: {'; '.join(processors)}."
 

@@ -11,6 +11,7 @@ from bench_core.analysis.study import Comparison
 from bench_core.report.drawings import drawings_of
 from bench_core.report.exports import numeric_columns
 from bench_core.report.figures import figures_of, rendered
+from bench_core.report.paper_tables import PaperTable
 from bench_core.report.tables import Section, cell_text
 from bench_core.runner.record import Record
 
@@ -42,17 +43,25 @@ def html(comparisons: Sequence[Comparison], sections: Sequence[Section]) -> str:
         {"section": section, "figures": _embedded_figures(comparison), "drawings": drawings_of(comparison)}
         for comparison, section in zip(comparisons, sections, strict=True)
     ]
-    records = [record for comparison in comparisons for record in comparison.records]
-
-    environment = jinja2.Environment(loader=jinja2.FileSystemLoader(Path(__file__).with_name("page")), autoescape=True)
-    environment.filters |= {"cell": cell_text, "numeric": numeric_columns}
-    return environment.get_template("page.html").render(
+    records = [record for comparison in comparisons for record in comparison.all_records]
+    return _template("page.html").render(
         parts=parts,
         versions=_versions(records),
         machines=_machines(records),
         commands=_commands(records),
         cited=_citations(records),
     )
+
+
+def paper_html(tables: Sequence[PaperTable], alarms: Sequence[str]) -> str:
+    """Return a page with nothing but a paper's tables, below any alarms."""
+    return _template("paper.html").render(tables=tables, alarms=alarms)
+
+
+def _template(name: str) -> jinja2.Template:
+    environment = jinja2.Environment(loader=jinja2.FileSystemLoader(Path(__file__).with_name("page")), autoescape=True)
+    environment.filters |= {"cell": cell_text, "numeric": numeric_columns}
+    return environment.get_template(name)
 
 
 def _embedded_figures(comparison: Comparison) -> list[tuple[str, str]]:
@@ -81,7 +90,7 @@ def _commands(records: Sequence[Record]) -> list[str]:
 
 
 def _citations(records: Sequence[Record]) -> list[str]:
-    algorithms = {record.algorithm for record in records}
+    algorithms = {record.algorithm for record in records if not record.imported_from}
     citations = [paper for names, paper in _PAPER_BY_ALGORITHMS.items() if algorithms.intersection(names.split())]
 
     datasets = {record.settings.get("dataset", "") for record in records}

@@ -38,6 +38,7 @@ def results_csv(records: Sequence[Record], swept: Sequence[str]) -> str:
     if any(record.label is not None for record in records):
         columns.append("label")
     swept = [key for key in swept if key not in COLUMNS]
+    columns += dict.fromkeys(column for record in records for column in _unchecked_values(record))
     extra_levels = dict.fromkeys(level for record in records for level in record.rules.objective.extra_levels)
     for level in extra_levels:
         columns += [level, f"{level}_bound", f"best_{level}"]
@@ -68,9 +69,27 @@ def csv_cell(value: Any, exact: bool = False) -> str:
     return setting_text(value)
 
 
+def as_written(cell: str) -> str:
+    """Return a cell's text without the apostrophe that `csv_cell` has put before it."""
+    return cell[1:] if cell.startswith("'") and cell[1:].startswith(_FORMULA_STARTS) else cell
+
+
+def _unchecked_values(record: Record) -> dict[str, Any]:
+    """Return an imported result's `stated` numbers, under columns such as `unchecked_mean_distance`."""
+    values = {}
+    for name, stated in record.stated.items():
+        if isinstance(stated, dict):
+            values |= {f"unchecked_{name}_{level}": value for level, value in stated.items()}
+        else:
+            values[f"unchecked_{name}"] = stated
+    return values
+
+
 def _values_by_column(record: Record) -> dict[str, Any]:
     values = {column: getattr(record, column, None) for column in COLUMNS}  # most columns are fields of the record
     values["problem"] = record.rules.name
+    values["label"] = record.label
+    values |= _unchecked_values(record)
     for level in (*STANDARD_LEVELS, *record.rules.objective.extra_levels):
         values[level] = value_at(record.score, level)
         values[f"{level}_bound"] = value_at(record.bounds, level)

@@ -6,14 +6,16 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from bench_core.analysis import measures, together
-from bench_core.analysis.classes import cases_by_class
+from bench_core.analysis.classes import cases_by_class, cases_by_size
 from bench_core.analysis.head_to_head import HeadToHead, compare_pairs
 from bench_core.analysis.measures import mean_of, total_of
+from bench_core.analysis.paper_tables import line_of, shown_levels
 from bench_core.analysis.ranking import best_first
 from bench_core.analysis.study import Case, Comparison
 from bench_core.analysis.together import State
 from bench_core.analysis.totals import task_counts
 from bench_core.model.objective import DISTANCE, SERVED, VEHICLES, Level, Objective, value_at
+from bench_core.report.answer import answer_of
 from bench_core.report.case_names import case_names
 from bench_core.report.columns import USUAL_DIGITS, title_of
 from bench_core.report.flags import flags_of
@@ -53,12 +55,14 @@ class Section:
         alarms: A sentence on each claim that a checked solution contradicts.
         flags: What a reader must know before trusting the comparison.
         tables: Those that have rows. The summary comes first.
+        answer: Who leads, by how much, and whether that is significant. It may be empty.
     """
 
     rules: str
     alarms: list[str]
     flags: list[str]
     tables: list[Table]
+    answer: str = ""
 
 
 def cell_text(cell: Cell) -> str:
@@ -72,28 +76,35 @@ def cell_text(cell: Cell) -> str:
 
 def section_of(comparison: Comparison) -> Section:
     """Return what a report says of a comparison. Each table lists its methods best first."""
-    names = case_names(comparison)
+    all_names = case_names(comparison)
+    names = {case: name for case, name in all_names.items() if case in comparison.by_case}
     methods = best_first(comparison)
     solvers = [method for method in methods if method in comparison.solvers]
+    pairs = compare_pairs(comparison, solvers)
 
     tables = [
         _summary(comparison, methods),
-        _head_to_head(comparison, solvers),
-        _by_class(comparison, solvers),
+        _head_to_head(comparison, pairs),
+        _by_group(comparison, solvers, "By class", "Class", cases_by_class(comparison.solvable)),
+        _by_size(comparison, solvers),
         _best_bounds_and_solutions(comparison, names),
         _by_instance(comparison, solvers, names),
+        _unchecked_numbers(comparison, all_names),
         _routes(comparison, names),
         _lost_tasks(comparison, names),
     ]
     return Section(
-        rules=heading_of(comparison.records),
-        alarms=list(_alarms(comparison, names)),
+        rules=heading_of(comparison.all_records),
+        alarms=list(alarms_of(comparison)),
         flags=list(flags_of(comparison)),
         tables=[table for table in tables if table.rows],
+        answer=answer_of(comparison, solvers, pairs),
     )
 
 
-def _alarms(comparison: Comparison, names: CaseNames) -> Iterator[str]:
+def alarms_of(comparison: Comparison) -> Iterator[str]:
+    """Yield a sentence on each claim that a checked solution contradicts."""
+    names = case_names(comparison)
     for case in comparison.by_case:
         for claimant, solver, bound in together.false_claims(comparison, case):
             refutation = f"{solver} has a checked solution"
@@ -148,8 +159,7 @@ def _totalled_levels(objective: Objective) -> list[Level]:
     return levels
 
 
-def _head_to_head(comparison: Comparison, solvers: Sequence[str]) -> Table:
-    pairs = compare_pairs(comparison, solvers)
+def _head_to_head(comparison: Comparison, pairs: Sequence[HeadToHead]) -> Table:
     level = comparison.objective.first
     note = f"The lead is in percent of the reference's {level}. p is Wilcoxon's, with Holm's correction."
     if any(pair.lead is None for pair in pairs):
@@ -177,14 +187,21 @@ def _head_to_head_row(pair: HeadToHead) -> list[Cell]:
     ]
 
 
-def _by_class(comparison: Comparison, solvers: Sequence[str]) -> Table:
+def _by_size(comparison: Comparison, solvers: Sequence[str]) -> Table:
+    groups = cases_by_size(comparison.solvable)
+    return _by_group(comparison, solvers, "By size", "Customers", groups if len(groups) > 1 else {})
+
+
+def _by_group(
+    comparison: Comparison, solvers: Sequence[str], title: str, header: str, groups: Mapping[str, Sequence[Case]]
+) -> Table:
     rows: list[list[Cell]] = []
-    for name, cases in cases_by_class(comparison.solvable).items():
+    for name, cases in groups.items():
         for method in solvers:
             vehicles = mean_of(comparison, method, measures.at_level(VEHICLES), cases)
             gap = mean_of(comparison, method, measures.gap, cases)
             rows.append([name, method, len(cases), vehicles, gap])
-    return Table("By class", "", ["Class", "Method", "Instances", "Vehicles", "Gap %"], rows)
+    return Table(title, "", [header, "Method", "Instances", "Vehicles", "Gap %"], rows)
 
 
 def _best_bounds_and_solutions(comparison: Comparison, names: CaseNames) -> Table:
@@ -228,6 +245,22 @@ def _by_instance(comparison: Comparison, solvers: Sequence[str], names: CaseName
     level = comparison.objective.first
     headers = ["Instance", "Method", "Solved", "Best", "Mean", "Spread", "Gap %"]
     return Table(f"By instance, in {level} over seeds", "", headers, rows)
+
+
+def _unchecked_numbers(comparison: Comparison, names: CaseNames) -> Table:
+    """Return a table of the numbers that were imported without routes."""
+    levels = shown_levels(comparison.objective)
+    rows: list[list[Cell]] = []
+    for case, name in names.items():
+        methods = [method for method, cases in comparison.unchecked.items() if case in cases]
+        for method, figures in line_of(comparison, methods, case).by_method.items():
+            values = [statistic.get(level) for statistic in (figures.best, figures.mean) for level in levels]
+            rows.append([name, method, *values, figures.gap, figures.seconds])
+
+    titles = [f"{statistic} {level}" for statistic in ("Best", "Mean") for level in levels]
+    note = "They are as their source states them, and unchecked."
+    table = Table("Numbers without routes", note, ["Instance", "Method", *titles, "Gap %", "Seconds"], rows)
+    return _without_empty_columns(table)
 
 
 def _routes(comparison: Comparison, names: CaseNames) -> Table:

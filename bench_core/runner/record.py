@@ -167,6 +167,11 @@ class Record:
         return bool(self.settings.get("debug"))
 
     @property
+    def is_unchecked(self) -> bool:
+        """Return whether the record has imported numbers without routes, which are all in `stated`."""
+        return bool(self.imported_from) and self.algorithm_version == UNCHECKED
+
+    @property
     def time_limit(self) -> float | None:
         """Return the task's limit in seconds.
 

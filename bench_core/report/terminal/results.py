@@ -16,7 +16,7 @@ from bench_core.report.terminal.closing_line import closing_line
 from bench_core.report.terminal.labels import Labels
 from bench_core.report.terminal.notes import print_notes
 from bench_core.report.text import say
-from bench_core.runner.record import UNCHECKED, Record
+from bench_core.runner.record import Record
 
 
 def print_results(console: Console, records: Sequence[Record], swept: Sequence[str], folder: Path) -> None:
@@ -24,7 +24,7 @@ def print_results(console: Console, records: Sequence[Record], swept: Sequence[s
 
     `records` are under their repaired sources, and may include stand-ins for missing tasks.
     """
-    records = [record for record in records if record.algorithm_version != UNCHECKED]  # only a report shows those
+    records = [record for record in records if not record.is_unchecked]  # only a report shows those
     done = [record for record in records if record.status != MISSING]
     labels = Labels(done, swept)
 
