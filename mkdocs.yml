@@ -21,7 +21,9 @@ plugins:
           options: {show_root_heading: true, show_source: false, merge_init_into_class: true}
 nav:
   - Home: index.md
-  - Using it: [your-instances.md, min-fleet.md, conventions.md, numbers.md, peers.md, sweeps.md, reports.md]
+  - Tutorial: tutorial.md
+  - Using it: [your-instances.md, min-fleet.md, conventions.md, numbers.md, peers.md, sweeps.md]
+  - Comparing: [protocols.md, importing.md, learned-solvers.md, reports.md, paper-tables.md]
   - Extending it: [plugins.md, problems.md, architecture.md, contributing.md]
   - Methods: [fleet-bounds.md, limited-fleet.md, set-partitioning.md, branch-and-cut.md, multi-trip.md, time-indexed.md]
   - Reference: [figures.md, results.md, glossary.md, api.md, instances.md]

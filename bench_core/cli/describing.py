@@ -28,7 +28,7 @@ _FIRST_SECTION = re.compile(r"^(?:Attributes|Args|Raises):$", re.MULTILINE)
 
 
 def describe(console: Console, name: str) -> None:
-    """Print all that goes by this name, which may also be typed as in `protocol=x`. Raises `UsageError` if none does."""
+    """Print all that goes by this name, typed as `x` or as `protocol=x`. Raises `UsageError` if none does."""
     everything = dict(_everything())
     matches = [typed for typed in everything if name in (typed, typed.partition("=")[2])]
     if not matches:

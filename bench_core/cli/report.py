@@ -75,9 +75,7 @@ def _paper_tables(comparisons: list[Comparison], kind: str) -> list[PaperTable]:
     """Return the table of each comparison that has solutions. Raises `UsageError` if none has."""
     tables = [table for comparison in comparisons if (table := paper_table(comparison, kind)) is not None]
     if not tables:
-        raise UsageError(
-            "--table compares solutions, and these methods give none. Leave it out to compare their bounds"
-        )
+        raise UsageError("--table compares solutions, and these methods give none. Leave it out to compare bounds")
     return tables
 
 

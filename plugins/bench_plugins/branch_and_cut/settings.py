@@ -14,8 +14,8 @@ class Settings(EdgeCutSwitches):
     partial_multistar_cuts: bool = True
     comb_cuts: bool = True
     hypotour_cuts: bool = True
-    capacity_cuts: bool = True
-    gomory_rounds: int = 20  # at the root
+    capacity_cuts: bool = True  # rounded capacity cuts; a whole solution is held to them even if they are off
+    gomory_rounds: int = 20  # rounds of Gomory's mixed-integer cuts at the root
     strong_branching: int = 8  # candidates tried on the LP at each node
     root_only: bool = False  # stop at the root's bound
 

@@ -95,7 +95,7 @@ class Energetic(_Bound):
 
     name = "er"
 
-    order: Literal["both", "successors", "predecessors"] = "both"
+    order: Literal["both", "successors", "predecessors"] = "both"  # which travel an activity takes on first
 
     def solve(self, problem: Problem, run: Run) -> None:
         """Report the classical bounds, then one more vehicle each time that an interval refutes the fleet."""

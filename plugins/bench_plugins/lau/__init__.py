@@ -64,7 +64,7 @@ class Insertion:
     name = "insertion"
     problems = _PROBLEMS
 
-    rule: Literal["nearest", "earliest", "tightest"] = "earliest"
+    rule: Literal["nearest", "earliest", "tightest"] = "earliest"  # the order in which customers are inserted
 
     def warm_up(self) -> None:
         """Compile the kernels by inserting two customers."""

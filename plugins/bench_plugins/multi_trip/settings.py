@@ -12,7 +12,7 @@ class Settings:
     subset_row_cuts: bool = True  # also adds an interval wherever the fractional trips overlap
     eliminate_structures: bool = True  # reduced-cost fixing
     heuristics: bool = True  # a greedy first solution, and diving
-    branching: Literal["strong", "arc"] = "strong"  # the paper's is "arc"
+    branching: Literal["strong", "arc"] = "strong"  # strong branching, or the paper's on one arc
 
     def __post_init__(self) -> None:
         if self.intervals < 1:

@@ -56,7 +56,7 @@ class _Search(_Library):
 
     problems: ClassVar[tuple[str, ...]] = _PROBLEMS
 
-    iterations: int | None = None
+    iterations: int | None = None  # a budget of the library's own steps, beside the time limit
 
     def __post_init__(self) -> None:
         if self.iterations is not None and self.iterations < 1:
@@ -127,8 +127,8 @@ class External:
     name = "external"
     problems = _PROBLEMS
 
-    command: list[str] | str
-    format: Literal["auto", "solomon", "vrplib", "vrplib_matrix"] = "auto"
+    command: list[str] | str  # the program and its arguments, with placeholders such as {instance}
+    format: Literal["auto", "solomon", "vrplib", "vrplib_matrix"] = "auto"  # the layout of the instance file
 
     def __post_init__(self) -> None:
         arguments = self.arguments()
