@@ -113,7 +113,8 @@ def _findings(result: Result, judge: Judge) -> Findings:
 
     routes = [(route.vehicle_type, route.visits) for route in solution.routes]
     judge.hear({"kind": "solution", "routes": routes, "seconds": 0.0})
-    findings = judge.findings() | {"trace": []}  # when the routes were found is unknown
+    findings = judge.findings()
+    findings["trace"] = []  # when the routes were found is unknown
 
     message = join_notes(findings["message"], _note_on_cost(solution, judge))
     return findings | {"message": message and f"{result.origin}: {message}"}

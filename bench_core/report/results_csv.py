@@ -76,7 +76,7 @@ def as_written(cell: str) -> str:
 
 def _unchecked_values(record: Record) -> dict[str, Any]:
     """Return an imported result's `stated` numbers, under columns such as `unchecked_mean_distance`."""
-    values = {}
+    values: dict[str, Any] = {}
     for name, stated in record.stated.items():
         if isinstance(stated, dict):
             values |= {f"unchecked_{name}_{level}": value for level, value in stated.items()}

@@ -1,3 +1,4 @@
+import re
 from dataclasses import dataclass, field
 
 import pytest
@@ -59,7 +60,7 @@ def test_every_setting_that_we_ship_has_a_meaning(capsys):
         lines = capsys.readouterr().out.splitlines()
         assert lines[0].endswith(f"={name}")
         for line, following in zip(lines, [*lines[1:], ""], strict=True):
-            is_setting = line.startswith("  ") and not line.startswith("   ")
+            is_setting = re.match(r"  [\w.]+=", line)
             assert not is_setting or following.startswith("      "), f"{name}: {line}"
 
 

@@ -54,7 +54,8 @@ def _block_of_group(table: PaperTable, position: int) -> _Block:
 
 
 def _text(cell: Cell, leaves_room_for_mark: bool) -> Text:
-    text = Text(cell.number, style="bold" if cell.is_bold else "")
+    text = Text()
+    text.append(cell.number, style="bold" if cell.is_bold else None)
     if leaves_room_for_mark:
         text.append(RECORD_MARK if cell.is_record else " ")
     return text
