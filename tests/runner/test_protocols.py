@@ -116,10 +116,10 @@ def test_slurm_is_asked_for_the_time_that_unequal_limits_take():
 
 def test_a_long_run_is_announced(capsys):
     announce({Workload((30, 30), 1, None): 1}, cores=2)
-    assert not capsys.readouterr().err
+    assert not capsys.readouterr().out
 
     announce({Workload((1800,) * 4, 1, None, threads=2): 3}, cores=4)
-    assert "12 tasks, of up to 12.0 core-hours in all: up to 3.0 hours here" in flat(capsys.readouterr().err)
+    assert "12 tasks, of up to 12.0 core-hours in all: up to 3.0 hours here" in flat(capsys.readouterr().out)
 
 
 def test_the_time_left_starts_from_the_limits_and_follows_the_pace():
