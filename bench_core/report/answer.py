@@ -31,7 +31,20 @@ def answer_of(comparison: Comparison, solvers: Sequence[str], pairs: Sequence[He
 
     lead = f"{leader} leads on {instances}, with {_standing(comparison, leader)}."
     runner_up = f"Next is {pair.second}, with {_standing(comparison, pair.second)}."
-    return " ".join([lead, runner_up, _significance(comparison, pair)])
+    return " ".join([lead, runner_up, _significance(comparison, pair), _caveat(comparison, pair)]).strip()
+
+
+def _caveat(comparison: Comparison, pair: HeadToHead) -> str:
+    """Return a sentence if the two did not have the same time or cores, or if we cannot know."""
+    methods = (pair.first, pair.second)
+    if any(map(comparison.is_imported, methods)):
+        return "Imported runs may have had more time, or less."
+
+    for case in comparison.solvable:
+        records = [record for method in methods for record in comparison.tasks[method][case]]
+        if len({(record.time_limit, record.threads) for record in records if record.time_limit}) > 1:
+            return "The two did not have the same time limits or cores."
+    return ""
 
 
 def _standing(comparison: Comparison, method: str) -> str:

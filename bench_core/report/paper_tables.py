@@ -24,7 +24,7 @@ NO_VALUE = "-"
 _SHORT_TITLES = {VEHICLES: "NV", DISTANCE: "TD"}  # the literature's number of vehicles and total distance
 _SMALL_COST = 100.0  # unrounded costs below this, as in the unit square, get more decimals
 _DIGITS_OF_SMALL_COSTS = 4
-_LONG_TIME = 10.0  # seconds; a table with longer times gives them one decimal
+_LONG_TIME = 10.0  # seconds; a method with longer times gives them one decimal
 
 
 class Cell(NamedTuple):
@@ -112,8 +112,10 @@ class _Layout:
 
         self._digits = {level: self._digits_of(level) for level in self._levels}
         self._mean_digits = {level: max(digits, 2 if level.whole else 1) for level, digits in self._digits.items()}
-        times = [figures.seconds or 0.0 for line in self._lines.values() for figures in line.by_method.values()]
-        self._time_digits = 1 if max(times) >= _LONG_TIME else USUAL_DIGITS
+        self._time_digits = {}
+        for method in methods:
+            longest = max(line.by_method[method].seconds or 0.0 for line in self._lines.values())
+            self._time_digits[method] = 1 if longest >= _LONG_TIME else USUAL_DIGITS
 
     def by_instance(self) -> PaperTable:
         """Return the table with a row for each instance."""
@@ -165,7 +167,8 @@ class _Layout:
             best = self._cells(figures.best, digits, is_bold=method in best_leaders)
             best[-1] = best[-1]._replace(is_record=figures.is_record)
             mean = self._cells(figures.mean, self._mean_digits, is_bold=method in mean_leaders)
-            cells.append([*best, *mean, Cell(figures.gap, USUAL_DIGITS), Cell(figures.seconds, self._time_digits)])
+            time = Cell(figures.seconds, self._time_digits[method])
+            cells.append([*best, *mean, Cell(figures.gap, USUAL_DIGITS), time])
         return Row(name, cells)
 
     def _cells(self, values: Values, digits: Mapping[Level, int], *, is_bold: bool) -> list[Cell]:

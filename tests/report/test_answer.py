@@ -6,7 +6,7 @@ from bench_core.analysis import curves
 from bench_core.analysis.classes import cases_by_size
 from bench_core.analysis.study import Case, comparisons
 from bench_core.report.figures import figures_of
-from tests.report.made_up import known, record, rows_by_table, section
+from tests.report.made_up import known, printed, record, rows_by_table, section
 
 
 def runs(method, distances, **fields):
@@ -38,6 +38,17 @@ def test_a_clear_lead_is_called_significant():
 )
 def test_the_answer_claims_no_more_than_the_test(first, second, words):
     assert words in section(runs("a", first) + runs("b", second)).answer
+
+
+def test_the_answer_says_if_the_race_was_not_even():
+    slow = runs("b", [103, 103])
+    assert section(runs("a", [101, 101], settings={"time_limit": 99}) + slow).answer.endswith("time limits or cores.")
+    assert section(runs("a", [101, 101], imported_from="runs.zip") + slow).answer.endswith("more time, or less.")
+
+
+def test_the_table_of_a_sweep_says_if_its_means_are_over_different_instances():
+    assert "different instances" in printed(runs("a", [101, 101]) + runs("b", [103]))
+    assert "different instances" not in printed(runs("a", [101]) + runs("b", [103]))
 
 
 def test_under_fleet_the_answer_is_in_vehicles():

@@ -1,7 +1,7 @@
 """The table of a sweep: a row of means for each variant, best first."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from rich.console import Console
 
@@ -51,6 +51,16 @@ def print_by_variant(console: Console, records: Sequence[Record], labels: Labels
     print_table(console, headers, rows)
     if any("" in row for row in rows):
         say(console, "A mean is left empty where some task failed or has no such value.", "dim")
+    if _instances_differ(variants, labels):
+        say(console, "These means are over different instances. `report` compares on those that all have.", "yellow")
+
+
+def _instances_differ(variants: Mapping[str, Sequence[Record]], labels: Labels) -> bool:
+    """Return whether two variants that are ranked against each other have different instances."""
+    sets_by_conditions = defaultdict(set)
+    for tasks in variants.values():
+        sets_by_conditions[labels.conditions(tasks[0])].add(frozenset(record.instance for record in tasks))
+    return any(len(sets) > 1 for sets in sets_by_conditions.values())
 
 
 def _ranked_variants(records: Sequence[Record], labels: Labels) -> dict[str, list[Record]]:

@@ -24,6 +24,10 @@ class Labels:
                 by_label[record.label].append(record)
         self._varying = {label: swept_settings(labelled) for label, labelled in by_label.items()}
 
+        # A setting that differs only from that of a labelled or an imported method tells no others apart.
+        plain = [record for record in records if record.label is None and not record.imported_from]
+        self._needless = set(swept_settings(records)) - set(swept_settings(plain))
+
     def knows(self, record: Record) -> bool:
         """Return whether a record's version is among those that have a name."""
         return version_of(record) in self._version_names
@@ -37,6 +41,8 @@ class Labels:
         keys = self._swept
         if record.label is not None:  # it stands for all the settings that its records share
             keys = [key for key in keys if key in self._varying[record.label] or key.startswith(_CONDITIONS)]
+        else:
+            keys = [key for key in keys if key not in self._needless or key.startswith(_CONDITIONS)]
         return " ".join([self.version(record), *setting_words(record, keys)])
 
     def conditions(self, record: Record) -> tuple[str, ...]:
