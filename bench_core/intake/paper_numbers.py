@@ -11,6 +11,7 @@ from bench_core.errors import InputError
 from bench_core.formats.decoding import decode
 from bench_core.formats.table.grid import DELIMITERS, Row, rows_of
 from bench_core.formats.table.values import CellReader
+from bench_core.formats.text import raw_lines
 from bench_core.intake.placing import NoPlace, Placer
 from bench_core.intake.results import Harvest, Result
 from bench_core.intake.solution_files import USUAL_SEED
@@ -48,8 +49,12 @@ def read_paper_numbers(file: SourceFile, objective: Objective, placer: Placer, h
     Raises `InputError` if the titles name no instance or no value, or if a cell is not a number.
     """
     path = Path(file.name)
-    separator, titles, rows = _cut(decode(file.data, path), path)
+    text = decode(file.data, path)
+    separator, titles, rows = _cut(text, path)
     columns = _columns_of(titles, objective)
+    above_titles = list(raw_lines(text))[: titles.line.number - 1]
+    origins = [f"{file.name}, line {number}" for number, line in enumerate(above_titles, start=1) if line.strip()]
+    harvest.leave(origins, "it stands above the titles")
 
     unknown = [index for index in range(titles.width) if index not in columns.values()]
     origins = [f"{file.name}, column {titles[index] or index + 1}" for index in unknown]
@@ -77,13 +82,13 @@ def read_paper_numbers(file: SourceFile, objective: Objective, placer: Placer, h
 
 
 def _cut(text: str, path: Path) -> tuple[str, Row, list[Row]]:
-    """Return the separator, the titles and the other rows. The separator is the first that shows the instances."""
+    """Return the separator, the titles and the rows below them. The titles are the first row to name instances."""
     for separator in DELIMITERS:
-        titles = next(rows_of(text, path, separator, strict=False), None)
-        if titles and titles.width > 1 and any(_normal(title) in _PLAIN_COLUMNS["instance"] for title in titles.cells):
-            _, *rows = rows_of(text, path, separator)
-            return separator, titles, rows
-    raise InputError(path, 1, "a table of results begins with a row of titles, such as instance, best, mean, seconds")
+        for row in rows_of(text, path, separator, strict=False):
+            if row.width > 1 and any(_normal(title) in _PLAIN_COLUMNS["instance"] for title in row.cells):
+                titles, *rows = rows_of(text, path, separator, first_line=row.line.number)
+                return separator, titles, rows
+    raise InputError(path, 1, "a table of results needs a row of titles, such as instance, best, mean, seconds")
 
 
 def _columns_of(titles: Row, objective: Objective) -> dict[_Column, int]:

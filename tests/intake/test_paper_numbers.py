@@ -41,17 +41,18 @@ def test_levels_and_seeds(bench):
 
 
 def test_rows_and_columns_that_are_left_out_are_listed(bench):
-    bench.write("paper.csv", "instance,best,best %,BKS\nnorth,18,0,18\nAverage,18,0,18\n")
+    bench.write("paper.csv", "Table 3: results\n\ninstance,best,best %,BKS\nnorth,18,0,18\nAverage,18,0,18\n")
     _, printed = bench.imports("paper.csv")
     assert stated() == {("north", 1): {"best": {"distance": 18}}}
     assert "paper.csv, column best % paper.csv, column BKS" in printed
-    assert "paper.csv, line 3 (Average)" in printed
+    assert "paper.csv, line 5 (Average)" in printed
+    assert "it stands above the titles paper.csv, line 1 Not" in printed
 
 
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("north,18\n", "line 1: a table of results begins with a row of titles"),
+        ("north,18\n", "line 1: a table of results needs a row of titles"),
         ("instance,seconds\nnorth,3\n", "line 1: no column holds a result"),
         ("instance,cost,distance\nnorth,3,3\n", "the columns 'cost' and 'distance' mean the same"),
         ("instance,cost\nnorth,18\nsouth,1B\n", "line 3: cost: '1B' is not a number"),
