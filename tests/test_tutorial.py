@@ -44,7 +44,11 @@ def test_the_tutorial_leads_from_a_new_plugin_to_a_table(cli):
         result = cli(*command)
         assert result.returncode == 0, result.stdout + result.stderr
 
-    rows = cli.rows("outputs/paper")
+    debugged = cli(*debug[:-1], "hydra.run.dir=outputs/paper").stdout
+    assert "mine (debug)" in debugged
+    assert "pyvrp" not in debugged
+
+    rows = [row for row in cli.rows("outputs/paper") if "debug" not in row["method"]]
     methods = [row["method"] for row in rows]
     assert {name: methods.count(name) for name in methods} == {"mine": 3, "greedy": 3, "pyvrp": 3, "theirs": 6}
     assert {row["time_limit"] for row in rows} == {"1.25", ""}

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from bench_core.analysis.missing import MISSING
 from bench_core.analysis.statistics import WORST_INTEGRAL, percent_above, primal_integral, shifted_geometric_mean
 from bench_core.analysis.study import Case, Comparison
-from bench_core.model.objective import Level, first_difference, value_at
+from bench_core.model.objective import Level, first_difference, is_better, value_at
 from bench_core.model.solution import Score
 from bench_core.runner.record import Record
 
@@ -23,6 +23,8 @@ Measure = Callable[[Comparison, Case, Record], float | None]
 WIN = 1
 TIE = 0
 LOSS = -1
+
+_PRECISION_OF_A_PAPER = 0.05  # a cost that is printed with one decimal may lie this far below the true one
 
 
 def is_lost(record: Record) -> bool:
@@ -43,6 +45,17 @@ def is_unsolved(record: Record) -> bool:
 def is_proof(record: Record) -> bool:
     """Return whether the task settled its instance, as `optimal` or as `infeasible`."""
     return record.status in ("optimal", "infeasible")
+
+
+def is_doubtful(record: Record) -> bool:
+    """Return whether numbers without routes claim to beat the best known, by more than their rounding can explain."""
+    known = record.best_known
+    if not record.is_unchecked or known is None:
+        return False
+
+    levels = record.rules.objective.levels
+    precision = max(known.precision, _PRECISION_OF_A_PAPER)
+    return any(is_better(levels, record.stated.get(statistic), known, precision) for statistic in ("best", "mean"))
 
 
 def score_of(record: Record) -> Score | None:

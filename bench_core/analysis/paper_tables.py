@@ -27,6 +27,7 @@ class Figures(NamedTuple):
         gap: The mean gap in percent.
         seconds: The mean time of a run.
         is_record: Whether a checked solution beats the best known.
+        is_doubtful: Whether an unchecked number does. Most often, its paper has other rules.
     """
 
     best: Values = NO_VALUES
@@ -34,6 +35,7 @@ class Figures(NamedTuple):
     gap: float | None = None
     seconds: float | None = None
     is_record: bool = False
+    is_doubtful: bool = False
 
 
 class Line(NamedTuple):
@@ -87,6 +89,7 @@ def mean_line(lines: Sequence[Line], levels: Sequence[Level]) -> Line:
             mean=_by_level(fmean, [one.mean for one in figures], levels),
             gap=_of_all(fmean, [one.gap for one in figures]),
             seconds=_of_all(fmean, [one.seconds for one in figures]),
+            is_doubtful=any(one.is_doubtful for one in figures),
         )
     return Line(_by_level(fmean, [line.reference for line in lines], levels), by_method)
 
@@ -99,19 +102,24 @@ def total_line(lines: Sequence[Line], levels: Sequence[Level]) -> Line:
         by_method[method] = Figures(
             best=_by_level(math.fsum, [one.best for one in figures], levels),
             mean=_by_level(math.fsum, [one.mean for one in figures], levels),
+            is_doubtful=any(one.is_doubtful for one in figures),
         )
     return Line(_by_level(math.fsum, [line.reference for line in lines], levels), by_method)
 
 
-def count_reached(comparison: Comparison, lines: Mapping[Case, Line], method: str) -> int:
-    """Return on how many of these instances a method's best run is at least as good as the reference."""
+def count_reached(comparison: Comparison, lines: Mapping[Case, Line], method: str) -> int | None:
+    """Return on how many of these instances a method's best run is at least as good as the reference.
+
+    A doubtful number does not count. It is None for unchecked numbers that never give a best run in full.
+    """
     levels = shown_levels(comparison.objective)
-    reached = 0
+    outcomes = []
     for case, line in lines.items():
-        best = line.by_method[method].best
-        if all(best.get(level) is not None for level in levels) and line.reference[levels[0]] is not None:
-            reached += not is_better(levels, line.reference, best, comparison.precision_of(case))
-    return reached
+        figures = line.by_method[method]
+        if all(figures.best.get(level) is not None for level in levels) and line.reference[levels[0]] is not None:
+            falls_short = is_better(levels, line.reference, figures.best, comparison.precision_of(case))
+            outcomes.append(not falls_short and not figures.is_doubtful)
+    return sum(outcomes) if outcomes or method not in comparison.unchecked else None
 
 
 def leaders(values_by_method: Mapping[str, Values], levels: Sequence[Level]) -> list[str]:
@@ -132,7 +140,9 @@ def _figures(comparison: Comparison, case: Case, records: Sequence[Record]) -> F
     bests = [_values_of(record, "best") for record in records]
     means = [_values_of(record, "mean") for record in records]
 
-    best = _best_of([values for values in bests if value_at(values, levels[0]) is not None], comparison.levels)
+    candidates = [values for values in bests if values]
+    known_levels = [level for level in comparison.levels if all(value_at(one, level) is not None for one in candidates)]
+    best = _best_of(candidates, known_levels)  # a paper may give the distance without the vehicles
     has_every_run = all(_values_of(record, "best") or _values_of(record, "mean") for record in records)
     return Figures(
         best={level: value_at(best, level) for level in levels},
@@ -140,6 +150,7 @@ def _figures(comparison: Comparison, case: Case, records: Sequence[Record]) -> F
         gap=_of_all(fmean, [measures.gap_of(comparison, case, values) for values in means]),
         seconds=_of_all(fmean, map(_seconds_of, records)) if has_every_run else None,  # to give up is quick
         is_record=any(record.beats_best_known and not measures.is_lost(record) for record in records),
+        is_doubtful=any(map(measures.is_doubtful, records)),
     )
 
 

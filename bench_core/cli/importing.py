@@ -50,6 +50,8 @@ def main(arguments: Sequence[str]) -> int:
     chosen_names = {entry.name for entry in selection.entries}
     results = [result for result in harvest.results if result.instance in chosen_names]
     _print_unused(console, harvest.unused, filtered=len(harvest.results) - len(results))
+    for guess in harvest.guesses:
+        say(console, guess, "yellow")
     if not results:
         raise UsageError(f"nothing to import: {source} has no result on the chosen instances of {dataset.name}")
 
@@ -63,7 +65,10 @@ def main(arguments: Sequence[str]) -> int:
         for record in save_results(results, template, replace(selection, problem=rules.name), store):
             records += without_bulk([record])
             advance()
+    files_before = set(store.folder.glob("records/*.json"))
     write_table(store, {record.task for record in records})
+    if superseded := sum(not file.exists() for file in files_before):
+        say(console, f"{count_of(superseded, 'earlier record')} of the same instance and seed moved to superseded/.")
 
     _print_records(console, records, len(selection.entries), store.folder)
     return 1 if any(record.failed for record in records) else 0
@@ -118,6 +123,9 @@ def _print_unused(console: Console, unused: Sequence[Unused], filtered: int) -> 
 def _print_records(console: Console, records: Sequence[Record], instances: int, folder: Path) -> None:
     say(console, heading_of(records))
     print_notes(console, records, folder, Labels(records, swept=()), every_message=True)
+
+    if len(records) > 1 and all(record.status == "invalid" for record in records):
+        say(console, "Every solution is invalid. See that the dataset and the problem are their authors'.", "yellow")
 
     runs_by_instance = Counter(record.instance for record in records)
     least = min(runs_by_instance.values())

@@ -67,7 +67,10 @@ def sum_up(
         return exit_status_after(ending.signal)
 
     if records:
-        print_results(console, with_stand_ins(store, records), swept, folder)
+        # A debug run shows only its like, and a measured one only measured ones.
+        is_debug = any(record.is_debug for record in records if record.task in asked)
+        shown = [record for record in with_stand_ins(store, records) if record.is_debug == is_debug]
+        print_results(console, shown, swept, folder)
     _print_failed_jobs(console, reports_by_folder, folder)
     if ending.error:
         say(console, f"The sweep is incomplete: {ending.error}", "red")

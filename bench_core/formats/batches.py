@@ -85,6 +85,8 @@ def read_batch(path: Path, capacity: float | None = None) -> Batch:
         _refuse(~np.isfinite(values), name, "a value that is not a finite number", path)
     _refuse(demand < 0, "demand", "a negative demand", path)
     _refuse(~(capacities > 0), "capacity", "a capacity that is not above 0", path)
+    if capacity is not None:
+        _refuse(~np.isclose(capacities, capacity), "capacity", "another capacity than dataset.capacity", path)
     return Batch(locs, depot, _in_units_of_capacity(demand, capacities), capacities, str(path.resolve()))
 
 

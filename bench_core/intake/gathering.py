@@ -43,7 +43,8 @@ def gather(source: Path, entries: Sequence[Entry], chosen: Sequence[Entry], obje
                 raise
             harvest.leave([file.name], error.cause)
 
-    read_solution_files(others, source.resolve().name, placer, harvest)
+    folder = source.absolute().parent if is_one_file else source.resolve()
+    read_solution_files(others, folder.name, placer, harvest)
     harvest.results = _without_clashes(harvest)
     return harvest
 

@@ -16,11 +16,12 @@ from bench_core.intake.placing import NoPlace, Placer
 from bench_core.intake.results import Harvest, Result
 from bench_core.intake.solution_files import USUAL_SEED
 from bench_core.intake.sources import SourceFile
-from bench_core.model.objective import DISTANCE, VEHICLES, Objective
+from bench_core.model.objective import DISTANCE, VEHICLES, Objective, is_better
 
 SUFFIXES = (".csv", ".tsv")
 
 _NO_VALUE = ("", "-", "--", "\u2013", "\u2014", "n/a", "na", "nan", "inf")
+_COARSEST_ROUNDING = 0.5  # of a printed cost
 _FOOTNOTE_MARKS = "*\u2020\u2021"  # papers set these after a number
 
 # The words of a column's title, in lower case.
@@ -76,6 +77,8 @@ def read_paper_numbers(file: SourceFile, objective: Objective, placer: Placer, h
 
         numbers = dict(_numbers_in(row, titles, columns, reader))
         stated = _stated(numbers, columns)
+        if is_better(objective.levels, stated.get("mean"), stated.get("best"), _COARSEST_ROUNDING):
+            raise row.line.error("the mean is better than the best; are the two columns swapped?")
         seed = int(numbers.get(_Column("seed"), USUAL_SEED))
         digest = hashlib.sha256(json.dumps(stated, sort_keys=True).encode()).hexdigest()
         harvest.results.append(Result(origin=origin, instance=instance, seed=seed, digest=digest, stated=stated))
@@ -143,6 +146,8 @@ def _numbers_in(
             raise row.line.error(f"{titles[index]} cannot be negative ({cell})")
         if column.meaning in ("seed", "runs") and not number.is_integer():
             raise row.line.error(f"{titles[index]} must be a whole number, not {cell}")
+        if column.meaning == "runs" and number == 0:
+            raise row.line.error(f"{titles[index]} must be at least 1")
         if number != 0 or column.level not in (VEHICLES, DISTANCE):
             yield column, number
 

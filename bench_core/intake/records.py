@@ -7,6 +7,7 @@ from dataclasses import replace
 from datetime import UTC, datetime
 from typing import Any
 
+from bench_core.analysis.measures import is_doubtful
 from bench_core.analysis.stated_cost import checked_cost, stated_factor
 from bench_core.catalog.posing import pose
 from bench_core.catalog.selection import Selection
@@ -15,7 +16,6 @@ from bench_core.formats.solutions import SolutionFile, format_solution
 from bench_core.intake.results import Result
 from bench_core.model.definition import DefinitionError
 from bench_core.model.numbers import plain
-from bench_core.model.objective import is_better
 from bench_core.model.problem import Problem
 from bench_core.model.rules import Rules
 from bench_core.runner.identity import imported_names
@@ -26,7 +26,6 @@ from bench_core.runner.store import Store, solution_path
 from bench_core.runner.tasks import location_of, problem_code_of, with_problem
 
 _COST_DECIMALS = 6  # those of the tolerance, within which two costs are equal
-_COARSEST_PRINT = 0.05  # a paper's cost with one decimal may lie this far below the true one
 
 
 def template_for(name: str, source_name: str, rules: Rules, dataset_settings: Mapping[str, Any]) -> Record:
@@ -92,6 +91,8 @@ def _save(result: Result, record: Record, problem: Problem | None, store: Store)
     if problem is not None:
         judge = Judge(problem)
         record = replace(record, **_findings(result, judge))
+        if record.is_unchecked:
+            record = replace(record, message=_note_on_numbers(record))
         if record.rejected_routes:
             record = keep_rejected(record, problem, store.folder)
         if judge.best is not None and record.score is not None:
@@ -104,7 +105,7 @@ def _save(result: Result, record: Record, problem: Problem | None, store: Store)
 
 def _findings(result: Result, judge: Judge) -> Findings:
     if result.read is None:
-        return {"status": UNCHECKED, "best_known": judge.known, "message": _note_on_numbers(result, judge)}
+        return {"status": UNCHECKED, "best_known": judge.known}
 
     try:
         solution = result.read(judge.problem)
@@ -129,15 +130,18 @@ def _note_on_cost(solution: SolutionFile, judge: Judge) -> str:
     return f"it states a cost of {stated}, but with {judge.problem.distances} distances its routes cost {checked}"
 
 
-def _note_on_numbers(result: Result, judge: Judge) -> str:
-    """Return the message of numbers without routes, with a doubt if they beat the best known."""
-    note = "these numbers come without routes, and are unchecked"
-    best = result.stated.get("best") or result.stated.get("mean")
-    known = judge.known
-    if best is None:
+def _note_on_numbers(record: Record) -> str:
+    """Return the message of numbers without routes, with any reason to doubt that they are for these rules."""
+    values = record.stated.get("best") or record.stated.get("mean")
+    if values is None:
         return "the source states no solution; that is unchecked"
-    if known is None or not is_better(judge.problem.levels, best, known, max(known.precision, _COARSEST_PRINT)):
-        return note
 
-    beaten = "a proven optimum" if known.optimal else "the best known"
-    return f"{note}; they beat {beaten}, so see that the paper has these rules and {judge.problem.distances} distances"
+    note = "these numbers come without routes, and are unchecked"
+    rules = record.rules
+    if rules.objective.first not in values:
+        first = rules.objective.first
+        return f"{note}; problem={rules.name} ranks by {first} first, so add that column or choose another problem"
+    if record.best_known is not None and is_doubtful(record):
+        beaten = "a proven optimum" if record.best_known.optimal else "the best known"
+        return f"{note}; they beat {beaten}, so see that the paper has these rules and {rules.distances} distances"
+    return note

@@ -38,10 +38,14 @@ class Unused(NamedTuple):
 
 @dataclass
 class Harvest:
-    """All that a source holds: each part is among the `results` or among the `unused`."""
+    """All that a source holds: each part is among the `results` or among the `unused`.
+
+    `guesses` has a sentence on each choice that the names left open, so that the user can see a wrong one.
+    """
 
     results: list[Result] = field(default_factory=list)
     unused: list[Unused] = field(default_factory=list)
+    guesses: list[str] = field(default_factory=list)
 
     def leave(self, origins: Sequence[str], reason: str) -> None:
         """Note that these parts give no record."""

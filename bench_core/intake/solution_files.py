@@ -18,9 +18,10 @@ USUAL_SEED = 1  # of a run that states none
 
 _SOLUTION_SUFFIXES = (".sol", ".tour")  # such a file is a run even if it is damaged, and then an invalid one
 
-_AMOUNT = r"[0-9]{1,15}(?:\.[0-9]+)?"
+_AMOUNT = r"[0-9]{1,15}(?:\.[0-9]+)?(?:e[+-]?[0-9]{1,2})?"
+_SECONDS = "(?:s|sec|secs|seconds)"
 _TIME_LINE = re.compile(
-    rf"^[ \t]*(?:run ?)?time[ \t]*[:=]?[ \t]*(?P<seconds>{_AMOUNT})[ \t]*(?:s|sec|secs|seconds)?[ \t]*$",
+    rf"^[ \t]*(?:run ?)?time(?: ?[(\[]{_SECONDS}[)\]])?[ \t]*[:=]?[ \t]*({_AMOUNT})[ \t]*{_SECONDS}?[ \t]*$",
     re.IGNORECASE | re.MULTILINE,
 )
 _COST_AND_SECONDS = re.compile(rf"\s*(?P<cost>{_AMOUNT})[ \t]+(?P<seconds>{_AMOUNT})\s*")  # all of FILO2's .out files
@@ -38,15 +39,26 @@ def read_solution_files(files: Sequence[SourceFile], source_name: str, placer: P
         except NoPlace as reason:
             harvest.leave([file.name], str(reason))
 
+    # A file of the same kind as the solutions is a run too. If it has no routes, that run failed, and must count.
+    suffixes = {file.suffix for file, _ in placed if _is_solution(file)}
+
     # A bare number may be a size or a cost. It is taken for a seed only if an instance has several runs without one.
-    unseeded = Counter(place.instance for file, place in placed if place.seed is None and _is_solution(file))
+    unseeded = Counter(place.instance for file, place in placed if place.seed is None and file.suffix in suffixes)
     numbers_are_seeds = max(unseeded.values(), default=0) > 1
+    guessed = sorted({place.number for _, place in placed if place.seed is None and place.number is not None})
+    if numbers_are_seeds and guessed:
+        harvest.guesses.append(f"These bare numbers in the names are taken for seeds: {', '.join(map(str, guessed))}.")
 
     solutions: dict[_Run, list[SourceFile]] = defaultdict(list)
     companions: dict[_Run, list[SourceFile]] = defaultdict(list)
     for file, place in placed:
         run = (place.instance, _seed_of(place, numbers_are_seeds))
         (solutions if _is_solution(file) else companions)[run].append(file)
+
+    for run, of_run in companions.items():
+        if run not in solutions and (failed := [file for file in of_run if file.suffix in suffixes]):
+            solutions[run] = failed
+            companions[run] = [file for file in of_run if file not in failed]
 
     for run, of_run in solutions.items():
         for file in _without_logs(of_run, harvest):
@@ -64,7 +76,7 @@ def _place(file: SourceFile, source_name: str, placer: Placer) -> Place:
         except NoPlace:
             raise reason from None
 
-    if place.seed is None and place.number is None and source_name != file.name:
+    if place.seed is None and place.number is None:
         return place._replace(seed=seed_in(source_name))
     return place
 
@@ -108,8 +120,8 @@ def _take_seconds(solution: str, companions: list[SourceFile]) -> float | None:
 
     A file of two numbers counts only if the first is the solution's cost, since nothing else says what they mean.
     """
-    if time_line := _TIME_LINE.search(solution):
-        return float(time_line["seconds"])
+    if times := _TIME_LINE.findall(solution):
+        return float(times[-1])  # a solver that prints several ends with its total
 
     cost_line = _COST_LINE.search(solution)
     for companion in companions:

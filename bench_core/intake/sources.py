@@ -87,7 +87,8 @@ def _in_folder(folder: Path, harvest: Harvest) -> Iterator[SourceFile]:
 
 
 def _in_archive(path: Path, harvest: Harvest) -> list[SourceFile]:
-    members = _in_zip(path) if zipfile.is_zipfile(path) else _in_tar(path, harvest)
+    is_zip = path.suffix.lower() == ".zip" or zipfile.is_zipfile(path)
+    members = _in_zip(path) if is_zip else _in_tar(path, harvest)
     try:
         files = list(members)
     except InputError:

@@ -22,6 +22,7 @@ from bench_core.plugin.hooks import Entry
 
 SUFFIXES = (".npz", ".npy")
 
+_MOST_LISTED_ROWS = 4
 _DEPOT = 0
 _PADDING = -1  # after a tour's end; further visits to the depot do as well
 
@@ -44,7 +45,13 @@ def read_tour_batch(file: SourceFile, entries: Sequence[Entry], chosen: Sequence
 
     runs = tours.shape[1]
     named_seed = seed_in(rest_of_name)
-    seeds = [named_seed] if runs == 1 and named_seed is not None else range(USUAL_SEED, USUAL_SEED + runs)
+    first_seed = USUAL_SEED if named_seed is None else named_seed
+    seeds = range(first_seed, first_seed + runs)
+    if len(instances) < len(entries):
+        rows = [f"row {row} is for {entry.name}" for row, entry in enumerate(instances)]
+        shown = rows if len(rows) <= _MOST_LISTED_ROWS else [*rows[: _MOST_LISTED_ROWS - 1], "...", rows[-1]]
+        harvest.guesses.append(f"The rows of {file.name} follow the dataset's order: {', '.join(shown)}.")
+
     for row, instance in enumerate(instances):
         for run, seed in enumerate(seeds):
             tour = tours[row, run]

@@ -56,15 +56,24 @@ def _standing(comparison: Comparison, method: str) -> str:
     if total is None:
         counts = task_counts([record for case in comparison.solvable for record in comparison.tasks[method][case]])
         return f"a solution in {counts.solved} of {count_of(counts.tasks, 'task')}"
-    if level.whole or gap is None:
-        return f"{fixed(total, 0 if total.is_integer() else USUAL_DIGITS)} {level} in all"
-    return f"a mean gap of {fixed(gap, USUAL_DIGITS)}%"
+    if not level.whole and gap is not None:
+        return f"a mean gap of {fixed(gap, USUAL_DIGITS)}%"
+
+    words = f"{fixed(total, 0 if total.is_integer() else USUAL_DIGITS)} {level}"
+    second_level = comparison.objective.gap_level
+    if second_level != level:
+        second_total = measures.total_of(comparison, method, measures.at_level(second_level), comparison.solvable)
+        words += f" and a {second_level} of {fixed(second_total, USUAL_DIGITS)}"
+    return f"{words} in all"
 
 
 def _significance(comparison: Comparison, pair: HeadToHead) -> str:
     """Return the size of the lead and the test's verdict. Both are at the first level of the objective."""
     level = comparison.objective.first
     score = f"The leader wins on {pair.wins}, ties on {pair.ties} and loses on {pair.losses}."
+
+    if pair.lead == (0, 0, 0):
+        return f"{score} The two tie in {level} on every instance, and significance is tested at that level alone."
 
     lead = "Its lead"
     if pair.lead is not None:

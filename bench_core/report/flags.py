@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from bench_core.analysis.measures import is_lost
+from bench_core.analysis.measures import is_doubtful, is_lost
 from bench_core.analysis.proofs import UNSOUND_VERSION, may_be_unsound
 from bench_core.analysis.study import Comparison, MethodRecord
 from bench_core.report.limits import limit_flags
@@ -53,7 +53,11 @@ def _flags_on_running(comparison: Comparison) -> Iterator[str]:
             "Their routes are checked; their times, limits and machines are unchecked."
         )
     if comparison.unchecked:
-        yield f"The numbers of {', '.join(comparison.unchecked)} came without routes, and are in no ranking or test."
+        yield f"The numbers of {', '.join(comparison.unchecked)} came without routes, and are in no test."
+    for method, cases in comparison.unchecked.items():
+        if doubted := sum(any(map(is_doubtful, records)) for records in cases.values()):
+            instances = count_of(doubted, "instance")
+            yield f"{method} claims to beat the best known on {instances}. It may have other rules, and gets no credit."
 
     measured = [record for record in comparison.records if not record.imported_from]
     processors = sorted({record.machine.get("processor", "") for record in measured})

@@ -159,8 +159,9 @@ class _Layout:
 
     def _row(self, name: str, line: Line, digits: Mapping[Level, int]) -> Row:
         """Return a row. `digits` are those of the reference and of the best runs."""
-        best_leaders = self._leaders({method: one.best for method, one in line.by_method.items()}, digits)
-        mean_leaders = self._leaders({method: one.mean for method, one in line.by_method.items()}, self._mean_digits)
+        rivals = {method: figures for method, figures in line.by_method.items() if not figures.is_doubtful}
+        best_leaders = self._leaders({method: one.best for method, one in rivals.items()}, digits)
+        mean_leaders = self._leaders({method: one.mean for method, one in rivals.items()}, self._mean_digits)
 
         cells = [self._cells(line.reference, digits, is_bold=False)]
         for method, figures in line.by_method.items():
@@ -179,7 +180,7 @@ class _Layout:
 
     def _leaders(self, values_by_method: Mapping[str, Values], digits: Mapping[Level, int]) -> list[str]:
         """Return the methods to set in bold. Numbers that are printed alike tie, and one method alone has no rival."""
-        if len(values_by_method) == 1:
+        if len(self._methods) == 1:
             return []
 
         def as_printed(values: Values) -> Values:

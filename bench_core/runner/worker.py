@@ -1,5 +1,6 @@
 """What runs inside a task's process. It calls the algorithm, and sends each report out as a line of JSON."""
 
+import bdb
 import faulthandler
 import json
 import os
@@ -110,6 +111,8 @@ def solve(
             return Outcome("error", "solve() returned a value; report routes with run.solution(routes)")
     except passing:
         raise
+    except bdb.BdbQuit:
+        return Outcome("error", "it met a breakpoint, which needs debug=true")
     except Unsupported as error:
         return Outcome("unsupported", describe(error))
     except BaseException as error:

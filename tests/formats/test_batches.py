@@ -48,6 +48,8 @@ def test_other_ways_to_write_a_batch_give_the_same_instances(tmp_path):
     for changes in (as_shares, {"capacity": 20}, {"depot": arrays["depot"][:, None]}, {"actions": np.ones((3, 9))}):
         assert fingerprints(loaded(tmp_path, arrays | changes)) == expected
 
+    with pytest.raises(InputError, match=r"another capacity than dataset\.capacity"):
+        loaded(tmp_path, arrays, capacity=5)
     del arrays["capacity"]
     assert fingerprints(loaded(tmp_path, arrays, capacity=20)) == expected
 

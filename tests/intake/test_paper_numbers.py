@@ -57,6 +57,8 @@ def test_rows_and_columns_that_are_left_out_are_listed(bench):
         ("instance,cost,distance\nnorth,3,3\n", "the columns 'cost' and 'distance' mean the same"),
         ("instance,cost\nnorth,18\nsouth,1B\n", "line 3: cost: '1B' is not a number"),
         ("instance,cost\nnorth,27,591\n", "line 2: the row has 3 cells, but there are 2 titles"),
+        ("instance,best,mean\nnorth,18,17\n", "line 2: the mean is better than the best"),
+        ("instance,mean,runs\nnorth,18,0\n", "runs must be at least 1"),
         ("instance,cost,time\nnorth,18,-2\n", "time cannot be negative"),
     ],
 )

@@ -69,12 +69,26 @@ def test_different_files_for_one_run_are_not_chosen_between(bench):
 def test_a_bare_number_is_a_seed_only_where_it_tells_runs_apart(bench, names, seeds):
     for name in names:
         bench.write(f"runs/{name}", BEST)
-    bench.imports("runs")
+    _, printed = bench.imports("runs")
     assert sorted(seed for _, seed in outcomes()) == seeds
+    assert ("are taken for seeds: 3, 4" in printed) == (len(seeds) > 1)
+
+
+def test_a_single_file_takes_its_seed_from_its_folder(bench):
+    bench.write("runs/seed2/north.sol", BEST)
+    bench.imports("runs/seed2/north.sol")
+    assert list(outcomes()) == [("north", 2)]
+
+
+def test_a_run_that_found_nothing_counts_as_a_failure(bench):
+    for seed, text in enumerate([BEST, "No feasible solution found\n", ""], start=1):
+        bench.write(f"runs/north_seed{seed}.txt", text)
+    assert bench.imports("runs")[0] == 1
+    assert [status for status, _ in outcomes().values()] == ["feasible", "invalid", "invalid"]
 
 
 def test_times_are_kept_apart_as_unchecked(bench):
-    bench.write("runs/north_seed-1.sol", BEST + "Time: 12.5\n")
+    bench.write("runs/north_seed-1.sol", BEST + "Time: 3\nTime (s): 1.25e1\n")
     bench.write("runs/north_seed-2.sol", BEST)
     bench.write("runs/north_seed-2.out", f"{BEST_COST}\t527\n")
     bench.write("runs/south.sol", BEST)
@@ -96,7 +110,7 @@ def test_importing_again_replaces_a_changed_run_and_loses_nothing(bench):
     bench.imports("runs")
     bench.imports("runs", name="others")
     bench.write("runs/north.sol", BEST)
-    bench.imports("runs")
+    assert "1 earlier record of the same instance and seed moved" in bench.imports("runs")[1]
 
     assert read_table("out").distance.tolist() == [20, 20, BEST_COST, 20]
     assert len(list(Path("out/superseded").iterdir())) == 1

@@ -62,7 +62,7 @@ def test_fewer_rows_go_to_the_chosen_instances(bench):
     assert status == 2
     assert "the array 'tours' has 1 rows, but the dataset has 2 instances" in printed
 
-    bench.imports("tours.npz", "dataset.only=vrp-1", path="vrp.npz")
+    assert "row 0 is for vrp-1" in bench.imports("tours.npz", "dataset.only=vrp-1", path="vrp.npz")[1]
     assert distances() == {("vrp-1", 1): 36}
 
 

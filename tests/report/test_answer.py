@@ -54,7 +54,11 @@ def test_the_table_of_a_sweep_says_if_its_means_are_over_different_instances():
 def test_under_fleet_the_answer_is_in_vehicles():
     fleet = {"rules": Rules("fleet", "exact")}
     answer = section(runs("a", [200, 200], **fleet) + runs("b", [100, 100], vehicles=4, **fleet)).answer
-    assert "a leads on 2 instances, with 6 vehicles in all. Next is b, with 8 vehicles in all." in answer
+    assert "a leads on 2 instances, with 6 vehicles and a distance of 400.00 in all. Next is b, with 8" in answer
+
+    answer = section(runs("a", [200, 200], **fleet) + runs("b", [100, 100], **fleet)).answer
+    assert "b leads on 2 instances, with 6 vehicles and a distance of 200.00 in all" in answer
+    assert "The two tie in vehicles on every instance" in answer
 
 
 def test_many_sizes_are_put_into_ranges():

@@ -162,9 +162,18 @@ def test_unchecked_numbers_set_no_record_and_no_reference():
     table = table_of([run("a", "C101", 100, 1), run("a", "day", 50, 1), claim("C101", 99, 102), claim("day", 40, 45)])
     assert table.groups[2] == ("p (unchecked)", ["Best", "Mean", "Gap %", "Time (s, unchecked)"])
     assert in_markdown(table)[:2] == words("""
-    C101 100 100 [100.0] 0.00 1.00 [99] 102.0 2.00 5.00
+    C101 100 [100] [100.0] 0.00 1.00 99 102.0 2.00 5.00
     day 50 50 50.0 0.00 1.00 [40] [45.0] -10.00 5.00
     """)
+    assert in_markdown(table)[-1] == ["Reached", "2", "1"]
+    assert any("p (unchecked) claims to beat the best known on 1 instance" in note for note in table.notes)
+
+
+def test_a_stated_distance_shows_even_without_its_vehicles():
+    fields = {"algorithm_version": "unchecked", "status": "unchecked", "imported_from": "paper.csv"}
+    table = table_of([run("p", "C101", None, None, problem="fleet", stated={"best": {"distance": 105}}, **fields)])
+    assert in_markdown(table)[0] == ["C101", "10", "100", "-", "105", "-", "-", "-", "-"]
+    assert in_markdown(table)[-1] == ["Reached", "-"]
 
 
 def test_a_narrow_terminal_gets_every_method_in_turn():

@@ -94,7 +94,7 @@ def test_a_report_says_what_was_overridden(tmp_path):
 
 def test_the_command_line_takes_a_protocol(cli):
     settings = ["dataset.only=R101", "protocol=x", "seed=1", "cpu_mark=4366", "time_scale=0.1", "hydra.run.dir=out"]
-    assert cli("algorithm=capacity", *settings).returncode == 0
+    assert "up to 12 s each" in flat(cli("algorithm=capacity", *settings).stdout)
     assert [(row["customers"], row["seed"], row["time_limit"]) for row in cli.rows()] == [("100", "1", "12")]
 
 

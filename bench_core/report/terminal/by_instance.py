@@ -25,7 +25,7 @@ _MOST_ROWS = 1000
 def print_by_instance(console: Console, records: Sequence[Record], method: str) -> None:
     """Print the results of one method with one seed, under a heading that says what ran and under which rules."""
     datasets = ", ".join(dict.fromkeys(record.settings["dataset"] for record in records))
-    say(console, f"{method} on {datasets}, seed {records[0].seed}{_limit_for_heading(records[0])}", "bold")
+    say(console, f"{method} on {datasets}, seed {records[0].seed}{_limit_for_heading(records)}", "bold")
     say(console, heading_of(records))
     console.print()
 
@@ -37,11 +37,14 @@ def print_by_instance(console: Console, records: Sequence[Record], method: str) 
     _print_class_means(console, records, columns)
 
 
-def _limit_for_heading(record: Record) -> str:
+def _limit_for_heading(records: Sequence[Record]) -> str:
+    record = records[0]
     if record.is_debug:
         return ", with no limit enforced"
     if record.has_time_rule:
-        return f", under {limit_in_words(record)}"
+        limits = sorted({other.time_limit for other in records if other.time_limit})
+        span = " to ".join(f"{limit:g}" for limit in dict.fromkeys([*limits[:1], *limits[-1:]]))
+        return f", under {limit_in_words(record)}" + (f": up to {span} s each" if span else "")
     if record.time_limit is None:
         return ""
     return f", up to {setting_text(record.time_limit)} s each"
