@@ -25,10 +25,12 @@ def answer_of(comparison: Comparison, solvers: Sequence[str], pairs: Sequence[He
     if len(solvers) == 1:
         return f"Only {leader} gives checked solutions. On {instances} it has {_standing(comparison, leader)}."
 
-    pair = pairs[0]  # that of the two best methods
-    if pair.wins == pair.losses == 0:
-        return f"{leader} and {pair.second} tie on all of {instances}, with {_standing(comparison, leader)}."
+    tied = [pair.second for pair in pairs if pair.first == leader and pair.wins == pair.losses == 0]
+    if tied:
+        names = f"{', '.join([leader, *tied[:-1]])} and {tied[-1]}"
+        return f"{names} tie on all of {instances}, with {_standing(comparison, leader)}."
 
+    pair = pairs[0]  # that of the two best methods
     lead = f"{leader} leads on {instances}, with {_standing(comparison, leader)}."
     runner_up = f"Next is {pair.second}, with {_standing(comparison, pair.second)}."
     return " ".join([lead, runner_up, _significance(comparison, pair), _caveat(comparison, pair)]).strip()

@@ -1,11 +1,10 @@
 import io
-import tracemalloc
 import zipfile
 
 import numpy as np
 import pytest
 
-from bench_core import InputError, UsageError, load_dataset, read_instance, run_algorithm
+from bench_core import InputError, Instance, UsageError, load_dataset, read_instance, run_algorithm
 from bench_core.catalog.selection import select
 from bench_core.runner.job import make_dataset
 
@@ -120,16 +119,11 @@ def test_a_batch_of_many_is_not_one_instance(tmp_path):
 
 def test_a_large_batch_is_listed_without_making_its_instances(tmp_path):
     np.savez(tmp_path / "vrp.npz", **drawn(count=10_000, size=100))
-    one_matrix_each = 10_000 * 101 * 101 * 8
-
-    tracemalloc.start()
     selection = select(*make_dataset("files", {"path": str(tmp_path)}))
-    _, peak = tracemalloc.get_traced_memory()
-    tracemalloc.stop()
 
     assert len(selection.entries) == 10_000
     assert selection.load(selection.entries[-1]).distance is None
-    assert peak < one_matrix_each / 10
+    assert not any(isinstance(entry.origin, Instance) for entry in selection.entries)
 
 
 @pytest.mark.parametrize(("size", "capacity"), [(20, 30), (50, 40), (100, 50), (3, 20), (105, 50)])

@@ -40,6 +40,11 @@ def test_the_answer_claims_no_more_than_the_test(first, second, words):
     assert words in section(runs("a", first) + runs("b", second)).answer
 
 
+def test_all_that_tie_for_the_lead_are_named():
+    answer = section([*runs("a", [101]), *runs("b", [101]), *runs("c", [101]), *runs("d", [102])]).answer
+    assert answer.startswith("a, b and c tie")
+
+
 def test_the_answer_says_if_the_race_was_not_even():
     slow = runs("b", [103, 103])
     assert section(runs("a", [101, 101], settings={"time_limit": 99}) + slow).answer.endswith("time limits or cores.")
