@@ -26,7 +26,7 @@ from bench_core.runner.execution import Tally, execute
 from bench_core.runner.job import Job, make_dataset
 from bench_core.runner.options import Options
 from bench_core.runner.record import Record
-from bench_core.runner.rejected import BEFORE_COMMAND
+from bench_core.runner.rejected import split_message
 from bench_core.runner.store import Store
 
 if TYPE_CHECKING:
@@ -219,7 +219,7 @@ def _run_job(job: Job, folder: Path) -> list[Record]:
 
 def _without_files(record: Record) -> Record:
     """Return the record without what names the files of its folder, since those are gone."""
-    message = record.message.partition(f"; {BEFORE_COMMAND}")[0]
+    message, _ = split_message(record)
     return replace(record, solution=None, certificate=None, log=None, message=message)
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from statistics import fmean
 from typing import Any, Literal, NamedTuple
 
@@ -16,6 +16,7 @@ from bench_core.analysis.versions import version_of
 from bench_core.model.numbers import Floats
 from bench_core.model.objective import Level, value_at
 from bench_core.plugin.settings import setting_text
+from bench_core.runner.record import Record
 
 StepKind = Literal["solution", "bound"]
 
@@ -80,25 +81,9 @@ def progress(comparison: Comparison, method: str, kind: StepKind) -> Curve | Non
     The curve starts once all the method's tasks have something to show, so that none drops out of the mean. If one
     never has, there is no curve.
     """
-    level = comparison.objective.first
     longest = max(record.seconds or 0 for record in comparison.records)
     times = np.geomspace(_FIRST_MOMENT, _TIME_MARGIN * max(longest, _SHORTEST_SPAN), _PROGRESS_POINTS)
-
-    percents_by_task = []
-    for case in comparison.solvable:
-        reference = value_at(comparison.references[case], level)
-        for record in comparison.tasks[method][case]:
-            steps = steps_of(measures.trace_of(record), kind, level)
-            if not steps:
-                return None
-            if reference is not None:
-                percents_by_task.append(_percent_off_at(times, steps, reference, level))
-
-    mean = np.mean(percents_by_task, axis=0)
-    is_known = np.isfinite(mean)
-    if not is_known.any():
-        return None
-    return Curve(times[is_known], mean[is_known])
+    return _mean_progress(comparison, method, kind, times, seconds_in_a_unit=lambda _record: 1.0)
 
 
 def progress_by_share(comparison: Comparison, method: str) -> Curve | None:
@@ -107,21 +92,36 @@ def progress_by_share(comparison: Comparison, method: str) -> Curve | None:
     Under a protocol, a large instance gets longer than a small one, and only the share puts them on one axis. As in
     `progress`, the curve starts once all the tasks have a solution.
     """
-    level = comparison.objective.first
     shares = np.geomspace(_LEAST_SHARE, 1, _PROGRESS_POINTS)
+    curve = _mean_progress(comparison, method, "solution", shares, seconds_in_a_unit=lambda record: record.time_limit)
+    return None if curve is None else Curve(100 * curve.x, curve.y)
 
+
+def _mean_progress(
+    comparison: Comparison,
+    method: str,
+    kind: StepKind,
+    moments: Floats,
+    seconds_in_a_unit: Callable[[Record], float | None],
+) -> Curve | None:
+    """Return the mean percent off the reference at each moment. Each task may have its own unit of time."""
+    level = comparison.objective.first
     percents_by_task = []
     for case in comparison.solvable:
         reference = value_at(comparison.references[case], level)
         for record in comparison.tasks[method][case]:
-            steps = steps_of(measures.trace_of(record), "solution", level)
-            if not steps or record.time_limit is None:
+            steps = steps_of(measures.trace_of(record), kind, level)
+            unit = seconds_in_a_unit(record)
+            if not steps or unit is None:
                 return None
-            percents_by_task.append(_percent_off_at(shares * record.time_limit, steps, reference, level))
+            if reference is not None:
+                percents_by_task.append(_percent_off_at(moments * unit, steps, reference, level))
 
     mean = np.mean(percents_by_task, axis=0)
     is_known = np.isfinite(mean)
-    return Curve(100 * shares[is_known], mean[is_known]) if is_known.any() else None
+    if not is_known.any():
+        return None
+    return Curve(moments[is_known], mean[is_known])
 
 
 def spreads_over_seeds(comparison: Comparison, method: str) -> list[float]:

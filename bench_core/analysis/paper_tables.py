@@ -81,30 +81,26 @@ def line_of(comparison: Comparison, methods: Sequence[str], case: Case) -> Line:
 
 def mean_line(lines: Sequence[Line], levels: Sequence[Level]) -> Line:
     """Return the means over some instances' rows."""
-    by_method = {}
-    for method in lines[0].by_method:
-        figures = [line.by_method[method] for line in lines]
-        by_method[method] = Figures(
-            best=_by_level(fmean, [one.best for one in figures], levels),
-            mean=_by_level(fmean, [one.mean for one in figures], levels),
-            gap=_of_all(fmean, [one.gap for one in figures]),
-            seconds=_of_all(fmean, [one.seconds for one in figures]),
-            is_doubtful=any(one.is_doubtful for one in figures),
-        )
-    return Line(_by_level(fmean, [line.reference for line in lines], levels), by_method)
+    return _combined(fmean, lines, levels)
 
 
 def total_line(lines: Sequence[Line], levels: Sequence[Level]) -> Line:
     """Return the totals over some instances' rows. Under `fleet`, those are the literature's CNV and CTD."""
+    return _combined(math.fsum, lines, levels)
+
+
+def _combined(combine: Callable[[list[float]], float], lines: Sequence[Line], levels: Sequence[Level]) -> Line:
     by_method = {}
     for method in lines[0].by_method:
         figures = [line.by_method[method] for line in lines]
         by_method[method] = Figures(
-            best=_by_level(math.fsum, [one.best for one in figures], levels),
-            mean=_by_level(math.fsum, [one.mean for one in figures], levels),
+            best=_by_level(combine, [one.best for one in figures], levels),
+            mean=_by_level(combine, [one.mean for one in figures], levels),
+            gap=_of_all(combine, [one.gap for one in figures]),
+            seconds=_of_all(combine, [one.seconds for one in figures]),
             is_doubtful=any(one.is_doubtful for one in figures),
         )
-    return Line(_by_level(math.fsum, [line.reference for line in lines], levels), by_method)
+    return Line(_by_level(combine, [line.reference for line in lines], levels), by_method)
 
 
 def count_reached(comparison: Comparison, lines: Mapping[Case, Line], method: str) -> int | None:

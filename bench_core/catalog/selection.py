@@ -142,8 +142,13 @@ def select(dataset: Dataset, chosen: Filter) -> Selection:
     entries = _entries(dataset)
     if not entries:
         raise UsageError(f"nothing to run: the dataset {dataset.name} has no instances")
+    return select_among(entries, chosen, dataset.name)
+
+
+def select_among(entries: Sequence[Entry], chosen: Filter, dataset_name: str) -> Selection:
+    """Return those of a dataset's entries that pass the filter. Raises `UsageError` if a glob matches nothing."""
     if chosen.only is not None:
-        entries = _matching(entries, chosen.only, dataset.name)
+        entries = _matching(entries, chosen.only, dataset_name)
     return Selection(entries[chosen.shard :: chosen.shards], chosen.customers)
 
 
@@ -171,7 +176,7 @@ def _entries(dataset: Dataset) -> list[Entry]:
     return entries
 
 
-def _matching(entries: list[Entry], patterns: list[str], dataset_name: str) -> list[Entry]:
+def _matching(entries: Sequence[Entry], patterns: list[str], dataset_name: str) -> list[Entry]:
     """Return the entries that match any pattern. Raise `UsageError` if there is no pattern, or one matches nothing."""
     if not patterns:
         raise UsageError("nothing to run: dataset.only is empty")

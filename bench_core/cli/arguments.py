@@ -49,6 +49,12 @@ def split_arguments(
     return paths, given
 
 
+def dataset_named(arguments: Sequence[str]) -> str | None:
+    """Return the name after the last `dataset=`, or None. It decides which further settings there are."""
+    names = [word.removeprefix("dataset=") for word in arguments if word.startswith("dataset=")]
+    return names[-1] if names else None
+
+
 def settings_under(prefix: str, given: Mapping[str, Any]) -> dict[str, Any]:
     """Return the settings that begin with a prefix such as `dataset.`, by the rest of their names."""
     return {key.removeprefix(prefix): value for key, value in given.items() if key.startswith(prefix)}

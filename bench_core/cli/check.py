@@ -12,7 +12,7 @@ from bench_core.catalog.selection import Filter, Selection, select
 from bench_core.certificates.claim import Rejected, Undecided
 from bench_core.certificates.file import CertificateFile, is_certificate
 from bench_core.certificates.kinds import verify
-from bench_core.cli.arguments import settings_under, split_arguments
+from bench_core.cli.arguments import dataset_named, settings_under, split_arguments
 from bench_core.cli.progress import TerminalProgress
 from bench_core.errors import UsageError, unknown
 from bench_core.formats.decoding import read_text
@@ -123,8 +123,8 @@ def _require_same_instance(file: CertificateFile, problem: Problem) -> None:
 
 def _setting_names(arguments: Sequence[str]) -> list[str]:
     """Return the settings that `check` takes: the problem's, and those of a named dataset or else of a file."""
-    datasets = [word.removeprefix("dataset=") for word in arguments if word.startswith("dataset=")]
-    source = registry().dataset(datasets[-1]) if datasets else Reading
+    dataset = dataset_named(arguments)
+    source = Reading if dataset is None else registry().dataset(dataset)
 
     of_problem = [f"problem.{name}" for name in settings_of_problem(None)]
     of_source = [f"dataset.{name}" for name in settings.defaults(source)]

@@ -10,8 +10,8 @@ from rich.console import Console
 
 from bench_core.analysis.totals import mean_value
 from bench_core.catalog.posing import make_rules, settings_of_problem, usual_rules
-from bench_core.catalog.selection import Filter, Selection, select
-from bench_core.cli.arguments import settings_under, split_arguments
+from bench_core.catalog.selection import Filter, Selection, select, select_among
+from bench_core.cli.arguments import dataset_named, settings_under, split_arguments
 from bench_core.cli.progress import TerminalProgress
 from bench_core.errors import UsageError
 from bench_core.intake.gathering import gather
@@ -26,12 +26,12 @@ from bench_core.report.rules import heading_of
 from bench_core.report.terminal.labels import Labels
 from bench_core.report.terminal.notes import print_notes
 from bench_core.report.text import count_of, fixed, make_console, printable, say
-from bench_core.runner.job import make_dataset
+from bench_core.runner.job import dataset_settings, make_dataset
 from bench_core.runner.record import UNCHECKED, Record
 from bench_core.runner.store import Store, without_bulk
 
 _EXAMPLE = "import runs.zip --name theirs --into outputs/mine dataset=cvrp_x"
-_TEXTS = ("name", "into", "dataset.path", "dataset.matrix", "dataset.sheet")  # 2024 is a name here, and no number
+_TEXTS = ("dataset.path", "dataset.matrix", "dataset.sheet")  # 2024 is a name here, and no number
 
 
 def main(arguments: Sequence[str]) -> int:
@@ -39,7 +39,7 @@ def main(arguments: Sequence[str]) -> int:
     source, given = _parse(arguments)
     dataset, chosen = make_dataset(given["dataset"], settings_under("dataset.", given))
     entries = select(dataset, Filter()).entries
-    selection = select(dataset, chosen)
+    selection = select_among(entries, chosen, dataset.name)
 
     progress = TerminalProgress()
     console = make_console()
@@ -55,8 +55,7 @@ def main(arguments: Sequence[str]) -> int:
     if not results:
         raise UsageError(f"nothing to import: {source} has no result on the chosen instances of {dataset.name}")
 
-    stored = {"dataset": dataset.name} | settings.values(dataset, "dataset.") | settings.values(chosen, "dataset.")
-    template = template_for(given["name"], source.resolve().name or "/", rules, stored)
+    template = template_for(given["name"], source.resolve().name or "/", rules, dataset_settings(dataset, chosen))
     store = Store(Path(given["into"]), progress.warn)
     store.create()
 
@@ -76,11 +75,11 @@ def main(arguments: Sequence[str]) -> int:
 
 def _parse(arguments: Sequence[str]) -> tuple[Path, dict[str, Any]]:
     """Return the source and the settings. Raises `UsageError` if one is missing or unknown."""
-    datasets = [word.removeprefix("dataset=") for word in arguments if word.startswith("dataset=")]
-    if not datasets:
+    dataset = dataset_named(arguments)
+    if dataset is None:
         raise UsageError(f"say which dataset the results are on, as in `{_EXAMPLE}`")
 
-    of_dataset = settings.defaults(registry().dataset(datasets[-1])) | settings.defaults(Filter)
+    of_dataset = settings.defaults(registry().dataset(dataset)) | settings.defaults(Filter)
     names = ["name", "into", "dataset", "problem"]
     names += [f"dataset.{name}" for name in of_dataset]
     names += [f"problem.{name}" for name in settings_of_problem(None) if name != "name"]

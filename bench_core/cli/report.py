@@ -36,9 +36,14 @@ def main(arguments: Sequence[str]) -> int:
         raise unknown("table", kind, KINDS)
 
     comparisons = read_study([Path(folder) for folder in folders], TerminalProgress().warn)
-    sections = [] if kind else [section_of(comparison) for comparison in comparisons]
-    tables = _paper_tables(comparisons, kind) if kind else []
-    alarms = [alarm for comparison in comparisons for alarm in alarms_of(comparison)]
+    sections: list[Section] = []
+    tables: list[PaperTable] = []
+    if kind:
+        tables = _paper_tables(comparisons, kind)
+        alarms = [alarm for comparison in comparisons for alarm in alarms_of(comparison)]
+    else:
+        sections = [section_of(comparison) for comparison in comparisons]
+        alarms = [alarm for section in sections for alarm in section.alarms]
     console = make_console()
 
     # The files are written before anything is printed, since a reader such as `head` may end the command.

@@ -12,7 +12,7 @@ from omegaconf import DictConfig
 from bench_core.catalog.selection import select
 from bench_core.cli.config import job_from, key_of
 from bench_core.progress import Progress
-from bench_core.runner.job import Job
+from bench_core.runner.job import Job, dataset_settings
 from bench_core.runner.workload import Workload, time_limits_of, workload_of
 
 _SHARD = "dataset.shard"
@@ -37,7 +37,7 @@ def workloads_of(config: DictConfig, progress: Progress, *, skip_mistakes: bool 
     for jobs in jobs_by_size.values():
         try:
             job = job_from(loader.load_sweep_config(config, jobs[0]), jobs[0])
-            data = repr((job.dataset.name, job.dataset_settings(), job.time_rule))
+            data = repr((dataset_settings(job.dataset, job.chosen), job.time_rule))
             if data not in limits_by_data:
                 limits_by_data[data] = _limits_of_all_shards(job, progress)
         except Exception:  # a plugin's dataset or settings may raise anything

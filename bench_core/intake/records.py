@@ -12,7 +12,7 @@ from bench_core.analysis.stated_cost import checked_cost, stated_factor
 from bench_core.catalog.posing import pose
 from bench_core.catalog.selection import Selection
 from bench_core.errors import BenchError, InputError
-from bench_core.formats.solutions import SolutionFile, format_solution
+from bench_core.formats.solutions import SolutionFile
 from bench_core.intake.results import Result
 from bench_core.model.definition import DefinitionError
 from bench_core.model.numbers import plain
@@ -21,8 +21,8 @@ from bench_core.model.rules import Rules
 from bench_core.runner.identity import imported_names
 from bench_core.runner.judge import Findings, Judge
 from bench_core.runner.record import IMPORTED, UNCHECKED, Record, join_notes
-from bench_core.runner.rejected import keep_rejected
-from bench_core.runner.store import Store, solution_path
+from bench_core.runner.saving import save_judged
+from bench_core.runner.store import Store
 from bench_core.runner.tasks import location_of, problem_code_of, with_problem
 
 _COST_DECIMALS = 6  # those of the tolerance, within which two costs are equal
@@ -87,20 +87,14 @@ def _named(shared: Record, result: Result) -> Record:
 
 
 def _save(result: Result, record: Record, problem: Problem | None, store: Store) -> Record:
-    solution_text = None
-    if problem is not None:
-        judge = Judge(problem)
-        record = replace(record, **_findings(result, judge))
-        if record.is_unchecked:
-            record = replace(record, message=_note_on_numbers(record))
-        if record.rejected_routes:
-            record = keep_rejected(record, problem, store.folder)
-        if judge.best is not None and record.score is not None:
-            record = replace(record, solution=solution_path(record.task))
-            solution_text = format_solution(problem, judge.best)
+    if problem is None:
+        return save_judged(record, None, store)
 
-    store.save(record, solution_text)
-    return record
+    judge = Judge(problem)
+    record = replace(record, **_findings(result, judge))
+    if record.is_unchecked:
+        record = replace(record, message=_note_on_numbers(record))
+    return save_judged(record, judge, store)
 
 
 def _findings(result: Result, judge: Judge) -> Findings:

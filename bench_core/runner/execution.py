@@ -7,7 +7,6 @@ from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 
 from bench_core.catalog.selection import select
-from bench_core.formats.solutions import format_solution
 from bench_core.progress import Progress
 from bench_core.runner.cores import Cores
 from bench_core.runner.in_process import NO_LIMIT_ENFORCED, InProcess
@@ -15,10 +14,10 @@ from bench_core.runner.job import Job
 from bench_core.runner.judge import Findings, Judge
 from bench_core.runner.pool import Pool
 from bench_core.runner.record import Record, join_notes
-from bench_core.runner.rejected import keep_rejected
 from bench_core.runner.resume import Resume
+from bench_core.runner.saving import save_judged
 from bench_core.runner.shortcuts import without_worker
-from bench_core.runner.store import Store, certificate_path, log_path, solution_path, writing
+from bench_core.runner.store import Store, log_path, writing
 from bench_core.runner.tasks import Task, Tasks
 from bench_core.runner.time_left import TimeLeft
 from bench_core.runner.workload import Workload, workload_of
@@ -164,18 +163,8 @@ class _Execution:
             record = replace(record, message=join_notes(record.message, NO_LIMIT_ENFORCED))
         elif record.used_more_cores:
             record = replace(record, message=join_notes(record.message, _note_on_excess_cores(record)))
-        if judge is not None and record.rejected_routes:
-            record = keep_rejected(record, judge.problem, self._store.folder)
 
-        solution = None
-        if judge is not None and judge.best is not None and record.score is not None:  # an invalid task has no score
-            record = replace(record, solution=solution_path(record.task))
-            solution = format_solution(judge.problem, judge.best)
-        if record.rules.objective.minimises_fleet and record.bounds.vehicles and record.bounds.certificate:
-            record = replace(record, certificate=certificate_path(record.task))
-
-        self._store.save(record, solution)
-        self._count(record)
+        self._count(save_judged(record, judge, self._store))
 
     def _count(self, record: Record) -> None:
         self._tally.count_gap(record)

@@ -72,10 +72,6 @@ class Job:
             return make_rules(problem, given)
         return usual_rules(self.algorithm.problems, given, selection)
 
-    def dataset_settings(self) -> dict[str, Any]:
-        """Return the settings under `dataset.`, by their names on the command line."""
-        return settings.values(self.dataset, "dataset.") | settings.values(self.chosen, "dataset.")
-
     def settings(self) -> dict[str, Any]:
         """Return the settings that a record stores: all but the problem's, by their names on the command line."""
         options = settings.values(self.options)
@@ -86,10 +82,14 @@ class Job:
 
         return {
             **settings.values(self.algorithm, "algorithm."),
-            "dataset": self.dataset.name,
-            **self.dataset_settings(),
+            **dataset_settings(self.dataset, self.chosen),
             **options,
         }
+
+
+def dataset_settings(dataset: Dataset, chosen: Filter) -> dict[str, Any]:
+    """Return a dataset's name and the settings under `dataset.`, by their names on the command line."""
+    return {"dataset": dataset.name} | settings.values(dataset, "dataset.") | settings.values(chosen, "dataset.")
 
 
 def make_dataset(name: str, given: Mapping[str, Any]) -> tuple[Dataset, Filter]:

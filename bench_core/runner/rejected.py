@@ -14,7 +14,7 @@ from bench_core.runner.check_command import check_arguments
 from bench_core.runner.record import Record, join_notes
 from bench_core.runner.store import rejected_path, write_atomically, writing
 
-BEFORE_COMMAND = "to see it, run: "
+_BEFORE_COMMAND = "to see it, run: "
 """These words begin the last note of the message, and all that follows them is the command."""
 
 _IN_PYTHON = "the record's rejected_routes has the routes, for bench_core.check"
@@ -33,7 +33,13 @@ def keep_rejected(record: Record, problem: Problem, folder: Path) -> Record:
     write_atomically(path, text)
 
     command = f"python -m bench_core check {shlex.join(arguments)}"
-    return replace(record, message=join_notes(record.message, BEFORE_COMMAND + command))
+    return replace(record, message=join_notes(record.message, _BEFORE_COMMAND + command))
+
+
+def split_message(record: Record) -> tuple[str, str]:
+    """Return a message without the command that `keep_rejected` has added, and that command. It may be empty."""
+    message, _, command = record.message.partition(f"; {_BEFORE_COMMAND}")
+    return message, command
 
 
 def _reads_back(text: str, problem: Problem, routes: list[Route]) -> bool:

@@ -13,7 +13,7 @@ from bench_core.report.terminal.labels import Labels
 from bench_core.report.text import count_of, printable, say
 from bench_core.runner.check_command import check_arguments
 from bench_core.runner.record import Record
-from bench_core.runner.rejected import BEFORE_COMMAND
+from bench_core.runner.rejected import split_message
 from bench_core.runner.store import Store
 
 _FEW_TASKS = 5  # up to this many, each one's message is printed, and else only the surprising ones
@@ -34,7 +34,7 @@ def print_notes(
     for record in failures_first:
         is_surprising = record.status not in ANSWERED or record.beats_best_known
         if record.message and (is_surprising or are_few or every_message):
-            groups[labels.version(record), record.status, _split_message(record)[0]].append(record)
+            groups[labels.version(record), record.status, split_message(record)[0]].append(record)
 
     has_several_methods = len({labels.version(record) for record in records}) > 1
     for record, *others in list(groups.values())[:_MOST_NOTES]:
@@ -47,7 +47,7 @@ def print_notes(
 
         if are_few and not others and _bounds_the_fleet(record):
             _print_evidence(console, record, folder)
-        if command := _split_message(record)[1]:
+        if command := split_message(record)[1]:
             say(console, "  To see the violation, run:")
             console.print(printable(f"    {command}"), soft_wrap=True)
         if record.failed and record.log:
@@ -64,13 +64,7 @@ def _message_in_full(record: Record) -> str:
         return f"at least {count_of(record.bounds.vehicles, 'vehicle')}: {record.message}"
     if record.status in ANSWERED and _bounds_the_fleet(record):
         return record.message
-    return f"{record.status}: {_split_message(record)[0]}"
-
-
-def _split_message(record: Record) -> tuple[str, str]:
-    """Return a message without the command that ends that of an `invalid` task, and that command."""
-    message, _, command = record.message.partition(f"; {BEFORE_COMMAND}")
-    return message, command
+    return f"{record.status}: {split_message(record)[0]}"
 
 
 def _bounds_the_fleet(record: Record) -> bool:

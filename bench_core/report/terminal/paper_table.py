@@ -1,6 +1,7 @@
 """Printing a paper's table. If the methods do not fit side by side, the table is repeated for the further ones."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from rich.cells import cell_len
 from rich.console import Console
@@ -23,7 +24,7 @@ def print_paper_table(console: Console, table: PaperTable) -> None:
     if len(table.rows) > _MOST_ROWS:
         say(console, f"Its {len(table.rows)} rows are too many to print. Add --output FILE to get them.")
         summary = [row for row in table.rows if row.is_summary]
-        table = PaperTable(table.title, table.rules, table.corner, table.groups, summary, table.notes)
+        table = replace(table, rows=summary)
 
     names = _left_aligned(["", "", table.corner, *(printable(row.name) for row in table.rows)])
     reference, *methods = (_block_of_group(table, position) for position in range(len(table.groups)))
