@@ -11,6 +11,8 @@ from bench_core.evidence.archive import Archive
 from bench_core.evidence.findings import OTHER_BEST_KNOWN, UNDECIDED_CERTIFICATES, Findings, Trusted
 from benchmarks.reference import figures
 from benchmarks.reference.__main__ import obstacle_to_archiving
+from benchmarks.reference.figures.common import records
+from benchmarks.reference.figures.fleets import best_fleet_records, is_proven
 from benchmarks.reference.pages import pages, with_todays_figures
 from benchmarks.reference.parts import CONTRIBUTED, PARTS, Sweeps
 
@@ -45,12 +47,12 @@ def test_each_part_of_ours_is_what_its_recipe_makes():
 
 def test_the_docs_count_the_fleets_that_verify_confirms(command):
     status, printed = command("verify", "reference", "--part", "fleets_solomon", "dataset=solomon25")
-    proven = sum(figures.is_proven(record) for record in figures.best_fleet_records() if record.customers == 25)
+    proven = sum(is_proven(record) for record in best_fleet_records() if record.customers == 25)
     assert (status, f"Confirmed by certificate: {proven} fleets." in printed) == (0, True)
 
 
 def test_only_a_sound_run_under_a_name_of_its_own_is_added():
-    ours = next(record for record in figures.records() if record.algorithm == "sisr")
+    ours = next(record for record in records() if record.algorithm == "sisr")
     theirs = replace(ours, algorithm="theirs")
 
     def obstacle(name, record, kind="bounds on distance", **changes):

@@ -1,0 +1,80 @@
+"""The gaps of `sisr` and its peers."""
+
+from statistics import fmean
+
+from bench_core import BenchError
+from bench_core.analysis.study import Comparison, comparisons
+from bench_core.catalog.names import natural_order
+from bench_core.report.limits import limit_in_words
+from bench_core.report.text import fixed
+from benchmarks.reference.figures.common import mean_gap, our_records, records_in, table
+
+_QUICK = "protocol quick"
+_SETS = {
+    "cvrp_x": "Set X",
+    "solomon100": "Solomon 100",
+    "homberger200": "Homberger 200",
+    "homberger1000": "Homberger 1000",
+    "cvrp_golden": "Golden",
+    "mdvrptw": "Several depots",
+    "hfvrp": "Mixed fleets",
+    "pcvrptw": "Prizes",
+}
+_SAMPLED = ("mdvrptw", "hfvrp", "pcvrptw")  # of these sets, only held-out instances were run
+
+
+def headline() -> str:
+    """The mean gaps under `protocol=quick`, for the README."""
+    methods = ("sisr", "hgs", "pyvrp", "vroom", "ortools")
+    rows = []
+    for dataset, comparison in _quick_comparisons():
+        if dataset in _SAMPLED:
+            continue
+        cases = list(comparison.tasks["sisr"])
+        gaps = {method: mean_gap(comparison, method, cases) for method in methods}
+        best = min(filter(None, gaps.values()), key=lambda gap: float(gap.rstrip("%")))
+        rows.append([_SETS[dataset], len(cases), *(f"**{gap}**" if gap == best else gap for gap in gaps.values())])
+    return table(["Mean gap", "Instances", "`sisr` (ours)", "HGS", "PyVRP", "VROOM", "OR-Tools"], rows)
+
+
+def sisr_by_half() -> str:
+    """sisr's gaps on the instances that it was tuned on, and on the others."""
+    rows = []
+    for dataset, comparison in _quick_comparisons():
+        cases = sorted(comparison.tasks["sisr"], key=lambda case: natural_order(case.instance))
+        halves = {"held out": cases} if dataset in _SAMPLED else {"tuned on": cases[::2], "held out": cases[1::2]}
+        if dataset == "homberger1000":
+            halves = {
+                f"classes {kind}, {title}": [case for case in half if f"{kind}_10_" in case.instance]
+                for kind in (1, 2)
+                for title, half in halves.items()
+            }
+        for title, half in halves.items():
+            gaps = [mean_gap(comparison, method, half) for method in ("sisr", "pyvrp", "hgs")]
+            rows.append([_SETS[dataset], title, len(half), *gaps])
+    return table(["Set", "Half", "Instances", "`sisr`", "`pyvrp`", "`hgs`"], rows)
+
+
+def sisr_on_ags() -> str:
+    """sisr's gap and memory on each of the largest instances."""
+    runs = sorted(records_in("ags"), key=lambda record: record.customers)
+    rows = [
+        [record.instance, f"{record.customers:,}", f"{fixed(record.gap_percent, 2)}%", f"{record.peak_mb:.0f}"]
+        for record in runs
+    ]
+    mean = ["Mean", "", f"{fixed(fmean(record.gap_percent for record in runs), 2)}%", ""]
+    return table(["Instance", "Customers", "Gap", "Peak MiB"], [*rows, mean])
+
+
+def _quick_comparisons() -> list[tuple[str, Comparison]]:
+    """Return our own runs under `protocol=quick`, by dataset."""
+    found = []
+    for dataset in _SETS:
+        ours = [record for record in our_records() if record.settings["dataset"] == dataset]
+        quick = [record for record in ours if not record.imported_from and limit_in_words(record) == _QUICK]
+        for comparison in comparisons(quick):
+            if "sisr" in comparison.tasks:
+                found.append((dataset, comparison))
+            elif any(method.startswith("sisr") for method in comparison.tasks):
+                raise BenchError(f"the parts on {dataset} have several sources of sisr. Rebuild them from one")
+    return found
