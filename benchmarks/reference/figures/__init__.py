@@ -2,7 +2,7 @@
 
 from benchmarks.reference.figures.boards import leaderboards, parts, parts_to_come
 from benchmarks.reference.figures.fleets import archived_fleets, certified_fleets, fleet_certificates, fleets_by_size
-from benchmarks.reference.figures.heuristics import headline, sisr_by_half, sisr_on_ags
+from benchmarks.reference.figures.heuristics import headline, sisr_beside_filo2, sisr_by_half, sisr_on_ags
 
 __all__ = [
     "archived_fleets",
@@ -13,6 +13,7 @@ __all__ = [
     "leaderboards",
     "parts",
     "parts_to_come",
+    "sisr_beside_filo2",
     "sisr_by_half",
     "sisr_on_ags",
 ]

@@ -66,6 +66,20 @@ def sisr_on_ags() -> str:
     return table(["Instance", "Customers", "Gap", "Peak MiB"], [*rows, mean])
 
 
+def sisr_beside_filo2() -> str:
+    """sisr's gaps under the full protocol of set X, beside the means of FILO2's published runs."""
+    published = {record.fingerprint: record for record in records_in("filo2")}
+    gaps = {}
+    for record in sorted(records_in("x_protocol"), key=lambda record: record.customers):
+        their_mean = published[record.fingerprint].stated["mean"]
+        their_gap = 100 * (their_mean / record.best_known.distance - 1)
+        gaps[record.instance] = (record.gap_percent, their_gap)
+    gaps["Mean"] = tuple(map(fmean, zip(*gaps.values(), strict=True)))
+
+    rows = [[name, *(f"{fixed(gap, 2)}%" for gap in pair)] for name, pair in gaps.items()]
+    return table(["Instance", "`sisr`, one seed", "FILO2, the mean of ten"], rows)
+
+
 def _quick_comparisons() -> list[tuple[str, Comparison]]:
     """Return our own runs under `protocol=quick`, by dataset."""
     found = []
