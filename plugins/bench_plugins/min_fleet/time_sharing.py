@@ -1,4 +1,4 @@
-"""Sharing one thread between the search for a lower bound and route elimination."""
+"""Sharing one thread between the search for a lower bound and the searches for fewer routes."""
 
 from collections.abc import Callable
 
@@ -11,10 +11,10 @@ _SHORTEST_TURN = 0.1  # seconds
 
 
 class SharedClock(Clock):
-    """The clock of the search for a lower bound, which gives route elimination half of the time until `end`.
+    """The clock of the search for a lower bound, which gives the upper bound half of the time until `end`.
 
-    Whenever that search checks the clock, route elimination runs until it has caught up. `after_turn` is called after
-    each such turn.
+    Whenever that search checks the clock, the searches for fewer routes run until they have caught up. `after_turn` is
+    called after each such turn.
     """
 
     def __init__(self, run: Run, bounds: FleetBounds, end: float) -> None:
@@ -22,11 +22,11 @@ class SharedClock(Clock):
         self._bounds = bounds
         self._end = end
         self._start = now() - bounds.elimination_seconds
-        self.deadline = (now() + end) / 2  # each turn of route elimination moves it on
+        self.deadline = (now() + end) / 2  # each turn of the upper bound moves it on
         self.after_turn: Callable[[], object] = lambda: None
 
     def check(self) -> None:
-        """Give route elimination the time that it is owed, then raise `OutOfTime` if the deadline has passed."""
+        """Give the upper bound the time that it is owed, then raise `OutOfTime` if the deadline has passed."""
         elimination_seconds = self._bounds.elimination_seconds
         bounding_seconds = now() - self._start - elimination_seconds
         owed = bounding_seconds - elimination_seconds - _HEAD_START
