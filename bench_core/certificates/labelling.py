@@ -25,6 +25,7 @@ from bench_core.certificates.labels import (
 )
 from bench_core.certificates.memory import Memories
 from bench_core.certificates.network import Limits, Network
+from bench_core.certificates.sieve import Extensions, Sieve
 from bench_core.certificates.timing import latest_return
 from bench_core.model.numbers import Floats
 
@@ -96,6 +97,9 @@ class _Labelling:
         # The labels that new ones are compared with, by node. To leave one out is safe: it only prunes less.
         no_labels = self._labels[:0]
         self._front_at = [no_labels] * self._size
+
+        has_only_time = not self._limits.demand.any() and not len(cuts.penalties)
+        self._sieve = Sieve(network.remembered, _BUCKETS + 1) if has_only_time else None
 
         self._buckets: dict[int, list[Ints]] = defaultdict(list)
         self._num_waiting = 0
@@ -201,7 +205,17 @@ class _Labelling:
             progress = (time.flat[feasible] - limits.ready[0]) / day_length
         else:  # time does not matter, so the buckets go by load
             progress = load.flat[feasible] / limits.capacity
-        for bucket, positions in _grouped(progress * _BUCKETS):
+        buckets = (progress * _BUCKETS).astype(np.int64)
+
+        if self._sieve is not None:
+            rows, heads = np.divmod(feasible, self._size)
+            collected = labels[rows, COLLECTED] + self._gains_into[heads, tails[rows]]
+            is_at_opening = time.flat[feasible] == limits.ready[heads]
+            passing = self._sieve.passing(Extensions(tails[rows], heads, collected, buckets, is_at_opening))
+            feasible = feasible[passing]
+            buckets = buckets[passing]
+
+        for bucket, positions in _grouped(buckets):
             self._buckets[bucket].append(first * self._size + feasible[positions])
 
         self._num_waiting += len(feasible)
@@ -209,8 +223,8 @@ class _Labelling:
             raise Undecided(_TOO_MANY)
 
 
-def _grouped(values: Floats | Ints) -> Iterator[tuple[int, Ints]]:
-    """Yield each whole part among the values, in ascending order, with the positions that have it."""
+def _grouped(values: Ints) -> Iterator[tuple[int, Ints]]:
+    """Yield each of the values once, in ascending order, with the positions that have it."""
     keys = values.astype(np.int16)  # numpy sorts 16-bit keys in linear time
     order = np.argsort(keys, kind="stable")
     group_starts = np.flatnonzero(np.diff(keys[order])) + 1

@@ -11,7 +11,8 @@ from bench_core.certificates.bins import overfull_bin, overfull_bin_with_conflic
 from bench_core.certificates.claim import Rejected, Undecided
 from bench_core.certificates.kinds import verify
 from bench_core.certificates.labelling import overfull_route
-from bench_core.certificates.network import Limits, Network, SubsetRows
+from bench_core.certificates.network import Limits, Network, SubsetRows, no_subset_rows
+from bench_core.certificates.sieve import Sieve
 from bench_core.testing import brute_force, random_problem
 from bench_plugins.engines.bounds.energetic import Effort, _Trial
 from bench_plugins.engines.bounds.network import network_of
@@ -176,6 +177,33 @@ def test_labelling_over_ng_routes_equals_plain_recursion(cuts):
             pytest.approx(most),
             None,
         )
+
+
+def test_the_sieve_drops_extensions_but_never_the_fullest_route(monkeypatch):
+    counts = Counter()
+    passing = Sieve.passing
+
+    def counted(sieve, extensions):
+        positions = passing(sieve, extensions)
+        counts.update(offered=len(extensions.heads), passed=len(positions))
+        return positions
+
+    monkeypatch.setattr(Sieve, "passing", counted)
+    for seed in range(60):
+        random, size = np.random.default_rng(seed), 9
+        points = random.integers(0, 10, (size, 2))
+        legs = np.abs(points[:, None] - points).sum(axis=2) + 6.0  # whole numbers, so that times tie
+        ready = np.append(0.0, random.integers(0, 45, size - 1))
+        due = np.append(75.0, ready[1:] + 25)
+        gains = np.tile(np.append(0, random.uniform(0, 1, size - 1)), (size, 1))
+
+        limits = Limits(legs, legs[:, 0], ready, due, np.zeros(size), np.inf)
+        remembered = random.random((size, size)) < (0.1, 0.25, 0.5)[seed % 3]
+        network = Network(limits, gains, remembered, no_subset_rows(size))
+        most = most_collected(network, 0, 0, 0, set(), np.zeros(0, dtype=bool))
+        assert overfull_route(network, most - 1e-9) == pytest.approx(most), seed
+        assert overfull_route(network, most + 1e-9) is None, seed
+    assert counts["passed"] < 0.8 * counts["offered"]
 
 
 def most_collected(network, here, time, load, memory, is_odd):
