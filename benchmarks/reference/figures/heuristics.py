@@ -71,7 +71,7 @@ def sisr_beside_filo2() -> str:
     published = {record.fingerprint: record for record in records_in("filo2")}
     gaps = {}
     for record in sorted(records_in("x_protocol"), key=lambda record: record.customers):
-        their_mean = published[record.fingerprint].stated["mean"]
+        their_mean = published[record.fingerprint].stated["mean"]["distance"]
         their_gap = 100 * (their_mean / record.best_known.distance - 1)
         gaps[record.instance] = (record.gap_percent, their_gap)
     gaps["Mean"] = tuple(map(fmean, zip(*gaps.values(), strict=True)))
