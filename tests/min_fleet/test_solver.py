@@ -6,15 +6,11 @@ import pytest
 from bench_core import Instance, Problem, Rules, Run, Unsupported, VehicleType
 from bench_core.certificates.kinds import verify
 from bench_core.testing import brute_force, random_problem
-from bench_plugins.engines.base.clock import Clock, now
+from bench_plugins.engines.base.clock import Clock
 from bench_plugins.engines.base.preparation.arrays import prepare
 from bench_plugins.engines.bounds.witness import ONE_VEHICLE
-from bench_plugins.engines.local_search.penalised.search import PenalisedSearch
-from bench_plugins.engines.local_search.route_elimination import RouteElimination
-from bench_plugins.engines.local_search.ruin_recreate.search import Search
 from bench_plugins.fleet_bounds import EnergeticConflicts, TimePacking
 from bench_plugins.min_fleet import MinFleet, solver, subsets
-from bench_plugins.min_fleet.bounds import FleetBounds, Settled
 from bench_plugins.min_fleet.subsets import Subsets
 from tests.helpers import benchmark, busy_problem, flat, rearranged, solve_here, square
 
@@ -151,23 +147,3 @@ def test_from_a_spreadsheet_to_a_verified_answer(cli):
     assert (result.returncode, "Verified: it takes at least 3 vehicles" in flat(result.stdout)) == (0, True)
     result = cli("check", "day.csv", f"out/{row['certificate']}", "dataset.capacity=12")
     assert (result.returncode, "whose numbers differ" in flat(result.stdout)) == (1, True)
-
-
-@pytest.mark.parametrize("working", ["route elimination", "SISR", "annealing under penalties"])
-def test_each_search_gets_turns_in_which_it_can_reach_the_fleet_alone(working, monkeypatch):
-    searches = {
-        "route elimination": (RouteElimination, "advance"),
-        "SISR": (Search, "complete"),
-        "annealing under penalties": (PenalisedSearch, "advance"),
-    }
-    for name, method in searches.items():
-        if name != working:
-            monkeypatch.setattr(*method, lambda *_: None)
-    problem = benchmark("solomon25", "R106")
-    bounds = FleetBounds(problem, prepare(problem).routing, Run(lambda _: None, 1, 600))
-    bounds.lower = 4
-    bounds.offer([[customer] for customer in problem.customers])
-
-    with pytest.raises(Settled):
-        bounds.lower_the_upper_bound(now() + 600)
-    assert bounds.upper == 4

@@ -54,8 +54,8 @@ def _close_the_gap(setup: Setup, routing: Routing, bounds: FleetBounds, iteratio
     SISR gives the first upper bound, and route elimination lowers it. The lower bound comes from cliques, capacity and
     energetic reasoning; then from the covering LP; and last from branch-cut-and-price.
 
-    The last two share their time with the searches for fewer routes. With `iterations`, the stages run one after
-    another instead, so that a seed fixes the result of a run that ends in time.
+    The last two share their time with route elimination and SISR. With `iterations`, the stages run one after another
+    instead, so that a seed fixes the result of a run that ends in time.
     """
     run = setup.run
     sisr = Sisr(routing, Clock(run), run.seed)

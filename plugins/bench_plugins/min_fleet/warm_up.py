@@ -8,8 +8,6 @@ from bench_core import Instance, Problem, Rules, VehicleType
 from bench_plugins.engines.base.preparation.arrays import prepare
 from bench_plugins.engines.base.routes import routes_from
 from bench_plugins.engines.bounds import warm_up as bounds
-from bench_plugins.engines.local_search.granular import granular_neighbours
-from bench_plugins.engines.local_search.penalised.search import PenalisedSearch
 from bench_plugins.engines.local_search.route_elimination import RouteElimination
 from bench_plugins.engines.tree import warm_up as partitioning
 from bench_plugins.min_fleet.filling import filled, room_for
@@ -22,9 +20,7 @@ def compile_kernels() -> None:
     partitioning.compile_kernels()
     instance = Instance(coordinates=[(0, 0), (1, 0), (0, 1)], demand=[0, 1, 1], vehicle_types=[VehicleType(2, 2)])
     routing, routes, customers = prepare(Problem(instance, Rules())).routing, routes_from([[1], [2]]), np.arange(1, 3)
-    neighbours = granular_neighbours(routing)
-    RouteElimination(routing, neighbours, [[1], [2]], 0).advance(math.inf)
-    PenalisedSearch(routing, neighbours, [[1], [2]], 0).advance()
+    RouteElimination(routing, [[1], [2]], 0).advance(math.inf)
     filled(routing, routes, np.ones(3))
     room_for(routing, routes, np.ones(2), customers)
     project(routes, np.ones(2), np.ones(3), 1.0, customers - 1, 1)

@@ -13,7 +13,6 @@ from bench_plugins.engines.base.jit import Ints, inner_kernel, tight_kernel
 from bench_plugins.engines.base.routing import Routing, Solution
 from bench_plugins.engines.local_search.draws import new_seed
 from bench_plugins.engines.local_search.ejection import EjectionSearch, insert_with_ejections, new_ejection_search
-from bench_plugins.engines.local_search.granular import temperature_unit
 from bench_plugins.engines.local_search.insertion import insert_at_random
 from bench_plugins.engines.local_search.joins import NO_CUSTOMER
 from bench_plugins.engines.local_search.linked_routes import LinkedRoutes, linked_routes, refresh_all, solution_of
@@ -31,8 +30,10 @@ _TRIES_PER_STEP = 20
 _MOST_TRIES_PER_NODE = 50
 _MOST_TRIES = 10_000
 
-# The range of the perturbation's temperature, in units: some perturbations keep the routes short, and some do not.
+# The range of the perturbation's temperature: some perturbations keep the routes short, and some do not.
+# Its unit is the spread of the legs from a node to its few nearest customers.
 _TEMPERATURES = (0.3, 30)
+_FEW_NEAREST = 10
 
 
 class _EjectionPool(NamedTuple):
@@ -58,11 +59,12 @@ class RouteElimination:
     `best` is the complete solution with the fewest routes so far. `steps` counts the customers taken from the pool.
     """
 
-    def __init__(self, routing: Routing, neighbours: Ints, solution: Solution, seed: int) -> None:
+    def __init__(self, routing: Routing, solution: Solution, seed: int) -> None:
         self._routing = routing
         self._random = np.random.default_rng(seed)
-        self._neighbours = np.ascontiguousarray(neighbours[:, :_NEIGHBOURS])
-        self._temperature_unit = temperature_unit(routing, self._neighbours)
+        self._neighbours = _granular_neighbours(routing)
+        near_legs = np.take_along_axis(routing.leg, self._neighbours[:, :_FEW_NEAREST], axis=1)
+        self._temperature_unit = float(np.ptp(near_legs, axis=1).mean())
         self._ejection_search = new_ejection_search(routing.size, _MOST_EJECTED)
         self.steps = 0
         self.adopt(solution)
@@ -116,6 +118,14 @@ class RouteElimination:
         )
         self._squeezer = new_squeezer(self._routes)
         self._steps_of_attempt: int = 0
+
+
+def _granular_neighbours(routing: Routing) -> Ints:
+    """Return for each node the other customers that are nearest to it in either direction, the nearest first."""
+    apart = np.minimum(routing.leg, routing.leg.T)
+    np.fill_diagonal(apart, np.inf)
+    count = max(min(_NEIGHBOURS, routing.size - 2), 1)
+    return np.argsort(apart[:, 1:], axis=1, kind="stable")[:, :count] + 1
 
 
 @tight_kernel

@@ -54,7 +54,7 @@ def squeeze(routing: Routing, routes: LinkedRoutes, neighbours: Ints, customer: 
     insert_after(routing, routes, _place_of_least_penalty(routing, routes, customer, weight), customer)
 
     while True:
-        route = random_infeasible_route(routing, routes)
+        route = _random_infeasible_route(routing, routes)
         if route == NO_ROUTE:
             return True
         move = _best_repair(routing, routes, neighbours, route, weight)
@@ -95,7 +95,7 @@ def _place_of_least_penalty(routing: Routing, routes: LinkedRoutes, customer: in
 
 
 @inner_kernel
-def random_infeasible_route(routing: Routing, routes: LinkedRoutes) -> int:
+def _random_infeasible_route(routing: Routing, routes: LinkedRoutes) -> int:
     """Return a random one of the routes that have a penalty, or NO_ROUTE."""
     chosen = NO_ROUTE
     infeasible = 0
