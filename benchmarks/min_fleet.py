@@ -1,4 +1,4 @@
-"""min_fleet on Homberger's instances: python -m benchmarks.min_fleet
+"""min_fleet on Homberger's instances with up to 800 customers: python -m benchmarks.min_fleet
 
 The records stay in outputs/min_fleet, so that an interrupted run goes on where it was.
 """
@@ -9,7 +9,7 @@ from bench_core import Record, run_algorithm
 from bench_core.catalog.names import instance_class
 from benchmarks.common import command, numbers, run_parts
 
-LIMITS = {f"homberger{n}": 120 for n in (200, 400, 600, 800, 1000)}
+LIMITS = {f"homberger{n}": 120 for n in (200, 400, 600, 800)}
 
 
 def records_of(dataset: str) -> list[Record]:

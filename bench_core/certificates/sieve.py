@@ -35,7 +35,7 @@ class Sieve:
         kept_at_head = (remembered & ~is_itself).astype(np.float32)
         self._forgets_all = known_at_tail @ kept_at_head.T == 0  # by arc
 
-        # Row b is for the extensions that are no later than any of bucket b.
+        # Row b is for the extensions that are no later than every extension of bucket b.
         self._most_collected = np.full((buckets + 1, len(remembered)), -np.inf)
 
     def passing(self, extensions: Extensions) -> Ints:

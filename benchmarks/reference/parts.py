@@ -34,6 +34,9 @@ _TENTH_OF_X = (
     "X-n143-k7,X-n190-k8,X-n237-k14,X-n284-k15,X-n331-k15,X-n411-k19,X-n513-k21,X-n641-k35,X-n801-k40,X-n1001-k43"
 )
 
+_HOMBERGER_SIZES = (200, 400, 600, 800, 1000)
+FIRST_FLEETS = ("fleets_solomon", *(f"fleets_{size}" for size in _HOMBERGER_SIZES))  # the parts at the shorter limits
+
 # The fleets that the shorter limits leave open or without a certificate, by dataset.
 _OPEN_FLEETS = {
     "solomon100": "RC103,RC204",
@@ -144,7 +147,7 @@ PARTS = {
         f"fleets_{size}": _sweep(
             f"min_fleet on Homberger {size}", f"{_MIN_FLEET} dataset=homberger{size} time_limit=120"
         )
-        for size in (200, 400, 600, 800, 1000)
+        for size in _HOMBERGER_SIZES
     },
     "fleets_longer": _sweep(
         "min_fleet for longer, on the fleets that those parts leave open",

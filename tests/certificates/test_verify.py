@@ -206,6 +206,28 @@ def test_the_sieve_drops_extensions_but_never_the_fullest_route(monkeypatch):
     assert counts["passed"] < 0.8 * counts["offered"]
 
 
+@pytest.mark.parametrize(
+    ("poorer_leg", "richer_leg", "last_due", "demand", "cuts"),
+    [(1.2, 1.6, 3.4, 0, 0), (5, 1, 8, 1, 0), (5, 1, 8, 0, 1)],
+    ids=["it is earlier within a bucket", "it is lighter", "it pays no cut"],
+)
+def test_the_sieve_keeps_a_poorer_extension_that_has_another_lead(poorer_leg, richer_leg, last_due, demand, cuts):
+    """Customer 2 has a larger prize than 1, but only the route 1, 3, 4 collects all of the large prize at 4."""
+    legs = np.full((5, 5), 100.0)
+    legs[0, 1] = legs[0, 2] = legs[3, 4] = 1
+    legs[1, 3] = poorer_leg
+    legs[2, 3] = richer_leg
+    is_2_or_4 = np.isin(range(5), [2, 4])
+    due = np.array([500, 1, 1, 400, last_due])
+    limits = Limits(legs, legs[:, 0], np.zeros(5), due, demand * is_2_or_4.astype(float), 1.0)
+
+    subset_rows = SubsetRows(np.full(cuts, 0.5), np.tile(is_2_or_4[:, None], cuts), np.ones((5, 5, cuts), dtype=bool))
+    remembered = np.zeros((5, 5), dtype=bool)
+    remembered[4, 3] = True
+    network = Network(limits, np.tile([0, 0.1, 0.2, 0.1, 0.9], (5, 1)), remembered, subset_rows)
+    assert (overfull_route(network, 1.05), overfull_route(network, 1.15)) == (pytest.approx(1.1), None)
+
+
 def most_collected(network, here, time, load, memory, is_odd):
     limits, cuts = network.limits, network.subset_rows
     most = network.gains[here, 0] if here and time + limits.legs[here, 0] <= limits.due[0] else -np.inf

@@ -8,6 +8,7 @@ from bench_core.catalog.names import natural_order
 from bench_core.report.exports import markdown_text
 from bench_core.runner.record import ARCHIVED
 from benchmarks.reference.figures.common import our_records, table
+from benchmarks.reference.parts import FIRST_FLEETS
 
 
 def certified_fleets() -> str:
@@ -22,7 +23,7 @@ def fleets_by_size() -> str:
     """What `min_fleet` reaches at its first limit, by the number of customers."""
     by_size = defaultdict(list)
     for record in our_records():
-        if record.algorithm == "min_fleet" and record.machine[ARCHIVED] != "fleets_longer":
+        if record.machine[ARCHIVED] in FIRST_FLEETS:
             by_size[record.customers].append(record)
 
     rows = []
@@ -48,6 +49,14 @@ def fleets_by_size() -> str:
         "Its vehicles",
     ]
     return table([*headers, "Seconds in all", "Peak MiB"], rows)
+
+
+def missed_fleets() -> str:
+    """The instances on which `min_fleet`, at its first limit, takes more vehicles than the best known."""
+    first = [record for record in our_records() if record.machine[ARCHIVED] in FIRST_FLEETS]
+    missed = [record for record in first if record.score.vehicles > record.best_known.vehicles]
+    missed.sort(key=lambda record: (record.customers, natural_order(record.instance)))
+    return ", ".join(f"{record.instance} (+{record.score.vehicles - record.best_known.vehicles})" for record in missed)
 
 
 def fleet_certificates() -> str:
