@@ -7,7 +7,7 @@ from mkdocs.exceptions import PluginError
 from mkdocs.structure.files import File
 
 from bench_core.runner.store import certificate_of
-from benchmarks.reference import figures
+from benchmarks.reference.figures.fleets import best_fleet_records, fleet_certificates
 
 ROOT = Path(__file__).parents[1]
 PAGES_OUTSIDE = {"README.md": "index.md", "CONTRIBUTING.md": "contributing.md", "instances/README.md": "instances.md"}
@@ -29,8 +29,8 @@ def on_files(files, config):
     for path, page in PAGES_OUTSIDE.items():
         files.append(File.generated(config, page, abs_src_path=str(ROOT / path)))
 
-    files.append(File.generated(config, FLEETS_PAGE, content=_FLEETS_TEXT + figures.fleet_certificates() + "\n"))
-    for record in figures.best_fleet_records():
+    files.append(File.generated(config, FLEETS_PAGE, content=_FLEETS_TEXT + fleet_certificates() + "\n"))
+    for record in best_fleet_records():
         files.append(File.generated(config, record.certificate, content=certificate_of(record).to_json()))
     return files
 
