@@ -22,9 +22,8 @@ def archived_fleets() -> str:
 def fleets_by_size() -> str:
     """What `min_fleet` reaches at its first limit, by the number of customers."""
     by_size = defaultdict(list)
-    for record in our_records():
-        if record.machine[ARCHIVED] in FIRST_FLEETS:
-            by_size[record.customers].append(record)
+    for record in _at_the_first_limit():
+        by_size[record.customers].append(record)
 
     rows = []
     for size, group in sorted(by_size.items()):
@@ -53,8 +52,7 @@ def fleets_by_size() -> str:
 
 def missed_fleets() -> str:
     """The instances on which `min_fleet`, at its first limit, takes more vehicles than the best known."""
-    first = [record for record in our_records() if record.machine[ARCHIVED] in FIRST_FLEETS]
-    missed = [record for record in first if record.score.vehicles > record.best_known.vehicles]
+    missed = [record for record in _at_the_first_limit() if record.score.vehicles > record.best_known.vehicles]
     missed.sort(key=lambda record: (record.customers, natural_order(record.instance)))
     return ", ".join(f"{record.instance} (+{record.score.vehicles - record.best_known.vehicles})" for record in missed)
 
@@ -84,6 +82,10 @@ def best_fleet_records() -> list[Record]:
 
 def is_proven(record: Record) -> bool:
     return bool(record.certificate) and record.bounds.vehicles == _fewest(record)
+
+
+def _at_the_first_limit() -> list[Record]:
+    return [record for record in our_records() if record.machine[ARCHIVED] in FIRST_FLEETS]
 
 
 def _fewest(record: Record) -> int:

@@ -3,6 +3,7 @@
 from statistics import fmean
 
 from bench_core import BenchError
+from bench_core.analysis import measures
 from bench_core.analysis.study import Comparison, comparisons
 from bench_core.catalog.names import natural_order
 from bench_core.report.limits import limit_in_words
@@ -69,10 +70,13 @@ def sisr_on_ags() -> str:
 def sisr_beside_filo2() -> str:
     """sisr's gaps under the full protocol of set X, beside the means of FILO2's published runs."""
     published = {record.fingerprint: record for record in records_in("filo2")}
+    (comparison,) = comparisons(records_in("x_protocol"))
+    tasks = comparison.tasks["sisr"]
+
     gaps = {}
-    for record in sorted(records_in("x_protocol"), key=lambda record: record.customers):
-        their_mean = published[record.fingerprint].stated["mean"]["distance"]
-        their_gap = 100 * (their_mean / record.best_known.distance - 1)
+    for case in sorted(tasks, key=lambda case: natural_order(case.instance)):
+        (record,) = tasks[case]
+        their_gap = measures.gap_of(comparison, case, published[record.fingerprint].stated["mean"])
         gaps[record.instance] = (record.gap_percent, their_gap)
     gaps["Mean"] = tuple(map(fmean, zip(*gaps.values(), strict=True)))
 
