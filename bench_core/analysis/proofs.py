@@ -2,7 +2,7 @@
 
 from enum import Enum, auto
 
-from bench_core.analysis.measures import is_fruitless
+from bench_core.analysis.measures import is_fruitless, is_proof
 from bench_core.analysis.statistics import is_same_cost
 from bench_core.model.objective import value_at
 from bench_core.runner.record import Record
@@ -29,17 +29,17 @@ class Proven(Enum):
 
     NOTHING = auto()
     FIRST_LEVEL = auto()  # its solution is optimal at the first level of the objective, such as in vehicles
-    ALL = auto()  # its solution is optimal or, if it has none, its bound meets the best known
+    ALL = auto()  # it is `optimal` or `infeasible` or, if it has no solution, its bound meets the best known
 
 
 def proven_by(record: Record) -> Proven:
     """Return how much the task has proven."""
     if is_fruitless(record):
         return Proven.NOTHING
+    if is_proof(record):
+        return Proven.ALL
     if record.score is None:
         return Proven.ALL if proves_best_known(record) else Proven.NOTHING
-    if record.status == "optimal":
-        return Proven.ALL
 
     level = record.rules.objective.first
     bound = value_at(record.bounds, level)

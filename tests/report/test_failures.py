@@ -10,6 +10,7 @@ import pytest
 from bench_core import Rules, Score
 from bench_core.analysis import measures, statistics
 from bench_core.analysis.study import comparisons
+from bench_core.analysis.totals import count_proven
 from bench_core.catalog.problems import STANDARD_PROBLEMS
 from bench_core.cli.main import main
 from bench_core.report.figures import figures_of
@@ -242,6 +243,11 @@ def test_an_infeasible_instance_needs_no_solution():
     records = [record("exact", "R101", 100.0), record("exact", "R102", status="infeasible")]
     rows = summary([*records, record("guess", "R101", 110.0), record("guess", "R102")])
     assert [(method, row["Gap %"]) for method, row in rows.items()] == [("exact", 0), ("guess", 10)]
+
+
+def test_a_proof_of_infeasibility_counts_as_proven_without_a_best_known_value():
+    records = [record("exact", "R101", status="infeasible"), record("exact", "R102", status="no_result")]
+    assert count_proven([replace(own, best_known=None) for own in records]) == 1
 
 
 def test_a_crash_is_never_the_best_trial_in_tuning():
