@@ -1,61 +1,18 @@
-"""Lau's tabu search and bound against the paper's tables, and why the search cannot use time warp for lateness.
+"""Lau's tabu search with lateness and on large instances, and why it cannot use time warp for lateness.
 
-python -m benchmarks.lau [table2|table4|late|large|time_warp]
+python -m benchmarks.lau [late|large|time_warp]
 """
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator
-from itertools import pairwise
-from statistics import fmean, median
 from typing import NamedTuple
 
 from bench_core import Problem, Route, Rules, check, load_dataset, run_algorithm
-from bench_core.catalog.published import published_table
 from bench_plugins.engines.base.jit import tight_kernel
 from bench_plugins.engines.base.preparation.arrays import prepare
 from bench_plugins.engines.base.routing import Routing
 from bench_plugins.engines.local_search.linked_routes import LinkedRoutes, linked_routes, refresh_all
 from benchmarks.common import command, numbers, run_parts
-
-
-def table2() -> None:
-    paper = {row["instance"]: row for row in published_table("lau2003_table2")}
-    for algorithm in ("lau_tabu", "lau2003", "insertion"):
-        rows, _ = command(f"algorithm={algorithm}", "dataset=solomon100")
-        equal = [row for row in rows if row["vehicles"] == paper[row["instance"]]["vehicles"]]
-        gaps = {
-            r["instance"]: 100 * (float(r["distance"]) / float(paper[r["instance"]]["distance"]) - 1) for r in equal
-        }
-        print(
-            f"{algorithm}: {sum(numbers(rows, 'vehicles')):.0f} vehicles, distance {sum(numbers(rows, 'distance')):.2f}"
-            f", median {median(numbers(rows, 'seconds')):.2f} s; on {len(gaps)} equal fleets the distance is "
-            f"{fmean(gaps.values()):+.2f}% from the paper's, and above 2% on",
-            {name: round(gap, 1) for name, gap in gaps.items() if gap > 2},
-        )
-
-
-def table4() -> None:
-    paper = {(row["instance"], row["vehicles"]): row for row in published_table("lau2003_tables4_5")}
-    sweep = ("-m", "dataset.only=C1*", "problem=limited_fleet", "problem.vehicles=4,5,6,7,8,9,10")
-    results = {}
-    for algorithm in ("lau_tabu", "lau2003", "lau_upper_bound"):
-        rows, _ = command(f"algorithm={algorithm}", *sweep)
-        column = "served_bound" if algorithm == "lau_upper_bound" else "served"
-        counts = {(row["instance"], row["problem.vehicles"]): int(row[column]) for row in rows}
-        results[algorithm] = counts
-        seconds = fmean(numbers(rows, "seconds"))
-        print(f"{algorithm}: {sum(counts.values())} in {len(counts)} cases, mean {seconds:.2f} s")
-    served, bound = results["lau_tabu"], results["lau_upper_bound"]
-    densities = defaultdict(list)
-    for (name, vehicles), count in sorted(served.items(), key=lambda item: int(item[0][1])):
-        densities[name].append(count / int(vehicles))
-    falling = [name for name, by_fleet in densities.items() if any(a < b for a, b in pairwise(by_fleet))]
-    print("customers per vehicle fall with the fleet on", falling)
-    print("fewer served than in Table 4:", [case for case in paper if served[case] < int(paper[case]["served"])])
-    print("bound above Table 5:", [case for case in paper if bound[case] > int(paper[case]["upper_bound"])])
-    print("bound below Table 5:", sum(bound[case] < int(paper[case]["upper_bound"]) for case in paper))
-    print("bound below a solution:", [case for case in paper if bound[case] < served[case]])
-    print("bound meets the solution:", sum(bound[case] == served[case] for case in paper))
 
 
 def late() -> None:
@@ -148,4 +105,4 @@ def _time_warp_of(routing: Routing, routes: LinkedRoutes) -> float:
 
 
 if __name__ == "__main__":
-    run_parts(table2, table4, late, large, time_warp)
+    run_parts(late, large, time_warp)

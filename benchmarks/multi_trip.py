@@ -1,6 +1,7 @@
-"""Branch-and-price against the paper, and beside CP-SAT: python -m benchmarks.multi_trip [tables|cp_sat]"""
+"""Branch-and-price beside a CP-SAT model of the same structures: python -m benchmarks.multi_trip"""
 
 import math
+from collections.abc import Container
 
 from bench_core import Problem, Record, Rules, Run, load_dataset, run_algorithm
 from bench_core.catalog.published import published_table
@@ -8,7 +9,6 @@ from bench_plugins.engines.base.clock import Clock
 from bench_plugins.engines.base.preparation.arrays import prepare
 from bench_plugins.multi_trip.day import day_of
 from bench_plugins.multi_trip.structures import list_structures
-from benchmarks.common import run_parts
 
 CLOSED = ("optimal", "infeasible")
 Case = tuple[str, int, int]  # instance, customers, limit
@@ -57,45 +57,16 @@ def paper(distances: str) -> dict[Case, dict[str, str]]:
     return {(r["instance"], int(r["customers"]), int(r["t_max"])): r for r in rows if r["status"] in CLOSED}
 
 
-def solve_all(algorithm: object, distances: str, limit: float, only: object = None) -> dict[Case, Record]:
+def solve_all(algorithm: object, distances: str, limit: float, only: Container[Case]) -> dict[Case, Record]:
     records = {}
     for customers in (25, 40):
         for name, limits in (("multi_trip", (220, 75)), ("multi_trip_long", (250, 100))):
             instances = load_dataset("solomon100", only=["C2*", "R2*", "RC2*"], customers=customers)
             cases = {own: (own, customers, limits[own[0] == "R"]) for own in instances}
-            chosen = {own: instances[own] for own, case in cases.items() if only is None or case in only}
+            chosen = {own: instances[own] for own, case in cases.items() if case in only}
             for record in run_algorithm(algorithm, chosen, Rules(name, distances), time_limit=limit, workers=1):
                 records[cases[record.instance]] = record
     return records
-
-
-def tables() -> None:
-    for distances in ("trunc2", "exact"):
-        rows = paper(distances)
-        records = solve_all("branch_and_price", distances, 300, None if distances == "trunc2" else rows)
-        differing = [
-            (case, row["optimum"], records[case].status, records[case].score, records[case].message)
-            for case, row in rows.items()
-            if records[case].status != row["status"] or records[case].gap_percent
-        ]
-        print(
-            f"{distances}: {sum(record.status in CLOSED for record in records.values())} of {len(records)} closed, "
-            f"the slowest in {max(r.seconds or 0 for r in records.values() if r.status in CLOSED):.0f} s; "
-            f"the paper's {len(rows)} in {sum(records[case].seconds or 0 for case in rows):.0f} s; "
-            f"peak {max(r.peak_mb or 0 for r in records.values()):.0f} MiB\n  unlike the paper: {differing}"
-        )
-        for case, record in records.items():
-            if case not in rows:
-                found = record.score and round(record.score.distance, 2)
-                print(
-                    " ",
-                    case,
-                    record.status,
-                    found,
-                    record.bounds.distance,
-                    [route.visits for route in record.routes],
-                    flush=True,
-                )
 
 
 def cp_sat(limit: float = 12) -> None:
@@ -110,4 +81,4 @@ def cp_sat(limit: float = 12) -> None:
 
 
 if __name__ == "__main__":
-    run_parts(tables, cp_sat)
+    cp_sat()

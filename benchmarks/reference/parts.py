@@ -153,6 +153,10 @@ PARTS = {
         "min_fleet for longer, on the fleets that those parts leave open",
         *(f"{_MIN_FLEET} dataset={name} dataset.only=[{only}] time_limit=300" for name, only in _OPEN_FLEETS.items()),
     ),
+    "fleets_pyvrp": _sweep(
+        "min_fleet and PyVRP, for a few seconds each",
+        "algorithm=min_fleet,pyvrp problem=fleet dataset=solomon100,homberger200,homberger1000 time_limit=5",
+    ),
     # Exact methods, and the papers.
     "exact_solomon": _sweep(
         "The exact methods on Solomon 100",
@@ -167,4 +171,10 @@ PARTS = {
         paper: Sweeps(f"The study of the paper {paper}, in full", [f"reproduce {paper}"])
         for paper in ("afifi2014", "lau2003", "hernandez2014", "baldacci2012", "time_indexed")
     },
+    "lau_variants": _sweep(
+        "Lau's search without what we add to it, and plain insertion",
+        "algorithm=lau2003 label=lau2003 dataset=solomon100",
+        "algorithm=lau2003 label=lau2003 problem=limited_fleet dataset.only=[C1*] problem.vehicles=4,5,6,7,8,9,10",
+        "algorithm=insertion dataset=solomon100",
+    ),
 }

@@ -2,19 +2,29 @@
 
 import re
 import shlex
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import replace
 
 import pytest
 
+from bench_core.analysis.papers import lau_served
 from bench_core.evidence.archive import Archive
 from bench_core.evidence.findings import OTHER_BEST_KNOWN, UNDECIDED_CERTIFICATES, Findings, Trusted
 from benchmarks.reference import figures
 from benchmarks.reference.__main__ import obstacle_to_archiving
-from benchmarks.reference.figures.common import records
+from benchmarks.reference.figures.common import records, records_in
 from benchmarks.reference.figures.fleets import best_fleet_records, is_proven
-from benchmarks.reference.pages import pages, with_todays_figures
+from benchmarks.reference.figures.papers import reproductions
+from benchmarks.reference.pages import ROOT, pages, with_todays_figures
 from benchmarks.reference.parts import CONTRIBUTED, PARTS, Sweeps
+
+PAGE_OF_PAPER = {
+    "afifi2014": "fleet-bounds.md",
+    "lau2003": "limited-fleet.md",
+    "hernandez2014": "multi-trip.md",
+    "baldacci2012": "set-partitioning.md",
+    "time_indexed": "time-indexed.md",
+}
 
 
 @pytest.mark.parametrize("page", pages(), ids=lambda page: page.name)
@@ -49,6 +59,26 @@ def test_the_docs_count_the_fleets_that_verify_confirms(command):
     status, printed = command("verify", "reference", "--part", "fleets_solomon", "dataset=solomon25")
     proven = sum(is_proven(record) for record in best_fleet_records() if record.customers == 25)
     assert (status, f"Confirmed by certificate: {proven} fleets." in printed) == (0, True)
+
+
+def test_each_worse_row_of_a_reproduction_has_a_reason_on_its_methods_page():
+    worse = {(paper, row[0]) for paper, table in reproductions() for row in table.rows if row[-1] == "worse"}
+    assert ("lau2003", "R202") in worse
+    for paper, name in worse:
+        page = (ROOT / "docs" / PAGE_OF_PAPER[paper]).read_text(encoding="utf-8")
+        _, _, reasons = page.partition("## Rows that are worse than the paper's")
+        assert re.search(rf"^\| [^|]*(?<![\w-]){name}(?![\w-])[^|]*\|", reasons, re.MULTILINE), (paper, name)
+
+
+def test_customers_per_vehicle_never_fall_as_laus_fleets_shrink():
+    densities = defaultdict(dict)
+    for match in lau_served(records_in("lau2003")):
+        vehicles = int(match.row["vehicles"])
+        densities[match.row["instance"]][vehicles] = match.ours / vehicles
+
+    assert len(densities) == 9
+    for by_fleet in densities.values():
+        assert all(by_fleet[vehicles] >= by_fleet[vehicles + 1] for vehicles in range(4, 10))
 
 
 def test_only_a_sound_run_under_a_name_of_its_own_is_added():

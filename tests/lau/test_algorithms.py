@@ -33,6 +33,23 @@ def test_lateness_serves_all_of_r103_with_13_vehicles():
     assert (found["score"].served, found["score"].vehicles) == (100, 13)
 
 
+@pytest.mark.parametrize(
+    ("name", "seed", "vehicles", "distance"),
+    [("RC108", 3, 10, 1175.88), ("RC204", 2, 3, 839.32), ("RC206", 2, 3, 1201.27)],
+)
+def test_another_seed_beats_the_rows_of_table_2_that_seed_1_misses(name, seed, vehicles, distance):
+    score = solve_here(LauTabu(), benchmark("solomon100", name, "fleet"), seed=seed)["score"]
+    assert (score.vehicles, score.distance) < (vehicles, distance)
+
+
+@pytest.mark.parametrize(
+    ("name", "seed", "vehicles", "served"), [("C102", 2, 7, 84), ("C106", 3, 8, 86), ("C106", 3, 6, 68)]
+)
+def test_another_seed_reaches_the_rows_of_table_4_that_seed_1_misses(name, seed, vehicles, served):
+    problem = benchmark("solomon100", name, "limited_fleet", vehicles=vehicles)
+    assert solve_here(LauTabu(), problem, seed=seed)["score"].served == served
+
+
 @pytest.mark.parametrize("algorithm", [QUICK, replace(QUICK, iterations=40), Insertion()])
 def test_allowing_lateness_never_gives_a_worse_answer(algorithm):
     problems = [random_problem("limited_fleet", seed, most_customers=14) for seed in range(25)]

@@ -2,25 +2,49 @@
 
 from benchmarks.reference.figures.boards import leaderboards, parts, parts_to_come
 from benchmarks.reference.figures.fleets import (
-    archived_fleets,
     certified_fleets,
     fleet_certificates,
+    fleet_means_unlike_the_papers,
+    fleets_beside_pyvrp,
     fleets_by_size,
+    longer_fleet_proofs,
     missed_fleets,
+    open_fleets,
 )
 from benchmarks.reference.figures.heuristics import headline, sisr_beside_filo2, sisr_by_half, sisr_on_ags
+from benchmarks.reference.figures.lau import limited_fleets, limited_fleets_proven, vehicles_of_lau_tabu
+from benchmarks.reference.figures.papers import (
+    fleet_bounds,
+    fleets_by_bounds_alone,
+    marks_by_paper,
+    multi_trip,
+    multi_trips_closed,
+    seconds_of_bounds_alone,
+)
 
 __all__ = [
-    "archived_fleets",
     "certified_fleets",
+    "fleet_bounds",
     "fleet_certificates",
+    "fleet_means_unlike_the_papers",
+    "fleets_beside_pyvrp",
+    "fleets_by_bounds_alone",
     "fleets_by_size",
     "headline",
     "leaderboards",
+    "limited_fleets",
+    "limited_fleets_proven",
+    "longer_fleet_proofs",
+    "marks_by_paper",
     "missed_fleets",
+    "multi_trip",
+    "multi_trips_closed",
+    "open_fleets",
     "parts",
     "parts_to_come",
+    "seconds_of_bounds_alone",
     "sisr_beside_filo2",
     "sisr_by_half",
     "sisr_on_ags",
+    "vehicles_of_lau_tabu",
 ]

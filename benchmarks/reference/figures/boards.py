@@ -2,6 +2,7 @@
 
 import functools
 from collections import defaultdict
+from statistics import fmean
 
 from bench_core.analysis import measures
 from bench_core.analysis.ranking import best_first
@@ -9,7 +10,6 @@ from bench_core.analysis.study import Comparison, comparisons
 from bench_core.analysis.totals import count_proven, task_counts
 from bench_core.catalog.names import natural_order
 from bench_core.evidence.archive import Archive
-from bench_core.model.objective import VEHICLES
 from bench_core.report.exports import markdown_text
 from bench_core.report.limits import limit_in_words
 from bench_core.report.text import fixed
@@ -46,8 +46,14 @@ def boards() -> list[tuple[str, str, Comparison]]:
         limit = "as published" if record.imported_from else limit_in_words(record)
         groups[record.settings["dataset"], limit].append(record)
 
-    keys = sorted(groups, key=lambda key: (natural_order(key[0]), key[1]))
-    return [(*key, comparison) for key in keys for comparison in comparisons(groups[key])]
+    keys = sorted(groups, key=lambda key: (natural_order(key[0]), natural_order(key[1])))
+    found = [(*key, comparison) for key in keys for comparison in comparisons(groups[key])]
+    return [board for board in found if _can_be_ranked(board[-1])]
+
+
+def _can_be_ranked(comparison: Comparison) -> bool:
+    """Return whether any task has more than metrics. Those on the time-indexed paper's grid have none."""
+    return any(record.status not in ("measured", "no_result") for record in comparison.all_records)
 
 
 def _board(comparison: Comparison) -> str:
@@ -55,26 +61,38 @@ def _board(comparison: Comparison) -> str:
     cases = list(comparison.all_cases)
     complete = {method: tasks for method, tasks in comparison.tasks.items() if len(tasks) == len(cases)}
     ranked = best_first(Comparison(complete)) if complete else []
-    counts_vehicles = comparison.objective.first == VEHICLES
+    methods = [*ranked, *(method for method in comparison.tasks if method not in complete)]
 
-    rows = []
-    for method in [*ranked, *(method for method in comparison.tasks if method not in complete)]:
-        own_cases = list(comparison.tasks[method])
-        own = comparison.records_of(method)
-        if counts_vehicles:
-            value = fixed(measures.total_of(comparison, method, measures.at_level(VEHICLES), own_cases), 0)
-        else:
-            value = mean_gap(comparison, method, own_cases)
-        counts = task_counts(own)
-        found_in = ", ".join(sorted({f"`{record.machine[ARCHIVED]}`" for record in own}))
-        solved = f"{counts.solved} of {counts.tasks}"
-        rows.append([markdown_text(method), len(own_cases), solved, count_proven(own), value, found_in])
+    rows = [_checked_row(comparison, method) for method in methods]
+    rows += [_unchecked_row(comparison, method) for method in comparison.unchecked]
+    level = comparison.objective.first
+    values = [level.capitalize(), "Bound"] if level.whole else ["Mean gap"]
+    return table(["Method", "Instances", "Solved", "Proven", *values, "Part"], rows)
 
-    for method, tasks in comparison.unchecked.items():
+
+def _checked_row(comparison: Comparison, method: str) -> list[object]:
+    cases = list(comparison.tasks[method])
+    runs = comparison.records_of(method)
+    level = comparison.objective.first
+    if level.whole:
+        totals = (measures.at_level(level), measures.bound)
+        values = [fixed(measures.total_of(comparison, method, measure, cases), 0) for measure in totals]
+    else:
+        values = [mean_gap(comparison, method, [case for case in cases if comparison.is_solvable(case)])]
+
+    counts = task_counts(runs)
+    solved = f"{counts.solved} of {counts.tasks}" if method in comparison.solvers else ""
+    found_in = ", ".join(sorted({f"`{record.machine[ARCHIVED]}`" for record in runs}))
+    return [markdown_text(method), len(cases), solved, count_proven(runs), *values, found_in]
+
+
+def _unchecked_row(comparison: Comparison, method: str) -> list[object]:
+    tasks = comparison.unchecked[method]
+    if comparison.objective.first.whole:
+        values = ["", ""]
+    else:
         gaps = [measures.gap_of(comparison, case, record.stated.get("mean")) for case, (record, *_) in tasks.items()]
-        value = "" if counts_vehicles or None in gaps else f"{fixed(sum(gaps) / len(gaps), 2)}%"
-        (record, *_), *_ = tasks.values()
-        rows.append([markdown_text(method), len(tasks), "", "", value, f"`{record.machine[ARCHIVED]}`"])
-    return table(
-        ["Method", "Instances", "Solved", "Proven", "Vehicles" if counts_vehicles else "Mean gap", "Part"], rows
-    )
+        values = ["" if None in gaps else f"{fixed(fmean(gaps), 2)}%"]
+
+    (record, *_), *_ = tasks.values()
+    return [markdown_text(method), len(tasks), "", "", *values, f"`{record.machine[ARCHIVED]}`"]

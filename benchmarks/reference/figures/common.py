@@ -39,6 +39,14 @@ def mean_gap(comparison: Comparison, method: str, cases: Sequence[Case]) -> str:
     return "" if gap is None else f"{fixed(gap, 2)}%"
 
 
+def total_seconds(runs: Iterable[Record]) -> str:
+    return f"{sum(record.seconds for record in runs):,.0f}"
+
+
+def peak_mib(runs: Iterable[Record]) -> str:
+    return f"{max(record.peak_mb for record in runs):,.0f}"
+
+
 def table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     lines = [headers, ["---"] * len(headers), *rows]
     return "\n".join(markdown_row(map(str, line)) for line in lines)

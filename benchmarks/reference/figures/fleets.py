@@ -1,22 +1,23 @@
 """What `min_fleet` reaches, and which fleets the archive's certificates prove."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
+from statistics import fmean
 
 from bench_core import Record
+from bench_core.analysis.marks import mark
 from bench_core.analysis.totals import count_proven
-from bench_core.catalog.names import natural_order
+from bench_core.catalog.names import instance_class, natural_order
+from bench_core.catalog.published import published_table
 from bench_core.report.exports import markdown_text
 from bench_core.runner.record import ARCHIVED
-from benchmarks.reference.figures.common import our_records, table
+from benchmarks.reference.figures.common import our_records, peak_mib, records_in, table, total_seconds
 from benchmarks.reference.parts import FIRST_FLEETS
+
+_LARGEST_SOLOMON = 100  # customers
 
 
 def certified_fleets() -> str:
     return str(sum(is_proven(record) for record in best_fleet_records()))
-
-
-def archived_fleets() -> str:
-    return str(len(best_fleet_records()))
 
 
 def fleets_by_size() -> str:
@@ -35,8 +36,8 @@ def fleets_by_size() -> str:
                 f"{sum(record.bounds.vehicles for record in group):,}",
                 f"{sum(record.best_known.vehicles for record in group):,}",
                 f"{sum(record.score.vehicles for record in group):,}",
-                f"{sum(record.seconds for record in group):,.0f}",
-                f"{max(record.peak_mb for record in group):,.0f}",
+                total_seconds(group),
+                peak_mib(group),
             ]
         )
     headers = [
@@ -55,6 +56,49 @@ def missed_fleets() -> str:
     missed = [record for record in _at_the_first_limit() if record.score.vehicles > record.best_known.vehicles]
     missed.sort(key=lambda record: (record.customers, natural_order(record.instance)))
     return ", ".join(f"{record.instance} (+{record.score.vehicles - record.best_known.vehicles})" for record in missed)
+
+
+def longer_fleet_proofs() -> str:
+    """The fleets that have a certificate only at the longer limit, each with the seconds that its task took."""
+    at_first = {record.fingerprint for record in _at_the_first_limit() if is_proven(record)}
+    later = [record for record in best_fleet_records() if is_proven(record) and record.fingerprint not in at_first]
+    return ", ".join(f"{record.instance} ({record.seconds:.0f} s)" for record in later)
+
+
+def open_fleets() -> str:
+    """The fleets that no certificate proves, by the number of customers."""
+    by_size = defaultdict(list)
+    for record in best_fleet_records():
+        if not is_proven(record):
+            by_size[record.customers].append(f"{record.instance} ({record.bounds.vehicles} to {_fewest(record)})")
+    return table(["Customers", "Instances"], [[f"{size:,}", ", ".join(names)] for size, names in by_size.items()])
+
+
+def fleet_means_unlike_the_papers() -> str:
+    """Solomon's classes whose fleets are all proven, with another mean than the best upper bound of Afifi et al."""
+    by_class = defaultdict(list)
+    for record in best_fleet_records():
+        by_class[instance_class(record.instance), record.customers].append(record)
+
+    found = []
+    for row in published_table("afifi2014_tables1_2"):
+        group = by_class[row["class"], int(row["customers"])]
+        if int(row["customers"]) <= _LARGEST_SOLOMON and all(map(is_proven, group)):
+            mean = fmean(record.bounds.vehicles for record in group)
+            if mark(mean, row["best_ub"]) != "equal":
+                found.append(f"{row['class']}-{row['customers']} has {mean:.4g} (the paper: {row['best_ub']})")
+    return ", ".join(found)
+
+
+def fleets_beside_pyvrp() -> str:
+    """The vehicles that `min_fleet` and PyVRP take in all, in a short run."""
+    vehicles: dict[str, Counter[int]] = defaultdict(Counter)
+    for record in records_in("fleets_pyvrp"):
+        vehicles[record.algorithm][record.customers] += record.score.vehicles
+
+    sizes = sorted(vehicles["min_fleet"])
+    rows = [[f"`{method}`", *(f"{totals[size]:,}" for size in sizes)] for method, totals in sorted(vehicles.items())]
+    return table(["Vehicles in all", *(f"{size:,} customers" for size in sizes)], rows)
 
 
 def fleet_certificates() -> str:
