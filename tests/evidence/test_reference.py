@@ -1,5 +1,6 @@
 """The archive that ships, and the figures in the docs that come from it."""
 
+import csv
 import re
 import shlex
 from collections import Counter, defaultdict
@@ -16,7 +17,7 @@ from benchmarks.reference.figures.common import records, records_in
 from benchmarks.reference.figures.fleets import best_fleet_records, is_proven
 from benchmarks.reference.figures.papers import reproductions
 from benchmarks.reference.pages import ROOT, pages, with_todays_figures
-from benchmarks.reference.parts import CONTRIBUTED, PARTS, Sweeps
+from benchmarks.reference.parts import CONTRIBUTED, FIRST_FLEETS, PARTS, Sweeps
 
 PAGE_OF_PAPER = {
     "afifi2014": "fleet-bounds.md",
@@ -68,6 +69,20 @@ def test_each_worse_row_of_a_reproduction_has_a_reason_on_its_methods_page():
         page = (ROOT / "docs" / PAGE_OF_PAPER[paper]).read_text(encoding="utf-8")
         _, _, reasons = page.partition("## Rows that are worse than the paper's")
         assert re.search(rf"^\| [^|]*(?<![\w-]){name}(?![\w-])[^|]*\|", reasons, re.MULTILINE), (paper, name)
+
+
+def test_the_longer_limit_goes_to_just_the_fleets_that_the_first_leaves_open():
+    first = [record for part in FIRST_FLEETS for record in records_in(part)]
+    assert len({record.fingerprint for record in first}) == 468
+    left_open = {record.fingerprint for record in first if not is_proven(record)}
+    assert {record.fingerprint for record in records_in("fleets_longer")} == left_open
+
+
+def test_each_bound_in_the_best_known_table_is_that_of_the_archives_best_certificate():
+    with (ROOT / "bench_core/catalog/best_known.csv").open(encoding="utf-8") as file:
+        rows = [row for row in csv.DictReader(file) if row["vehicles_bound"]]
+    certified = {record.fingerprint: record.bounds.vehicles for record in best_fleet_records()}
+    assert {row["fingerprint"]: int(row["vehicles_bound"]) for row in rows} == certified
 
 
 def test_customers_per_vehicle_never_fall_as_laus_fleets_shrink():
