@@ -10,6 +10,7 @@ from bench_plugins.engines.base.preparation.arrays import prepare
 from bench_plugins.multi_trip.day import day_of
 from bench_plugins.multi_trip.structures import list_structures
 
+DISTANCES = "trunc2"  # of the paper's Tables 1 to 4
 CLOSED = ("optimal", "infeasible")
 Case = tuple[str, int, int]  # instance, customers, limit
 
@@ -52,26 +53,26 @@ class CpSat:
         run.metric("closed", solver.solve(model) in (cp_model.OPTIMAL, cp_model.INFEASIBLE))
 
 
-def paper(distances: str) -> dict[Case, dict[str, str]]:
-    rows = (row for row in published_table("hernandez2014_tables1_8") if row["distances"] == distances)
+def paper() -> dict[Case, dict[str, str]]:
+    rows = (row for row in published_table("hernandez2014_tables1_8") if row["distances"] == DISTANCES)
     return {(r["instance"], int(r["customers"]), int(r["t_max"])): r for r in rows if r["status"] in CLOSED}
 
 
-def solve_all(algorithm: object, distances: str, limit: float, only: Container[Case]) -> dict[Case, Record]:
+def solve_all(algorithm: object, limit: float, only: Container[Case]) -> dict[Case, Record]:
     records = {}
     for customers in (25, 40):
         for name, limits in (("multi_trip", (220, 75)), ("multi_trip_long", (250, 100))):
             instances = load_dataset("solomon100", only=["C2*", "R2*", "RC2*"], customers=customers)
             cases = {own: (own, customers, limits[own[0] == "R"]) for own in instances}
             chosen = {own: instances[own] for own, case in cases.items() if case in only}
-            for record in run_algorithm(algorithm, chosen, Rules(name, distances), time_limit=limit, workers=1):
+            for record in run_algorithm(algorithm, chosen, Rules(name, DISTANCES), time_limit=limit, workers=1):
                 records[cases[record.instance]] = record
     return records
 
 
 def cp_sat(limit: float = 12) -> None:
-    rows = paper("trunc2")
-    ours, theirs = (solve_all(algorithm, "trunc2", limit, rows) for algorithm in ("branch_and_price", CpSat()))
+    rows = paper()
+    ours, theirs = (solve_all(algorithm, limit, rows) for algorithm in ("branch_and_price", CpSat()))
     closed = [case for case in rows if theirs[case].metrics.get("closed")]
     for title, cases in (("all rows", rows), ("the rows that CP-SAT closes", closed)):
         mine, other = (math.fsum(records[case].seconds or 0 for case in cases) for records in (ours, theirs))

@@ -54,7 +54,7 @@ def fleets_by_size() -> str:
 def missed_fleets() -> str:
     """The instances on which `min_fleet`, at its first limit, takes more vehicles than the best known."""
     missed = [record for record in _at_the_first_limit() if record.score.vehicles > record.best_known.vehicles]
-    missed.sort(key=lambda record: (record.customers, natural_order(record.instance)))
+    missed.sort(key=_size_and_name)
     return ", ".join(f"{record.instance} (+{record.score.vehicles - record.best_known.vehicles})" for record in missed)
 
 
@@ -121,7 +121,7 @@ def best_fleet_records() -> list[Record]:
         if is_standard and record.certificate and record.best_known:
             rival = best.setdefault(record.fingerprint, record)
             best[record.fingerprint] = max(rival, record, key=lambda own: own.bounds.vehicles)
-    return sorted(best.values(), key=lambda record: (record.customers, natural_order(record.instance)))
+    return sorted(best.values(), key=_size_and_name)
 
 
 def is_proven(record: Record) -> bool:
@@ -130,6 +130,10 @@ def is_proven(record: Record) -> bool:
 
 def _at_the_first_limit() -> list[Record]:
     return [record for record in our_records() if record.machine[ARCHIVED] in FIRST_FLEETS]
+
+
+def _size_and_name(record: Record) -> tuple[int, list[str | int]]:
+    return record.customers, natural_order(record.instance)
 
 
 def _fewest(record: Record) -> int:

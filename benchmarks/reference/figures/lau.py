@@ -4,6 +4,7 @@ from statistics import fmean, median
 
 from bench_core import Record
 from bench_core.analysis import papers
+from bench_core.analysis.statistics import percent_above
 from bench_core.analysis.versions import name_of
 from bench_core.catalog.published import published_table
 from benchmarks.reference.figures.common import records_in, table
@@ -51,7 +52,7 @@ def _excess_distance(runs: list[Record]) -> float:
     """Return by how many percent the routes are longer than the paper's, on the mean, where the fleets are equal."""
     published = {row["instance"]: row for row in published_table("lau2003_table2")}
     return fmean(
-        100 * (record.score.distance / float(published[record.instance]["distance"]) - 1)
+        percent_above(record.score.distance, float(published[record.instance]["distance"]))
         for record in runs
         if record.score.vehicles == int(published[record.instance]["vehicles"])
     )
