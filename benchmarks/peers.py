@@ -1,10 +1,12 @@
 """The peers against our checker, and beside themselves when run alone: python -m benchmarks.peers [PART ...]"""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from statistics import fmean
 
+from bench_core.analysis.measures import is_proof
 from benchmarks.common import command, numbers, run_parts
-from benchmarks.side_by_side import compare
+from benchmarks.reference.figures.exact import runs_of
+from benchmarks.side_by_side import compare, proven_alone
 
 # Their long routes make a start from an ample fleet cost most.
 LONG_ROUTES = {"homberger1000": ["R2_10_1", "RC2_10_5", "C2_10_3", "R2_10_7"]}
@@ -90,6 +92,24 @@ def vrpsolver(seconds: float = 15) -> None:
     compare("vrpsolver", "distance", instances, ["distance"], seconds)
 
 
+def _lead_over_vrpsolver(part: str) -> None:
+    """Run VRPSolverEasy alone on the instances that make up our lead over it in a part of the archive."""
+    ours = {record.instance for record in runs_of("set_partitioning", part) if is_proof(record)}
+    lead = [record for record in runs_of("vrpsolver", part) if record.instance in ours and not is_proof(record)]
+    by_dataset = defaultdict(list)
+    for record in lead:
+        by_dataset[record.settings["dataset"]].append(record.instance)
+    print(f"{part}: of {len(lead)}, it proves alone {proven_alone('vrpsolver', by_dataset, lead[0].time_limit)}")
+
+
+def lead_on_solomon() -> None:
+    _lead_over_vrpsolver("exact_solomon")
+
+
+def lead_on_cvrp() -> None:
+    _lead_over_vrpsolver("exact_cvrp")
+
+
 if __name__ == "__main__":
     run_parts(
         routes,
@@ -103,4 +123,6 @@ if __name__ == "__main__":
         vroom,
         other_sets,
         vrpsolver,
+        lead_on_solomon,
+        lead_on_cvrp,
     )

@@ -33,6 +33,9 @@ _AFIFI_BOUNDS = ("clique", "capacity", "bp", "er", "er_bpp", "er_bppc")  # each 
 _UNCAPACITATED_COLUMNS = {"vtlp": "vtlp", "slp": "slp", "vtip": "vtip", "slp_rounding": "rounding"}
 _CAPACITATED_COLUMNS = {"vtlp": "lp", "vtip": "ip", "slp_rounding": "rounding"}
 
+# The survey leaves out the instances of three CVRP sets that have fewer customers than this.
+_FEWEST_IN_SURVEY = {"A": 36, "B": 37, "E": 50}
+
 
 class Match(NamedTuple, Generic[Value]):
     """One cell of a paper's table, with the value that our `algorithm` gives for it."""
@@ -192,7 +195,13 @@ def baldacci_solved(records: Sequence[Record]) -> Iterator[SolvedMatch]:
             yield SolvedMatch(row, proofs, len(tasks), verdict)
 
 
+def is_large_enough_for_survey(record: Record) -> bool:
+    """Return False for the small CVRP instances that the survey leaves out. Counting those would flatter us."""
+    return (record.customers or 0) >= _FEWEST_IN_SURVEY.get(instance_class(record.instance), 0)
+
+
 def _is_in_survey_row(record: Record, row: PublishedRow) -> bool:
     """Return whether a row covers a record's instance. A row may join classes, as in `E-M`, and may name no size."""
     is_of_class = instance_class(record.instance) in row["class"].split("-")
-    return is_of_class and row["customers"] in ("", str(record.customers))
+    is_of_size = row["customers"] in ("", str(record.customers)) and is_large_enough_for_survey(record)
+    return is_of_class and is_of_size

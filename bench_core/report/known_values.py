@@ -57,7 +57,7 @@ def outdated_instances(records: Iterable[Record]) -> set[str]:
 def sentences_on(values: Mapping[str, BestKnown]) -> Iterator[str]:
     """Yield sentences on the dates of these values, which are given by instance, and on those that are unchecked."""
     dates = sorted({known.date for known in values.values()} - {""})
-    if len(dates) == 1:
+    if dates and dates[-1].startswith(dates[0]):  # one date, or a year and some of its months
         yield f"The best-known values are as of {date_in_words(dates[0])}."
     elif dates:
         yield f"The best-known values date from {date_in_words(dates[0])} to {date_in_words(dates[-1])}."

@@ -96,8 +96,11 @@ def baldacci2012(records: Sequence[Record]) -> Iterator[Table]:
         theirs = f"{match.row['solved']}/{match.row['instances']}"
         rows.append([name, theirs, f"{match.proofs}/{match.tasks}", match.mark])
 
-    note = "The survey's best method had no time limit to speak of, and it leaves out the smallest CVRP instances."
-    yield _table("Tables 1 and 2: instances solved", ["Class"], rows, [note])
+    notes = [
+        "The survey's best method had no time limit to speak of.",
+        "The survey leaves out the smallest instances of the sets A, B and E, so they are not counted.",
+    ]
+    yield _table("Tables 1 and 2: instances solved", ["Class"], rows, notes)
 
 
 def _table(title: str, first_headers: list[str], rows: list[list[Cell]], notes: Sequence[str] = ()) -> Table:

@@ -5,13 +5,14 @@ import shutil
 
 import pytest
 
-from bench_core import InputError, Problem, Rules, load_dataset, read_records, run_algorithm
+from bench_core import BestKnown, InputError, Problem, Rules, load_dataset, read_records, run_algorithm
 from bench_core.catalog.best_known import Question, listed_value
 from bench_core.catalog.listing import file_named, files_of, rows_in
 from bench_core.catalog.own_values import read_values
 from bench_core.catalog.sets import SETS
 from bench_core.cli.main import main
 from bench_core.model.dates import date_in, dated, undated
+from bench_core.report.known_values import sentences_on
 from bench_core.runner.judge import best_known
 from tests.helpers import ROOT, SOLOMON, benchmark, flat
 
@@ -241,3 +242,12 @@ def test_a_value_is_held_against_that_of_a_plugins_problem(table, shared, monkey
     path = table("instance,problem,distances,cost,date", f"R1_10_1,prize_collecting,trunc1,{cost},2026")
     read_values(path, warnings.append)
     assert [warning in text for text in warnings] == ([True] if warning else [])
+
+
+@pytest.mark.parametrize(
+    ("dates", "words"),
+    [(["2024", "2024-02"], "are as of 2024."), (["2023", "2024-02"], "date from 2023 to February 2024.")],
+)
+def test_a_year_and_one_of_its_months_are_no_range(dates, words):
+    values = {date: BestKnown(checked=True, caveat=dated(date, "")) for date in dates}
+    assert list(sentences_on(values)) == [f"The best-known values {words}"]

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import pytest
 
-from bench_core.analysis.papers import lau_served
+from bench_core.analysis.papers import baldacci_solved, lau_served
 from bench_core.evidence.archive import Archive
 from bench_core.evidence.findings import OTHER_BEST_KNOWN, UNDECIDED_CERTIFICATES, Findings, Trusted
 from benchmarks.reference import figures
@@ -62,13 +62,34 @@ def test_the_docs_count_the_fleets_that_verify_confirms(command):
     assert (status, f"Confirmed by certificate: {proven} fleets." in printed) == (0, True)
 
 
-def test_each_worse_row_of_a_reproduction_has_a_reason_on_its_methods_page():
-    worse = {(paper, row[0]) for paper, table in reproductions() for row in table.rows if row[-1] == "worse"}
-    assert ("lau2003", "R202") in worse
-    for paper, name in worse:
-        page = (ROOT / "docs" / PAGE_OF_PAPER[paper]).read_text(encoding="utf-8")
-        _, _, reasons = page.partition("## Rows that are worse than the paper's")
-        assert re.search(rf"^\| [^|]*(?<![\w-]){name}(?![\w-])[^|]*\|", reasons, re.MULTILINE), (paper, name)
+def has_a_reason(paper, table, row):
+    """Whether a first cell of the page's table of reasons names the paper's table, and each cell that tells the row."""
+    page = (ROOT / "docs" / PAGE_OF_PAPER[paper]).read_text(encoding="utf-8")
+    _, _, reasons = page.partition("## Rows that are worse than the paper's")
+    words = [table.title.partition(":")[0], *row[:-3]]
+    return any(
+        all(re.search(rf"(?<![\w-]){word}(?![\w-])", cell) for word in words)
+        for cell in re.findall(r"^\| ([^|]*)\|", reasons, re.MULTILINE)
+    )
+
+
+def test_just_the_worse_rows_of_the_reproductions_have_a_reason_on_their_methods_pages():
+    rows = [(paper, table, row) for paper, table in reproductions() for row in table.rows]
+    assert {paper for paper, _, _ in rows} == set(PAGE_OF_PAPER)
+    explained = [(paper, row) for paper, table, row in rows if has_a_reason(paper, table, row)]
+    assert explained == [(paper, row) for paper, _, row in rows if row[-1] == "worse"]
+
+
+def test_each_class_of_the_survey_is_compared_on_as_many_instances_as_it_has():
+    matches = list(baldacci_solved(records_in("baldacci2012")))
+    assert [match.tasks for match in matches] == [22, 20, 12, 3, 24, 8, 8, 11, 9, 8, 12, 8, 8, 11]
+
+
+def test_every_distance_that_an_exact_method_proves_is_the_published_one():
+    parts = ("baldacci2012", "exact_solomon", "exact_cvrp")
+    proofs = [record for part in parts for record in records_in(part) if record.status == "optimal"]
+    unlike = {record.instance for record in proofs if record.gap_percent != 0}
+    assert unlike == {"P-n55-k8"}  # it has no published value for at most 8 routes
 
 
 def test_the_longer_limit_goes_to_just_the_fleets_that_the_first_leaves_open():

@@ -100,6 +100,13 @@ def test_a_failure_never_matches_the_paper():
     assert only_row("hernandez2014", open_in_the_paper)[0] == "worse"
 
 
+def test_a_proof_on_an_instance_that_the_survey_leaves_out_does_not_count():
+    small = record("set_partitioning", "E-n33-k4", status="optimal", customers=32)
+    large = record("set_partitioning", "E-n51-k5", status="feasible", customers=50)
+    (table,) = PAPERS["baldacci2012"]([small, large])
+    assert table.rows == [["E-M", "9/12", "0/1", "worse"]]
+
+
 def test_reproduce_prints_the_reason_for_an_erratum(monkeypatch, capsys):
     ours = record("vtlp", "R110", status="measured", customers=50, metrics={"value": 6.4490372})
     monkeypatch.setattr(reproduce.app, "main", lambda _: 0)

@@ -1,6 +1,15 @@
 """The tables and numbers of the docs that come from the archive, as Markdown. A page names one by its function."""
 
 from benchmarks.reference.figures.boards import leaderboards, parts, parts_to_come
+from benchmarks.reference.figures.exact import (
+    exact_on_cvrp,
+    exact_on_solomon,
+    proven_by_branch_and_cut_alone,
+    solomon_proofs,
+    solomon_proofs_of_vrpsolver,
+    survey_by_set,
+    survey_time_shares,
+)
 from benchmarks.reference.figures.fleets import (
     certified_fleets,
     fleet_certificates,
@@ -20,10 +29,13 @@ from benchmarks.reference.figures.papers import (
     multi_trip,
     multi_trips_closed,
     seconds_of_bounds_alone,
+    time_indexed,
 )
 
 __all__ = [
     "certified_fleets",
+    "exact_on_cvrp",
+    "exact_on_solomon",
     "fleet_bounds",
     "fleet_certificates",
     "fleet_means_unlike_the_papers",
@@ -42,9 +54,15 @@ __all__ = [
     "open_fleets",
     "parts",
     "parts_to_come",
+    "proven_by_branch_and_cut_alone",
     "seconds_of_bounds_alone",
     "sisr_beside_filo2",
     "sisr_by_half",
     "sisr_on_ags",
+    "solomon_proofs",
+    "solomon_proofs_of_vrpsolver",
+    "survey_by_set",
+    "survey_time_shares",
+    "time_indexed",
     "vehicles_of_lau_tabu",
 ]

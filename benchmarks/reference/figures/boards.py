@@ -4,6 +4,7 @@ import functools
 from collections import defaultdict
 from statistics import fmean
 
+from bench_core import Record
 from bench_core.analysis import measures
 from bench_core.analysis.ranking import best_first
 from bench_core.analysis.study import Comparison, comparisons
@@ -42,18 +43,17 @@ def parts_to_come() -> str:
 def boards() -> list[tuple[str, str, Comparison]]:
     """Return a comparison for each dataset, limit and set of rules. Imported results have a limit of their own."""
     groups = defaultdict(list)
-    for record in records():
+    for record in filter(_can_be_ranked, records()):
         limit = "as published" if record.imported_from else limit_in_words(record)
         groups[record.settings["dataset"], limit].append(record)
 
     keys = sorted(groups, key=lambda key: (natural_order(key[0]), natural_order(key[1])))
-    found = [(*key, comparison) for key in keys for comparison in comparisons(groups[key])]
-    return [board for board in found if _can_be_ranked(board[-1])]
+    return [(*key, comparison) for key in keys for comparison in comparisons(groups[key])]
 
 
-def _can_be_ranked(comparison: Comparison) -> bool:
-    """Return whether any task has more than metrics. Those on the time-indexed paper's grid have none."""
-    return any(record.status not in ("measured", "no_result") for record in comparison.all_records)
+def _can_be_ranked(record: Record) -> bool:
+    """Return whether a task is on the real problem. The time-indexed paper's grid gives neither routes nor bounds."""
+    return record.settings.get("algorithm.grid") != "paper"
 
 
 def _board(comparison: Comparison) -> str:

@@ -90,3 +90,31 @@ def multi_trip() -> str:
 
 def multi_trips_closed() -> str:
     return str(sum(is_proof(record) for record in records_in("hernandez2014") if record.rules.distances == "trunc2"))
+
+
+def time_indexed() -> str:
+    """What each time-indexed method reaches on the paper's grid, without capacities and with."""
+    rows = []
+    for capacitated in (False, True):
+        matches = list(papers.time_indexed_values(records_in("time_indexed"), capacitated=capacitated))
+        for method in dict.fromkeys(match.algorithm for match in matches):
+            of_method = [match for match in matches if match.algorithm == method]
+            finished = [match for match in of_method if match.ours is not None]
+            runs = [
+                record
+                for record in records_in("time_indexed")
+                if (record.algorithm, record.rules.capacitated) == (method, capacitated)
+            ]
+            rows.append(
+                [
+                    "With" if capacitated else "Without",
+                    f"`{method}`",
+                    f"{len(finished)} of {len(of_method)}",
+                    f"{sum(match.ours for match in finished):.1f}",
+                    f"{sum(float(match.printed) for match in finished):.1f}",
+                    f"{max(record.seconds for record in runs if 'value' in record.metrics):.1f}",
+                    peak_mib(runs),
+                ]
+            )
+    headers = ["Capacities", "Method", "Rows finished", "Their vehicles in all", "The paper's"]
+    return table([*headers, "Slowest of them, in seconds", "Peak MiB"], rows)

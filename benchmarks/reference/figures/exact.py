@@ -1,0 +1,112 @@
+"""What the exact methods prove on Solomon's instances and on the CVRP sets A to P."""
+
+from collections import defaultdict
+from statistics import fmean
+
+from bench_core import Record
+from bench_core.analysis import measures
+from bench_core.analysis.measures import is_proof
+from bench_core.analysis.papers import is_large_enough_for_survey
+from bench_core.analysis.study import comparisons
+from bench_core.catalog.names import instance_class, natural_order
+from benchmarks.reference.figures.common import peak_mib, records_in, table
+
+_CVRP_METHODS = ("two_index", "two_commodity", "set_partitioning", "vrpsolver")
+_CLASSES = {"A": "A", "B": "B", "E-M": "EM", "F": "F", "P": "P", "All": "ABEFMP"}  # as in the survey's Table 1
+_TIMED_PARTS = ("pricing", "lp", "elimination", "enumeration", "separation", "heuristic")
+
+
+def exact_on_solomon() -> str:
+    """`set_partitioning` beside VRPSolverEasy, in one sweep."""
+    (comparison,) = comparisons(records_in("exact_solomon"))
+    rows = []
+    for method in ("set_partitioning", "vrpsolver"):
+        runs = comparison.records_of(method)
+        rows.append(
+            [
+                f"`{method}`",
+                f"{sum(map(is_proof, runs))} of {len(runs)}",
+                f"{measures.seconds_to_proof(comparison, method):.1f}",
+                peak_mib(runs),
+            ]
+        )
+    return table(["Method", "Proven", "Seconds to a proof", "Peak MiB"], rows)
+
+
+def solomon_proofs() -> str:
+    return str(sum(map(is_proof, runs_of("set_partitioning", "exact_solomon"))))
+
+
+def solomon_proofs_of_vrpsolver() -> str:
+    return str(sum(map(is_proof, runs_of("vrpsolver", "exact_solomon"))))
+
+
+def survey_by_set() -> str:
+    """`set_partitioning` in the study of the survey, with the instances that it leaves open."""
+    rows = []
+    for title, runs in _survey_sets().items():
+        left_open = sorted((record.instance for record in runs if not is_proof(record)), key=natural_order)
+        proven = f"{len(runs) - len(left_open)} of {len(runs)}"
+        rows.append([title, proven, f"{_mean_root_bound(runs):.2f}%", peak_mib(runs), ", ".join(left_open)])
+    return table(["Instances", "Proven", "Mean root bound", "Peak MiB", "Open"], rows)
+
+
+def survey_time_shares() -> str:
+    """Where the time of those tasks goes."""
+    rows = []
+    for title, runs in _survey_sets().items():
+        in_all = sum(record.seconds for record in runs)
+        spent = [sum(record.metrics.get(f"{part}_seconds", 0) for record in runs) for part in _TIMED_PARTS]
+        rows.append([title, *(f"{seconds / in_all:.0%}" for seconds in spent)])
+    return table(["Share of the time", "Pricing", "LP", "Fixing", "Enumeration", "Separation", "SISR"], rows)
+
+
+def exact_on_cvrp() -> str:
+    """The four exact methods for the CVRP, in the shape of the survey's Table 1."""
+    rows = []
+    for title, letters in _CLASSES.items():
+        by_method = [
+            [record for record in runs_of(method, "exact_cvrp") if instance_class(record.instance) in letters]
+            for method in _CVRP_METHODS
+        ]
+        rows.append([title, len(by_method[0]), *map(_cell_of_table_1, by_method)])
+    return table(["Class", "NP", *(f"`{method}`" for method in _CVRP_METHODS)], rows)
+
+
+def proven_by_branch_and_cut_alone() -> str:
+    """The CVRP instances that `two_index` proves and neither method with column generation does."""
+    proven = {
+        method: {record.instance for record in runs_of(method, "exact_cvrp") if is_proof(record)}
+        for method in _CVRP_METHODS
+    }
+    only = proven["two_index"] - proven["set_partitioning"] - proven["vrpsolver"]
+    return ", ".join(sorted(only, key=natural_order)) or "none"
+
+
+def runs_of(method: str, part: str) -> list[Record]:
+    return [record for record in records_in(part) if record.algorithm == method]
+
+
+def _survey_sets() -> dict[str, list[Record]]:
+    by_set = defaultdict(list)
+    for record in records_in("baldacci2012"):
+        is_cvrp = record.settings["dataset"].startswith("cvrp")
+        by_set["CVRP sets A to P" if is_cvrp else f"Solomon {record.customers}"].append(record)
+    return {title: by_set[title] for title in sorted(by_set, key=natural_order)}
+
+
+def _cell_of_table_1(runs: list[Record]) -> str:
+    """Return the number proven, the mean root bound on the survey's instances, and the mean seconds of a proof."""
+    proofs = [record for record in runs if is_proof(record)]
+    root_bound = _mean_root_bound(list(filter(is_large_enough_for_survey, runs)))
+    seconds = f"{fmean(record.seconds for record in proofs):.1f}" if proofs else "–"
+    return f"{len(proofs)} / {root_bound:.2f} / {seconds}"
+
+
+def _mean_root_bound(runs: list[Record]) -> float:
+    """Return it in percent of the best known distance, over the tasks that have both."""
+    return fmean(
+        100 * record.metrics["root_bound"] / record.best_known.distance
+        for record in runs
+        if record.best_known and "root_bound" in record.metrics
+    )
