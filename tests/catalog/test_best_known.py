@@ -249,5 +249,5 @@ def test_a_value_is_held_against_that_of_a_plugins_problem(table, shared, monkey
     [(["2024", "2024-02"], "are as of 2024."), (["2023", "2024-02"], "date from 2023 to February 2024.")],
 )
 def test_a_year_and_one_of_its_months_are_no_range(dates, words):
-    values = {date: BestKnown(checked=True, caveat=dated(date, "")) for date in dates}
+    values = {date: BestKnown(checked=True, caveat=dated("", date)) for date in dates}
     assert list(sentences_on(values)) == [f"The best-known values {words}"]

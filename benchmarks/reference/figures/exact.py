@@ -99,7 +99,7 @@ def _cell_of_table_1(runs: list[Record]) -> str:
     """Return the number proven, the mean root bound on the survey's instances, and the mean seconds of a proof."""
     proofs = [record for record in runs if is_proof(record)]
     root_bound = _mean_root_bound(list(filter(is_large_enough_for_survey, runs)))
-    seconds = f"{fmean(record.seconds for record in proofs):.1f}" if proofs else "–"
+    seconds = f"{fmean(record.seconds for record in proofs):.1f}" if proofs else "none"
     return f"{len(proofs)} / {root_bound:.2f} / {seconds}"
 
 
