@@ -99,7 +99,9 @@ def _lead_over_vrpsolver(part: str) -> None:
     by_dataset = defaultdict(list)
     for record in lead:
         by_dataset[record.settings["dataset"]].append(record.instance)
-    print(f"{part}: of {len(lead)}, it proves alone {proven_alone('vrpsolver', by_dataset, lead[0].time_limit)}")
+
+    proven = proven_alone("vrpsolver", by_dataset, lead[0].time_limit) if lead else []
+    print(f"{part}: of the {len(lead)} instances of our lead, it proves alone {proven}")
 
 
 def lead_on_solomon() -> None:

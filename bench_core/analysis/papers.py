@@ -33,7 +33,7 @@ _AFIFI_BOUNDS = ("clique", "capacity", "bp", "er", "er_bpp", "er_bppc")  # each 
 _UNCAPACITATED_COLUMNS = {"vtlp": "vtlp", "slp": "slp", "vtip": "vtip", "slp_rounding": "rounding"}
 _CAPACITATED_COLUMNS = {"vtlp": "lp", "vtip": "ip", "slp_rounding": "rounding"}
 
-# The survey leaves out the instances of three CVRP sets that have fewer customers than this.
+# The survey leaves out the smallest instances of three CVRP sets. These sizes, in customers, give its counts.
 _FEWEST_IN_SURVEY = {"A": 36, "B": 37, "E": 50}
 
 
@@ -197,7 +197,7 @@ def baldacci_solved(records: Sequence[Record]) -> Iterator[SolvedMatch]:
 
 def is_large_enough_for_survey(record: Record) -> bool:
     """Return False for the small CVRP instances that the survey leaves out. Counting those would flatter us."""
-    return (record.customers or 0) >= _FEWEST_IN_SURVEY.get(instance_class(record.instance), 0)
+    return (record.customers or 0) >= _FEWEST_IN_SURVEY.get(instance_class(record.instance) or "", 0)
 
 
 def _is_in_survey_row(record: Record, row: PublishedRow) -> bool:

@@ -97,7 +97,7 @@ def baldacci2012(records: Sequence[Record]) -> Iterator[Table]:
         rows.append([name, theirs, f"{match.proofs}/{match.tasks}", match.mark])
 
     notes = [
-        "The survey's best method had no time limit to speak of.",
+        "The survey states no time limit, and some of its proofs took hours.",
         "The survey leaves out the smallest instances of the sets A, B and E, so they are not counted.",
     ]
     yield _table("Tables 1 and 2: instances solved", ["Class"], rows, notes)

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from bench_core import UsageError, read_records
+from bench_core import Rules, UsageError, load_dataset, read_records, run_algorithm
 from bench_core.evidence import calibration
 from bench_core.evidence.archive import Archive
 from bench_core.evidence.beside import with_archived
@@ -134,6 +134,35 @@ def test_a_method_with_fewer_of_the_instances_does_not_narrow_the_comparison(arc
     added, (warning,) = beside(mine(out, algorithm="mine"), Archive.open(archive.folder))
     assert added == [("insertion", "C101"), ("insertion", "R101")]
     assert warning.endswith("only some of your 2 instances: er (1)")
+
+
+def shipped_limits(dataset, names, problem, limit):
+    """The time limits with which the shipped archive's methods join a run, and the warnings."""
+    instances = load_dataset(dataset, only=names)
+    own = run_algorithm("insertion", instances, Rules(problem), time_limit=limit)
+    warnings = []
+    limits = {}
+    for record in with_archived(own, Archive.open(), warnings.append)[len(own) :]:
+        limits.setdefault(record.label or record.algorithm, set()).add(record.time_limit)
+    return limits, warnings
+
+
+@pytest.mark.parametrize(("limit", "nearest"), [(5, 60), (60, 60), (100, 120)])
+def test_a_method_with_several_limits_comes_with_the_nearest(limit, nearest):
+    limits, warnings = shipped_limits("solomon100", ["R109", "C101"], "distance", limit)
+    assert (limits["set_partitioning"], limits["sisr"], warnings) == ({nearest}, {5}, [])
+
+
+def test_runs_that_only_measure_are_not_ranked():
+    limits, warnings = shipped_limits("solomon100", ["R107"], "fleet", 60)
+    assert (limits["min_fleet"], warnings) == ({60}, [])
+    assert not {"vtlp", "vtip", "slp_rounding"} & set(limits)
+
+
+def test_a_run_that_stands_in_for_one_with_a_nearer_limit_says_so_in_its_name():
+    limits, warnings = shipped_limits("solomon100", ["RC103", "C101"], "fleet", 300)
+    assert limits["min_fleet stop_at_proof=true time_limit=60"] == {60}
+    assert warnings[0].endswith("your 2 instances: min_fleet stop_at_proof=true time_limit=300 (1)")
 
 
 def test_other_rules_or_instances_are_not_compared(archive, out):

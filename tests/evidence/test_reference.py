@@ -66,10 +66,10 @@ def has_a_reason(paper, table, row):
     """Whether a first cell of the page's table of reasons names the paper's table, and each cell that tells the row."""
     page = (ROOT / "docs" / PAGE_OF_PAPER[paper]).read_text(encoding="utf-8")
     _, _, reasons = page.partition("## Rows that are worse than the paper's")
-    words = [table.title.partition(":")[0], *row[:-3]]
+    title = table.title.partition(":")[0]
+    first_cells = re.findall(r"^\| ([^|]*)\| \S[^|]+\|", reasons, re.MULTILINE)
     return any(
-        all(re.search(rf"(?<![\w-]){word}(?![\w-])", cell) for word in words)
-        for cell in re.findall(r"^\| ([^|]*)\|", reasons, re.MULTILINE)
+        title in cell and set(row[:-3]) <= set(re.findall(r"[\w-]+", cell.replace(title, ""))) for cell in first_cells
     )
 
 
@@ -82,7 +82,8 @@ def test_just_the_worse_rows_of_the_reproductions_have_a_reason_on_their_methods
 
 def test_each_class_of_the_survey_is_compared_on_as_many_instances_as_it_has():
     matches = list(baldacci_solved(records_in("baldacci2012")))
-    assert [match.tasks for match in matches] == [22, 20, 12, 3, 24, 8, 8, 11, 9, 8, 12, 8, 8, 11]
+    assert len(matches) == 14
+    assert [match.tasks for match in matches] == [int(match.row["instances"]) for match in matches]
 
 
 def test_every_distance_that_an_exact_method_proves_is_the_published_one():

@@ -8,6 +8,7 @@ from benchmarks.reference.figures.exact import (
     solomon_proofs,
     solomon_proofs_of_vrpsolver,
     survey_by_set,
+    survey_cvrp_proofs,
     survey_time_shares,
 )
 from benchmarks.reference.figures.fleets import (
@@ -62,6 +63,7 @@ __all__ = [
     "solomon_proofs",
     "solomon_proofs_of_vrpsolver",
     "survey_by_set",
+    "survey_cvrp_proofs",
     "survey_time_shares",
     "time_indexed",
     "vehicles_of_lau_tabu",

@@ -2,20 +2,21 @@
 
 import functools
 from collections import defaultdict
+from itertools import chain
 from statistics import fmean
 
-from bench_core import Record
 from bench_core.analysis import measures
 from bench_core.analysis.ranking import best_first
 from bench_core.analysis.study import Comparison, comparisons
 from bench_core.analysis.totals import count_proven, task_counts
 from bench_core.catalog.names import natural_order
 from bench_core.evidence.archive import Archive
+from bench_core.evidence.beside import can_be_ranked
 from bench_core.report.exports import markdown_text
 from bench_core.report.limits import limit_in_words
 from bench_core.report.text import fixed
 from bench_core.runner.record import ARCHIVED
-from benchmarks.reference.figures.common import mean_gap, records, table
+from benchmarks.reference.figures.common import mean_gap, records_in, table
 from benchmarks.reference.parts import PARTS
 
 
@@ -43,17 +44,13 @@ def parts_to_come() -> str:
 def boards() -> list[tuple[str, str, Comparison]]:
     """Return a comparison for each dataset, limit and set of rules. Imported results have a limit of their own."""
     groups = defaultdict(list)
-    for record in filter(_can_be_ranked, records()):
+    ranked_parts = filter(can_be_ranked, (records_in(part.name) for part in Archive.open().parts))
+    for record in chain.from_iterable(ranked_parts):
         limit = "as published" if record.imported_from else limit_in_words(record)
         groups[record.settings["dataset"], limit].append(record)
 
     keys = sorted(groups, key=lambda key: (natural_order(key[0]), natural_order(key[1])))
     return [(*key, comparison) for key in keys for comparison in comparisons(groups[key])]
-
-
-def _can_be_ranked(record: Record) -> bool:
-    """Return whether a task is on the real problem. The time-indexed paper's grid gives neither routes nor bounds."""
-    return record.settings.get("algorithm.grid") != "paper"
 
 
 def _board(comparison: Comparison) -> str:

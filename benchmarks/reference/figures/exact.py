@@ -6,7 +6,7 @@ from statistics import fmean
 from bench_core import Record
 from bench_core.analysis import measures
 from bench_core.analysis.measures import is_proof
-from bench_core.analysis.papers import is_large_enough_for_survey
+from bench_core.analysis.papers import baldacci_solved, is_large_enough_for_survey
 from bench_core.analysis.study import comparisons
 from bench_core.catalog.names import instance_class, natural_order
 from benchmarks.reference.figures.common import peak_mib, records_in, table
@@ -49,6 +49,10 @@ def survey_by_set() -> str:
         proven = f"{len(runs) - len(left_open)} of {len(runs)}"
         rows.append([title, proven, f"{_mean_root_bound(runs):.2f}%", peak_mib(runs), ", ".join(left_open)])
     return table(["Instances", "Proven", "Mean root bound", "Peak MiB", "Open"], rows)
+
+
+def survey_cvrp_proofs() -> str:
+    return str(sum(match.proofs for match in baldacci_solved(records_in("baldacci2012")) if match.row["table"] == "1"))
 
 
 def survey_time_shares() -> str:

@@ -103,7 +103,7 @@ def time_indexed() -> str:
             runs = [
                 record
                 for record in records_in("time_indexed")
-                if (record.algorithm, record.rules.capacitated) == (method, capacitated)
+                if (record.algorithm, record.rules.capacitated) == (method, capacitated) and "value" in record.metrics
             ]
             rows.append(
                 [
@@ -112,9 +112,9 @@ def time_indexed() -> str:
                     f"{len(finished)} of {len(of_method)}",
                     f"{sum(match.ours for match in finished):.1f}",
                     f"{sum(float(match.printed) for match in finished):.1f}",
-                    f"{max(record.seconds for record in runs if 'value' in record.metrics):.1f}",
+                    f"{max(record.seconds for record in runs):.1f}",
                     peak_mib(runs),
                 ]
             )
-    headers = ["Capacities", "Method", "Rows finished", "Their vehicles in all", "The paper's"]
-    return table([*headers, "Slowest of them, in seconds", "Peak MiB"], rows)
+    headers = ["Capacities", "Method", "Rows finished", "Our vehicles in all", "The paper's"]
+    return table([*headers, "Slowest, in seconds", "Peak MiB"], rows)
