@@ -5,7 +5,8 @@ from statistics import fmean
 
 from bench_core.analysis.measures import is_proof
 from benchmarks.common import command, numbers, run_parts
-from benchmarks.reference.figures.exact import runs_of
+from benchmarks.reference.figures.common import runs_of
+from benchmarks.reference.figures.exact import proven_instances
 from benchmarks.side_by_side import compare, proven_alone
 
 # Their long routes make a start from an ample fleet cost most.
@@ -94,7 +95,7 @@ def vrpsolver(seconds: float = 15) -> None:
 
 def _lead_over_vrpsolver(part: str) -> None:
     """Run VRPSolverEasy alone on the instances that make up our lead over it in a part of the archive."""
-    ours = {record.instance for record in runs_of("set_partitioning", part) if is_proof(record)}
+    ours = proven_instances("set_partitioning", part)
     lead = [record for record in runs_of("vrpsolver", part) if record.instance in ours and not is_proof(record)]
     by_dataset = defaultdict(list)
     for record in lead:

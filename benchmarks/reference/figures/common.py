@@ -31,6 +31,10 @@ def records_in(part: str) -> list[Record]:
     return [record for record in records() if record.machine[ARCHIVED] == part]
 
 
+def runs_of(method: str, part: str) -> list[Record]:
+    return [record for record in records_in(part) if record.algorithm == method]
+
+
 def mean_gap(comparison: Comparison, method: str, cases: Sequence[Case]) -> str:
     """Return a method's mean gap, or nothing unless it has a solution in every task on these cases."""
     if not set(cases) <= set(comparison.tasks.get(method, ())):

@@ -9,7 +9,7 @@ from bench_core.analysis.measures import is_proof
 from bench_core.analysis.papers import baldacci_solved, is_large_enough_for_survey
 from bench_core.analysis.study import comparisons
 from bench_core.catalog.names import instance_class, natural_order
-from benchmarks.reference.figures.common import peak_mib, records_in, table
+from benchmarks.reference.figures.common import peak_mib, records_in, runs_of, table
 
 _CVRP_METHODS = ("two_index", "two_commodity", "set_partitioning", "vrpsolver")
 _CLASSES = {"A": "A", "B": "B", "E-M": "EM", "F": "F", "P": "P", "All": "ABEFMP"}  # as in the survey's Table 1
@@ -79,16 +79,13 @@ def exact_on_cvrp() -> str:
 
 def proven_by_branch_and_cut_alone() -> str:
     """The CVRP instances that `two_index` proves and neither method with column generation does."""
-    proven = {
-        method: {record.instance for record in runs_of(method, "exact_cvrp") if is_proof(record)}
-        for method in _CVRP_METHODS
-    }
-    only = proven["two_index"] - proven["set_partitioning"] - proven["vrpsolver"]
+    by_columns = proven_instances("set_partitioning", "exact_cvrp") | proven_instances("vrpsolver", "exact_cvrp")
+    only = proven_instances("two_index", "exact_cvrp") - by_columns
     return ", ".join(sorted(only, key=natural_order)) or "none"
 
 
-def runs_of(method: str, part: str) -> list[Record]:
-    return [record for record in records_in(part) if record.algorithm == method]
+def proven_instances(method: str, part: str) -> set[str]:
+    return {record.instance for record in runs_of(method, part) if is_proof(record)}
 
 
 def _survey_sets() -> dict[str, list[Record]]:

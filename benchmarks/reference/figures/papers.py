@@ -4,14 +4,13 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import get_args
 
-from bench_core import Record
 from bench_core.analysis import papers
 from bench_core.analysis.marks import Mark
 from bench_core.analysis.measures import is_proof
 from bench_core.analysis.proofs import proves_best_known
 from bench_core.report.papers import PAPERS
 from bench_core.report.tables import Table
-from benchmarks.reference.figures.common import peak_mib, records_in, table, total_seconds
+from benchmarks.reference.figures.common import peak_mib, records_in, runs_of, table, total_seconds
 
 
 def reproductions() -> Iterator[tuple[str, Table]]:
@@ -37,7 +36,7 @@ def fleet_bounds() -> str:
     matches = list(papers.afifi_bounds(records_in("afifi2014")))
     rows = []
     for bound in dict.fromkeys(match.algorithm for match in matches):
-        runs = _runs_of_bound(bound)
+        runs = runs_of(bound, "afifi2014")
         rows.append(
             [
                 f"`{bound}`",
@@ -53,15 +52,11 @@ def fleet_bounds() -> str:
 
 
 def fleets_by_bounds_alone() -> str:
-    return str(sum(map(proves_best_known, _runs_of_bound("er_bppc"))))
+    return str(sum(map(proves_best_known, runs_of("er_bppc", "afifi2014"))))
 
 
 def seconds_of_bounds_alone() -> str:
-    return total_seconds(_runs_of_bound("er_bppc"))
-
-
-def _runs_of_bound(bound: str) -> list[Record]:
-    return [record for record in records_in("afifi2014") if record.algorithm == bound]
+    return total_seconds(runs_of("er_bppc", "afifi2014"))
 
 
 def multi_trip() -> str:
@@ -102,8 +97,8 @@ def time_indexed() -> str:
             finished = [match for match in of_method if match.ours is not None]
             runs = [
                 record
-                for record in records_in("time_indexed")
-                if (record.algorithm, record.rules.capacitated) == (method, capacitated) and "value" in record.metrics
+                for record in runs_of(method, "time_indexed")
+                if record.rules.capacitated == capacitated and "value" in record.metrics
             ]
             rows.append(
                 [
