@@ -11,7 +11,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from bench_core.certificates.claim import Ints, Undecided
+from bench_core.certificates.claim import Flags, Ints, Undecided
 from bench_core.certificates.labels import (
     COLLECTED,
     COMPARED_AT_ONCE,
@@ -192,36 +192,56 @@ class _Labelling:
         limits = self._limits
         labels = self._labels[first : min(first + _EXTENDED_AT_ONCE, self._num_labels)]
 
-        # These matrices have a row for each label, and a column for each node.
-        tails = labels[:, NODE].astype(np.intp)
-        arrival = labels[:, [TIME]] + limits.legs[tails]
-        time = np.maximum(arrival, limits.ready, out=arrival)
-        load = labels[:, [LOAD]] + limits.demand
-        memory = labels[:, MEMORY : self._first_state].astype(np.int64)
-        is_open = self._is_usable[tails] & ~self._memories.has(memory, tails, slice(None))
-        feasible = np.flatnonzero((time <= limits.due) & (load <= limits.capacity) & is_open)
+        # From here on, the arrays are by extension.
+        rows, heads = np.nonzero(self._arcs_worth_trying(labels))
+        tails = labels[rows, NODE].astype(np.intp)
+        time = np.maximum(labels[rows, TIME] + limits.legs[tails, heads], limits.ready[heads])
+        load = labels[rows, LOAD] + limits.demand[heads]
+        buckets = self._buckets_of(time, load)
 
-        day_length = limits.due[1:].max() - limits.ready[0]
-        if day_length > 0:
-            progress = (time.flat[feasible] - limits.ready[0]) / day_length
-        else:  # time does not matter, so the buckets go by load
-            progress = load.flat[feasible] / limits.capacity
-        buckets = (progress * _BUCKETS).astype(np.int64)
+        memory = labels[rows, MEMORY : self._first_state].astype(np.int64)
+        is_remembered = self._memories.has_each(memory, tails, heads)
+        feasible = np.flatnonzero((time <= limits.due[heads]) & (load <= limits.capacity) & ~is_remembered)
 
         if self._sieve is not None:
-            rows, heads = np.divmod(feasible, self._size)
-            collected = labels[rows, COLLECTED] + self._gains_into[heads, tails[rows]]
-            is_at_opening = time.flat[feasible] == limits.ready[heads]
-            passing = self._sieve.passing(Extensions(tails[rows], heads, collected, buckets, is_at_opening))
-            feasible = feasible[passing]
-            buckets = buckets[passing]
+            collected = labels[rows, COLLECTED] + self._gains_into[heads, tails]
+            extensions = Extensions(tails, heads, collected, buckets, is_at_opening=time == limits.ready[heads])
+            feasible = feasible[self._sieve.passing(extensions.at(feasible))]
 
-        for bucket, positions in _grouped(buckets):
-            self._buckets[bucket].append(first * self._size + feasible[positions])
+        numbers = (first + rows[feasible]) * self._size + heads[feasible]
+        for bucket, positions in _grouped(buckets[feasible]):
+            self._buckets[bucket].append(numbers[positions])
 
         self._num_waiting += len(feasible)
         if self._num_waiting + self._labels.size > _MOST_NUMBERS:
             raise Undecided(_TOO_MANY)
+
+    def _arcs_worth_trying(self, labels: Floats) -> Flags:
+        """Return, by label and head, whether the extension may be of use. This quick test rules out most.
+
+        The labels at one node are tried as one that is as early as the earliest, and has collected as much as any.
+        """
+        limits = self._limits
+        tails, place_of_tail = np.unique(labels[:, NODE].astype(np.intp), return_inverse=True)
+        earliest = np.full(len(tails), np.inf)
+        np.minimum.at(earliest, place_of_tail, labels[:, TIME])
+        most_collected = np.full(len(tails), -np.inf)
+        np.maximum.at(most_collected, place_of_tail, labels[:, COLLECTED])
+
+        # These matrices have a row for each of those nodes, and a column for each head.
+        time = np.maximum(earliest[:, None] + limits.legs[tails], limits.ready)
+        is_worth_trying: Flags = self._is_usable[tails] & (time <= limits.due)
+        if self._sieve is not None:
+            collected = most_collected[:, None] + self._gains_into[:, tails].T
+            is_worth_trying &= self._sieve.may_pass(collected, self._buckets_of(time, load=np.zeros_like(time)))
+        return is_worth_trying[place_of_tail]
+
+    def _buckets_of(self, time: Floats, load: Floats) -> Ints:
+        """Return the buckets of extensions. They go by load if time does not matter."""
+        limits = self._limits
+        day_length = limits.due[1:].max() - limits.ready[0]
+        progress = (time - limits.ready[0]) / day_length if day_length > 0 else load / limits.capacity
+        return (np.clip(progress, 0, 1) * _BUCKETS).astype(np.int64)
 
 
 def _grouped(values: Ints) -> Iterator[tuple[int, Ints]]:

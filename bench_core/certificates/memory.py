@@ -27,7 +27,12 @@ class Memories:
         self._words_of_place = as_words(np.eye(self._bits, dtype=bool))
         self.only_itself: Ints = self._words_of_place[0]
 
-    def has(self, memories: Ints, nodes: Ints, customers: Ints | slice) -> Flags:
+    def has_each(self, memories: Ints, nodes: Ints, customers: Ints) -> Flags:
+        """Return whether each memory, which is at its node, has its own one of the customers."""
+        words = memories[np.arange(len(memories)), self._word[nodes, customers]]
+        return np.asarray((words >> self._bit[nodes, customers]) & 1 == 1)
+
+    def has(self, memories: Ints, nodes: Ints, customers: Ints) -> Flags:
         """Return whether each memory, which is at its node, has each of the customers."""
         words = memories
         if memories.shape[1] > 1:

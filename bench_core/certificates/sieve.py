@@ -22,6 +22,10 @@ class Extensions(NamedTuple):
     buckets: Ints  # which never fall as the time grows
     is_at_opening: Flags  # whether service can start at the head's ready time, so that no other starts earlier
 
+    def at(self, positions: Ints) -> "Extensions":
+        """Return those at some positions."""
+        return Extensions._make(field[positions] for field in self)
+
 
 class Sieve:
     """The most that the forgetful extensions so far have collected, by time and node.
@@ -37,6 +41,10 @@ class Sieve:
 
         # Row b is for the extensions that are no later than every extension of bucket b.
         self._most_collected = np.full((buckets + 1, len(remembered)), -np.inf)
+
+    def may_pass(self, collected: Floats, buckets: Ints) -> Flags:
+        """Return whether extensions are not yet known to be dominated. The matrices have a column for each head."""
+        return collected >= np.take_along_axis(self._most_collected, buckets, axis=0)
 
     def passing(self, extensions: Extensions) -> Ints:
         """Note the extensions, and return the positions of those that no forgetful one is known to dominate."""

@@ -185,10 +185,13 @@ def test_the_sieve_drops_extensions_but_never_the_fullest_route(monkeypatch):
 
     def counted(sieve, extensions):
         positions = passing(sieve, extensions)
-        counts.update(offered=len(extensions.heads), passed=len(positions))
+        counts.update(with_sieve=len(positions))
         return positions
 
-    monkeypatch.setattr(Sieve, "passing", counted)
+    def all_counted(_, extensions):
+        counts.update(without=len(extensions.heads))
+        return np.arange(len(extensions.heads))
+
     for seed in range(60):
         random, size = np.random.default_rng(seed), 9
         points = random.integers(0, 10, (size, 2))
@@ -201,9 +204,11 @@ def test_the_sieve_drops_extensions_but_never_the_fullest_route(monkeypatch):
         remembered = random.random((size, size)) < (0.1, 0.25, 0.5)[seed % 3]
         network = Network(limits, gains, remembered, no_subset_rows(size))
         most = most_collected(network, 0, 0, 0, set(), np.zeros(0, dtype=bool))
-        assert overfull_route(network, most - 1e-9) == pytest.approx(most), seed
-        assert overfull_route(network, most + 1e-9) is None, seed
-    assert counts["passed"] < 0.8 * counts["offered"]
+        for variant in (counted, all_counted):
+            monkeypatch.setattr(Sieve, "passing", variant)
+            assert overfull_route(network, most - 1e-9) == pytest.approx(most), seed
+            assert overfull_route(network, most + 1e-9) is None, seed
+    assert counts["with_sieve"] < 0.8 * counts["without"]
 
 
 @pytest.mark.parametrize(
