@@ -58,6 +58,7 @@ class Slp(_OnGrid):
     """The time-indexed LP, strengthened so that a whole unit of flow reaches each customer from the depot."""
 
     name = "slp"
+    version = "3"
 
     def solve(self, problem: Problem, run: Run) -> None:
         """Report the value of SLP, and on the relaxed grid the lower bounds that it gives on the fleet."""

@@ -13,6 +13,7 @@ from bench_core import Problem
 from bench_plugins.engines.base.clock import Clock
 from bench_plugins.engines.base.jit import Floats, Ints
 from bench_plugins.time_indexed.cuts import violated_cuts
+from bench_plugins.time_indexed.deep_cuts import DeepCuts
 from bench_plugins.time_indexed.graph import graph_of
 from bench_plugins.time_indexed.labelling import PricingRules
 from bench_plugins.time_indexed.master import PATH_COST, Master
@@ -20,6 +21,7 @@ from bench_plugins.time_indexed.pricing import Pricer
 from bench_plugins.time_indexed.support import Support, support_of
 
 _SMOOTHING = 0.6  # the weight of the stability centre in dual smoothing
+_PLAIN_ROUNDS = 30  # of cuts; an LP that needs more gets deeper ones
 _INFEASIBLE_MARGIN = 0.5  # vehicles; a bound that is too high by this much is no rounding error
 
 
@@ -55,7 +57,8 @@ class Flow:
 
         If it is, `support` holds its solution.
         """
-        rounds_left = 0 if skip_cuts else self._cut_rounds
+        most_rounds = 0 if skip_cuts else self._cut_rounds
+        rounds = 0
 
         # Section 3.4: solve the LP under constraints (3.1) and (3.2), and the cuts so far.
         while self._generate_columns():
@@ -68,14 +71,17 @@ class Flow:
                 continue
 
             self.support = support_of(paths, values)
-            if rounds_left < 1:
+            if rounds >= most_rounds:
                 return True
-            rounds_left -= 1
+            rounds += 1
 
             # Section 3.5: constraints (3.3) to (3.5), as cuts. They can fail only for a customer that a path revisits.
             with self._clock.timing("separation"):
                 revisited = np.flatnonzero(visits.max(axis=0) > 1)
                 cuts = violated_cuts(self.graph, self.support, revisited)
+                if cuts and rounds > _PLAIN_ROUNDS:
+                    cuts = self._deep_cuts.instead_of(cuts, paths, values, np.flatnonzero(self.waiting))
+                    self._master.keep_small()
             if not cuts:
                 return True
             self._master.add_cuts(cuts)
@@ -100,6 +106,7 @@ class Flow:
         self.graph, depots = graph_of(self.gridded, self._ticks, with_loads=with_loads)
         self._pricer = Pricer(self.graph, depots, self.waiting, self._pricing_rules(), self._clock)
         self._master = Master(self.graph, self.waiting, self.spare, self._clock)
+        self._deep_cuts = DeepCuts(self.graph)
 
     def _pricing_rules(self) -> PricingRules:
         """Return which paths to price, for VTLP, for SLP, or for rounding with a few rounds of cuts."""

@@ -23,14 +23,23 @@ _NEGATIVE_REDUCED_COST = -5e-7  # a path enters the LP only below this, which is
 _ZERO_REDUCED_COST = 1e-7  # up to this, a path may be in the basis, so it is never shed
 _ZERO_VALUE = 1e-9  # a path with no greater value is unused
 _ZERO_DUAL = 1e-12  # pricing ignores a cut with no greater dual
-_MOST_PATHS = 1500  # in the LP, before some are shed
 
-_SLACK_ACTIVITY = 1.05  # a cut that carries more flow than this may be dropped
 _LEAST_RISE = 1e-7  # of the LP's value; a smaller one is a plateau
 
 _ARTIFICIAL = 0  # the column
 _ARTIFICIAL_ZERO = 1e-8  # a smaller value of that column is a rounding error
 _ARTIFICIAL_GROWTH = 10
+
+
+class _Room(NamedTuple):
+    """What the LP keeps."""
+
+    most_paths: int  # before some are shed
+    slack_activity: float  # a cut that carries more flow than this may be dropped
+
+
+_AMPLE = _Room(most_paths=1500, slack_activity=1.05)
+_SMALL = _Room(most_paths=500, slack_activity=1.005)
 
 
 class Duals(NamedTuple):
@@ -59,6 +68,7 @@ class Master:
         self.paths: list[Ints] = []
         self.cuts: list[Cut] = []
         self._value_at_last_drop = 0.0
+        self._room = _AMPLE
 
         lower = np.append(waiting, np.zeros(len(spare)))
         self._upper = np.append(waiting, spare)
@@ -136,6 +146,10 @@ class Master:
         self._lp.add_rows(ones, np.full(len(cuts), math.inf), columns.T)
         self.cuts += cuts
 
+    def keep_small(self) -> None:
+        """From now on, drop paths and cuts sooner. That pays once there are so many cuts that solving is slow."""
+        self._room = _SMALL
+
     def visits(self, paths: Sequence[Ints]) -> Floats:
         """Return how often each path enters each customer's vertices, with a line for each path."""
         vertices, first = _concatenated(paths)
@@ -173,7 +187,7 @@ class Master:
 
     def _shed_paths(self) -> None:
         """If there are too many paths, drop up to half: those of greatest reduced cost."""
-        if len(self.paths) <= _MOST_PATHS:
+        if len(self.paths) <= self._room.most_paths:
             return
         reduced = self._lp.reduced_costs[1:]
         is_kept = reduced <= max(float(np.median(reduced)), _ZERO_REDUCED_COST)
@@ -183,7 +197,7 @@ class Master:
 
     def _drop_slack_cuts(self) -> None:
         self._value_at_last_drop = self.value
-        is_slack = self._lp.activities[self._first_cut_row :] > _SLACK_ACTIVITY
+        is_slack = self._lp.activities[self._first_cut_row :] > self._room.slack_activity
 
         self._lp.delete_rows(self._first_cut_row + np.flatnonzero(is_slack))
         self.cuts = list(compress(self.cuts, ~is_slack))
