@@ -48,11 +48,12 @@ def violated_sets(flow: Floats, demand: Floats, capacity: float, most: int, *, b
     groups = shrunk(flow)
     group_flow = _flow_between(groups, flow)
     group_demand = groups @ demand
+    group_of = groups.argmax(axis=0)  # by node
 
-    grown = grown_sets(group_flow, group_demand, capacity, VIOLATION) @ groups
+    grown = distinct(grown_sets(group_flow, group_demand, capacity, VIOLATION))[:, group_of]
     found = np.vstack([components(flow), grown])
     if by_minimum_cut and not (violations(found) > VIOLATION).any():
-        found = _by_minimum_cut(group_flow, group_demand, capacity) @ groups
+        found = _by_minimum_cut(group_flow, group_demand, capacity)[:, group_of]
 
     found = distinct(found)
     violation = violations(found)

@@ -149,6 +149,12 @@ def _extend_to_node(
         price = duals.price[arc]
         time_limit = min(arcs.limit[index], task.stop)
 
+        # As a window opens, the labels of all earlier nodes arrive. Most of those nodes have none that is of use.
+        is_arc_of_no_use = is_above_ceiling(ceilings, head, least_cost_at(labels, tail) + price, opens, demand)
+        if is_arc_of_no_use and time_limit < task.bound_from:
+            extended[index] = labels.filled[tail]
+            continue
+
         tail_begin = labels.first[tail]
         dealt_with = labels.filled[tail]
         for parent in range(tail_begin + extended[index], tail_begin + labels.filled[tail]):
@@ -195,6 +201,8 @@ def _extend_to_node(
             if is_dominated(rules, duals, candidates, count, labels, begin, end):
                 continue
 
+            if time == opens:  # no later candidate can be earlier, so its ceiling holds at once
+                lower_ceiling(rules, duals, candidates, count, ceilings)
             if candidates.cost[count] < candidates.cost[cheapest]:
                 cheapest = count
             count += 1

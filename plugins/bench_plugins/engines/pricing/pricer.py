@@ -44,6 +44,7 @@ _ENTRIES_PER_CANDIDATE = 4  # the labels of many nodes can arrive at once, as a 
 # A bucket is as wide as the shortest arc, within these limits on how many fill the horizon.
 _FEWEST_BUCKETS = 20
 _MOST_BUCKETS = 200
+_NODES_PER_BUCKET = 5  # at the most; more nodes bring more candidates, and a narrow bucket's ceilings drop more of them
 
 # The halfway point, as a share of the horizon, moves away from the direction that has more labels.
 _HALFWAY_RANGE = (0.1, 0.9)
@@ -214,9 +215,10 @@ class Pricer:
         horizon = graph.horizon
         halfway = 0.5 if graph.is_symmetric else self._halfway
         shortest_step = graph.forward.step.min(initial=horizon)
+        fewest_buckets = np.clip(len(graph.step) / _NODES_PER_BUCKET, _FEWEST_BUCKETS, _MOST_BUCKETS)
         return Pass(
             stop=horizon * halfway,
-            bucket_width=float(np.clip(shortest_step, horizon / _MOST_BUCKETS, horizon / _FEWEST_BUCKETS)),
+            bucket_width=float(np.clip(shortest_step, horizon / _MOST_BUCKETS, horizon / fewest_buckets)),
             margin=math.inf,
             bound_from=math.inf,
             threshold=threshold,
