@@ -21,7 +21,7 @@ from bench_plugins.engines.tree.master import FLEET_ROW, Master
 from bench_plugins.engines.tree.node import Node
 from bench_plugins.engines.tree.pricing_levels import NEW_ROUTES, QUICK, Inspection, Labelling, Levels
 from bench_plugins.engines.tree.settings import Settings
-from bench_plugins.engines.tree.stabilisation import Stabilisation
+from bench_plugins.engines.tree.stabilisation import Stabilisation, Worth
 
 _FEW_ROUTES = 10  # if a pricing adds fewer, the next level takes over
 _MOST_ROUTES = 1000  # in the LP, before some are shed
@@ -209,7 +209,7 @@ class ColumnGeneration:
             coefficients = rows.coefficients(found)
             subgradient = _subgradient(rows, coefficients, vehicles)
             slope = float(subgradient @ (master.duals - duals))
-            stabilisation.learn(point, rows.value(duals) + vehicles * least, slope, is_exact=level == levels.exact)
+            stabilisation.learn(point, Worth(rows.value(duals), least), slope, is_exact=level == levels.exact)
 
             if added := self._add_useful(master, found, coefficients):
                 return added

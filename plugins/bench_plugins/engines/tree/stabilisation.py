@@ -10,6 +10,7 @@ later. Two means keep the duals near a *stability centre*, which is those with t
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -30,6 +31,20 @@ _NARROWEST = 0.25  # of its first width
 _IN_USE = 1e-8  # the least value at which a column of the box counts
 
 
+class Worth(NamedTuple):
+    """What pricing has found out about some duals."""
+
+    objective: float  # of the dual LP
+    least: float  # reduced cost of any route
+
+    def with_fleet(self, vehicles: float) -> float:
+        """Return the Lagrangian value, if a solution has so many routes."""
+        return self.objective + vehicles * self.least
+
+
+_UNKNOWN = Worth(-math.inf, 0.0)
+
+
 class Stabilisation:
     """Smoothing and a box, for one run of column generation on a master that has the columns of a box.
 
@@ -39,7 +54,7 @@ class Stabilisation:
     def __init__(self, master: Master, centre: Floats | None, half_width: float) -> None:
         self._master = master
         self._centre = centre
-        self._centre_value = -math.inf
+        self._centre_worth = _UNKNOWN
         self._has_exact_value = False
         self._least_half_width = _NARROWEST * half_width
         self._weight = _FIRST_WEIGHT
@@ -63,23 +78,27 @@ class Stabilisation:
         smoothed = self._weight * self._centre + (1 - self._weight) * lp_duals
         return [smoothed, lp_duals]
 
-    def learn(self, duals: Floats, lagrangian_value: float, slope_to_lp: float, *, is_exact: bool) -> None:
+    def learn(self, duals: Floats, worth: Worth, slope_to_lp: float, *, is_exact: bool) -> None:
         """Move the centre to these duals if their value is the best, and adapt the box and the centre's weight.
 
         Heuristic pricing gives too high a value, so it moves the centre only until there is an exact one. An exact
         value that is no better narrows the box. The weight falls if the subgradient points toward the LP's duals, and
         rises if it points away.
+
+        Both values are taken with the LP's present fleet. An early LP may have too few vehicles, and a centre that kept
+        its value from then could never be beaten.
         """
         if self._centre is None:
             return
         if is_exact and not self._has_exact_value:
             self._has_exact_value = True
-            self._centre_value = -math.inf
+            self._centre_worth = _UNKNOWN
 
         if is_exact or not self._has_exact_value:
-            if lagrangian_value > self._centre_value:
+            vehicles = self._master.values.sum()
+            if worth.with_fleet(vehicles) > self._centre_worth.with_fleet(vehicles):
                 self._centre = duals
-                self._centre_value = lagrangian_value
+                self._centre_worth = worth
             elif is_exact:
                 self._half_width = max(_BOX_DECAY * self._half_width, self._least_half_width)
             self._move_box(self._centre)
