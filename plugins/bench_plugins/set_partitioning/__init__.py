@@ -28,7 +28,7 @@ class SetPartitioning(Settings):
 
     name = "set_partitioning"
     problems = ("distance", "fleet", "limited_fleet")
-    version = "4"
+    version = "5"
     bytes_per_arc = 56
 
     def warm_up(self) -> None:

@@ -72,7 +72,7 @@ class Vtip(_OnGrid):
     """The time-indexed flow in whole numbers: the fewest vehicles on the grid."""
 
     name = "vtip"
-    version = "3"
+    version = "4"
 
     def warm_up(self) -> None:
         """Compile the kernels of set partitioning, which solves the integer program."""

@@ -8,7 +8,9 @@ import numpy as np
 
 from bench_core import Route
 from bench_plugins.engines.base.clock import Clock
+from bench_plugins.engines.base.jit import Floats
 from bench_plugins.engines.base.routing import Routing, Solution
+from bench_plugins.engines.local_search.draws import new_seed
 from bench_plugins.engines.local_search.ruin_recreate.budget import Budget
 from bench_plugins.engines.local_search.ruin_recreate.evolution import Evolution
 from bench_plugins.engines.local_search.ruin_recreate.network import SITE, VEHICLE, Network
@@ -19,6 +21,10 @@ from bench_plugins.engines.local_search.ruin_recreate.search import Found, Searc
 HOT = 1.0
 COOL = 0.3
 _LAST_TEMPERATURE = 0.02
+
+# After a search under other costs.
+_POLISHING_SHARE = 0.25  # of its iterations
+_POLISHING_TEMPERATURE = 0.1
 
 _POPULATION = 12
 _WORK = 4e-6  # the `Clock.work` of one iteration
@@ -39,6 +45,8 @@ class Sisr:
     def __init__(self, routing: Routing, clock: Clock, seed: int) -> None:
         self._routing = routing
         self._clock = clock
+        self.seed = seed
+        self._random = np.random.default_rng(seed)
         left_out = routing.may_skip if routing.least_served else 0  # with no least number, it serves all that it can
         self._search = Search(_network_of(routing), routing.vehicles, seed, Parameters(), unservable=left_out)
         self._search.most_absent = routing.may_skip
@@ -85,6 +93,16 @@ class Sisr:
             self._search.anneal(budget, Cooling(temperature, _LAST_TEMPERATURE))
         self._keep_in_population(self._search.best())
         return self._best()
+
+    def shorten_under(
+        self, cost: Floats, start: Sequence[Sequence[int]], iterations: int, temperature: float
+    ) -> Solution | None:
+        """Run `shorten` under other costs of the arcs, which steer the search, and then briefly under the real ones."""
+        seed = new_seed(self._random)
+        steered = Sisr(self._routing._replace(cost=cost), self._clock, seed).shorten(start, iterations, temperature)
+        if steered is None:
+            return None
+        return self.shorten(steered, int(_POLISHING_SHARE * iterations), _POLISHING_TEMPERATURE)
 
     def recombine(self, iterations: int) -> Solution | None:
         """Return the best solution after crossing those that `shorten` has found, or None if there are none."""

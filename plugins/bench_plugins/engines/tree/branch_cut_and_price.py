@@ -8,8 +8,9 @@ import numpy as np
 
 from bench_plugins.engines.base.clock import Clock
 from bench_plugins.engines.base.incumbent import Incumbent
+from bench_plugins.engines.base.jit import Floats
 from bench_plugins.engines.base.preparation.tolerances import LP_ERROR
-from bench_plugins.engines.base.routes import routes_from, single_visits
+from bench_plugins.engines.base.routes import Routes, are_usable, routes_from, single_visits
 from bench_plugins.engines.base.routing import Routing
 from bench_plugins.engines.local_search.sisr import Sisr
 from bench_plugins.engines.pricing.pricer import OutOfLabels, Pricer
@@ -17,7 +18,7 @@ from bench_plugins.engines.pricing.rows import Row
 from bench_plugins.engines.tree import branching
 from bench_plugins.engines.tree.branch_and_bound import Tree
 from bench_plugins.engines.tree.column_generation import ColumnGeneration
-from bench_plugins.engines.tree.master import Master, first_artificial_cost, first_rows, warm_started
+from bench_plugins.engines.tree.master import FLEET_ROW, Master, first_artificial_cost, first_rows, warm_started
 from bench_plugins.engines.tree.node import Node
 from bench_plugins.engines.tree.pricing_budget import PricingBudget
 from bench_plugins.engines.tree.primal_heuristics import PrimalHeuristics, rounded, solve_in_integers
@@ -29,7 +30,7 @@ from bench_plugins.engines.tree.strong_branching import Candidate, StrongBranchi
 from bench_plugins.engines.tree.tailing_off import TailingOff
 from bench_plugins.engines.tree.tightening import Tightening
 
-_TOLERANCE = 0.03  # of the gap: how far short of the LP's optimum column generation may stop
+_TOLERANCE = 0.1  # of the gap: how far short of the LP's optimum column generation may stop
 _ROUTES_FOR_CHILDREN = 1000
 
 
@@ -75,6 +76,16 @@ class Search:
         self._root.proof = Proof()
         return self._root.proof
 
+    def start_from(self, routes: Routes, duals: Floats) -> None:
+        """Give the root more routes, and duals by node, from the LP that only covers the customers.
+
+        That replaces dual ascent. As in that LP, the number of vehicles then has no lower limit.
+        """
+        root = self._root
+        root.routes = root.routes.followed_by(routes.where(are_usable(self._routing, routes)))
+        root.duals = dict(enumerate(duals.tolist()))
+        root.rows[FLEET_ROW] = replace(root.rows[FLEET_ROW], lower=0)
+
     def run(self) -> bool:
         """Search the tree, and return whether it was exhausted. Raise `OutOfTime` at the deadline.
 
@@ -83,7 +94,8 @@ class Search:
         """
         for node in self.tree:
             first_master = self._master_of(node)
-            if node is self._root and self._settings.dual_ascent and not self._routing.may_skip:
+            needs_duals = node is self._root and not node.duals
+            if needs_duals and self._settings.dual_ascent and not self._routing.may_skip:
                 self.generation.start_by_dual_ascent(node, first_master)
 
             master = self._bound(node, first_master)

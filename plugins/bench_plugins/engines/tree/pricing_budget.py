@@ -10,8 +10,8 @@ from bench_plugins.engines.pricing.pricer import Pricer
 from bench_plugins.engines.tree.node import Node
 from bench_plugins.engines.tree.settings import Settings
 
-_FOR_NG_GROWTH = 0.1
-_FOR_NODE_MEMORY = 0.1
+_FOR_NG_GROWTH = 1.0
+_FOR_NODE_MEMORY = 0.01
 _FOR_ANY_CUTS = 0.5
 _BEFORE_ROLLBACK = 2.5
 _PATIENT_AFTER = 200.0  # of the search's work; the last two limits grow by as much again in each such span

@@ -1,4 +1,4 @@
-"""Primal heuristics: rounding the LP's solution and repairing it, diving, and a MIP on the master's routes."""
+"""Primal heuristics: repairing the LP's rounded solution, following its flow, diving, and a MIP on its routes."""
 
 import itertools
 import math
@@ -12,18 +12,20 @@ from bench_plugins.engines.base.routes import are_usable, routes_from
 from bench_plugins.engines.base.routing import Routing, Solution
 from bench_plugins.engines.local_search.sisr import COOL, HOT, Sisr
 from bench_plugins.engines.tree.column_generation import ColumnGeneration
+from bench_plugins.engines.tree.fewer_routes import FewerRoutes
 from bench_plugins.engines.tree.heuristic_share import HeuristicShare
 from bench_plugins.engines.tree.master import FLEET_ROW, Master, first_rows
 from bench_plugins.engines.tree.node import Node
 
 _SHARE = 0.2  # of all work
 _PATIENCE = 12
-_TURNS = ("round", "round", "dive", "cross", "round", "round", "cross", "mip")
+_TURNS = ("round", "follow", "dive", "cross", "follow", "round", "follow", "cross", "mip")
 
 # The iterations of SISR for each node, in a repair. They grow by as many again after every few failures.
 _REPAIR_ITERATIONS = 100
 _FAILURES_TO_GROW = 3
 _MOST_ITERATIONS_PER_PAIR = 5  # of nodes
+_ITERATIONS_PER_STEP = 25  # route elimination gets a step for so many of them
 
 _FIXED_IN_DIVE = 0.7  # a step of a dive fixes every route with a greater value
 _MIP_ROUTES = 600  # the heuristic MIP gets so many routes, those of least reduced cost
@@ -45,17 +47,24 @@ class PrimalHeuristics:
         self._turns = itertools.cycle(_TURNS)
         self._counts_vehicles = routing.counts_vehicles
         self._counts_served = routing.counts_served
+        self._counts_distance = not (self._counts_vehicles or self._counts_served)
+        self._may_eliminate_routes = self._counts_vehicles and not routing.may_skip
+        self._fewer_routes = FewerRoutes(routing, incumbent, clock, sisr.seed)
 
     def take_turns(self, node: Node, master: Master) -> None:
         """Run heuristics until they have had their share of the work, or the node closes."""
         while self._share.is_left and node.bound <= self._incumbent.cutoff:
             with self._share.turn():
                 match next(self._turns):
-                    case "round":
+                    case "follow" if self._counts_distance:
+                        self._follow_flow(node, master)
+                    case "follow" | "cross" if self._may_eliminate_routes:
+                        self._fewer_routes.take_turn(self._iterations() // _ITERATIONS_PER_STEP)
+                    case "round" | "follow":
                         self._repair(rounded(master))
                     case "dive":
                         self._repair(self._dive(node, master))
-                    case "cross" if not (self._counts_vehicles or self._counts_served):
+                    case "cross" if self._counts_distance:
                         self._incumbent.offer(self._sisr.recombine(2 * self._iterations()))
                     case "mip":
                         self._solve_mip(master)
@@ -73,8 +82,27 @@ class PrimalHeuristics:
         elif self._counts_served and failures % 2:
             incumbent.offer(self._sisr.complete(partial_solution, self._routing.vehicles, iterations))
         else:
-            temperature = HOT if failures % 2 else COOL
-            incumbent.offer(self._sisr.shorten(partial_solution, iterations, temperature))
+            incumbent.offer(self._sisr.shorten(partial_solution, iterations, self._temperature()))
+
+    def _follow_flow(self, node: Node, master: Master) -> None:
+        """Repair the rounded solution under costs that favour the LP's arcs.
+
+        Near the end of a search, the LP has most arcs of an optimal solution, though few of its routes. An arc without
+        flow costs as much more as a mean arc of the LP does.
+        """
+        routes, values = master.support()
+        flow = routes.flow(values, self._routing.size)
+        if node.graph.is_symmetric:
+            flow = flow + flow.T
+        np.fill_diagonal(flow, 1)  # a vehicle that stays at home pays nothing
+
+        surcharge = abs(master.lp.objective) / self._routing.size * np.maximum(1 - flow, 0)
+        cost = self._routing.cost + surcharge
+        self._incumbent.offer(self._sisr.shorten_under(cost, rounded(master), self._iterations(), self._temperature()))
+
+    def _temperature(self) -> float:
+        """Return the first temperature of a repair. It alternates for as long as the repairs fail."""
+        return HOT if self._share.failures % 2 else COOL
 
     def _iterations(self) -> int:
         """Return the iterations of SISR for one repair. After more failures there are more."""

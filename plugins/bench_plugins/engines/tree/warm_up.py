@@ -1,5 +1,7 @@
 """Compiling every kernel of branch-cut-and-price before a clock starts."""
 
+import math
+
 import numpy as np
 
 from bench_core import Instance, Problem, Rules, VehicleType
@@ -8,6 +10,7 @@ from bench_plugins.engines.base.preparation.arrays import prepare
 from bench_plugins.engines.base.routes import Routes, feasible, routes_from
 from bench_plugins.engines.base.routing import Routing
 from bench_plugins.engines.cuts import capacity_sets, cliques, rank_one, subset_rows, two_paths
+from bench_plugins.engines.local_search.route_elimination import RouteElimination
 from bench_plugins.engines.local_search.ruin_recreate import warm_up as ruin_recreate
 from bench_plugins.engines.pricing.graph import graph_of
 from bench_plugins.engines.pricing.pricer import EXACT, Pricer
@@ -41,6 +44,7 @@ def compile_kernels() -> None:
     routing = prepare(problem).routing
     routes = routes_from([[1, 2], [2, 3], [3, 1]])
 
+    RouteElimination(routing, [[1], [2], [3]], 0).advance(math.inf)
     cuts = _separate(routing, routes)
     _price(routing, routes, Rows([*first_rows(routing), *cuts], routing.size))
     solve(problem, warm_up_run(), Settings())
