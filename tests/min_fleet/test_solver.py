@@ -10,7 +10,7 @@ from bench_plugins.engines.base.clock import Clock
 from bench_plugins.engines.base.preparation.arrays import prepare
 from bench_plugins.engines.bounds.witness import ONE_VEHICLE
 from bench_plugins.fleet_bounds import EnergeticConflicts, TimePacking
-from bench_plugins.min_fleet import MinFleet, solver, subsets
+from bench_plugins.min_fleet import MinFleet, branching, solver, subsets
 from bench_plugins.min_fleet.subsets import Subsets
 from tests.helpers import benchmark, busy_problem, flat, rearranged, solve_here, square
 
@@ -31,12 +31,20 @@ def solved():
     return list(supported([*(random_problem("fleet", seed, 8) for seed in range(120)), *map(busy_problem, range(80))]))
 
 
-@pytest.mark.parametrize("stage", ["cheap bounds", "duals", "branching"])
+def solving_but_never_refuting(search, vehicles, refute=Subsets.refute):
+    refute(search, vehicles)
+
+
+@pytest.mark.parametrize("stage", ["cheap bounds", "duals", "branching", "branching as if large"])
 def test_each_stage_of_the_proof_equals_brute_force(solved, stage, monkeypatch):
     if stage != "cheap bounds":
         monkeypatch.setattr(solver, "fleet_witnesses", lambda *_: [ONE_VEHICLE])
     if stage == "branching":
         monkeypatch.setattr(Subsets, "refute", lambda *_: None)
+    if stage == "branching as if large":
+        monkeypatch.setattr(Subsets, "refute", solving_but_never_refuting)
+        monkeypatch.setattr(branching, "_SMALL", 0)
+        monkeypatch.setattr(branching, "_CLOSE", np.inf)
     proofs = Counter()
     for problem, optimum in solved:
         found = solve_here(MinFleet(stop_at_proof=stage != "cheap bounds", iterations=50), problem)
@@ -50,7 +58,7 @@ def test_each_stage_of_the_proof_equals_brute_force(solved, stage, monkeypatch):
             verify(problem, optimum.score.vehicles, certificate)
         assert ("no certificate" in found["message"]) == (certificate is None)
         proofs[found["metrics"]["proof"]] += 1
-    expected = {"duals": ["dual"], "branching": ["tree"]}.get(stage, ["clique", "capacity", "energy"])
+    expected = {"cheap bounds": ["clique", "capacity", "energy"], "duals": ["dual"]}.get(stage, ["tree"])
     assert sum(proofs[kind] for kind in expected) > 50
 
 
@@ -95,7 +103,7 @@ def test_a_limit_on_the_fleet_is_met_or_refuted():
 
 def test_an_open_answer_gives_both_numbers(monkeypatch):
     monkeypatch.setattr(Subsets, "refute", lambda *_: None)
-    monkeypatch.setattr(solver, "_MOST_FOR_BRANCHING", 0)
+    monkeypatch.setattr(solver, "is_worth_branching", lambda *_: False)
     found = solve_here(MinFleet(iterations=2000), benchmark("solomon100", "R101"))
     assert found["message"].startswith("between 18 and 19 vehicles are needed")
     assert not {"proof_seconds", "out_of_memory_for"} & set(found["metrics"])

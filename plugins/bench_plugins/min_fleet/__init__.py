@@ -18,7 +18,7 @@ class MinFleet:
 
     name = "min_fleet"
     problems = ("fleet",)
-    version = "4"
+    version = "5"
 
     stop_at_proof: bool = False  # return once the fleet is proven and certified, and leave the distance as it is
     iterations: int | None = None  # the most steps for eliminating one route, and for shortening the routes

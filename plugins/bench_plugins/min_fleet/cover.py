@@ -91,6 +91,11 @@ class Cover:
         if earlier is not None:
             self._start_from(earlier)
 
+    @property
+    def duals(self) -> Floats:
+        """The stability centre, by node. It is nearly feasible, so its total is an estimate of the LP's value."""
+        return self._centre
+
     def support(self) -> tuple[Routes, Floats]:
         """Return the routes with a positive value in the approximate primal solution, and those values."""
         is_used = self._values > _LEAST_VALUE
@@ -120,7 +125,7 @@ class Cover:
                 return proof
         return None
 
-    def tighten(self, share: float) -> bool:
+    def tighten(self, share: float, *, may_add_capacity: bool) -> bool:
         """Tighten the relaxation where the routes in use exploit it, and return whether anything changed.
 
         First the ng-neighbourhoods grow to forbid the cycles of those routes whose value is above `share` of the mean.
@@ -134,7 +139,7 @@ class Cover:
 
         if self._pricer.relaxation.forbid_cycles(routes.where(is_significant)):
             self._remove_forbidden_cycles()
-        elif not self._pricer.with_capacity and overloaded_value > share_of_total:
+        elif may_add_capacity and not self._pricer.with_capacity and overloaded_value > share_of_total:
             self._pricer.enforce_capacity()
             self._keep_routes(~self._is_overloaded(self._routes))
         else:

@@ -12,16 +12,15 @@ from bench_plugins.engines.pricing.pricer import label_memory
 from bench_plugins.engines.tree.setup import Setup
 from bench_plugins.min_fleet.any_fleet import has_room_for_matrices, solve_any_fleet
 from bench_plugins.min_fleet.bounds import FleetBounds, Settled
-from bench_plugins.min_fleet.branching import certify, cut_and_branch
+from bench_plugins.min_fleet.branching import certify, cut_and_branch, is_worth_branching
 from bench_plugins.min_fleet.label_shortage import noting_label_shortage
 from bench_plugins.min_fleet.shortening import shorten
-from bench_plugins.min_fleet.subsets import Subsets
+from bench_plugins.min_fleet.subsets import LpSolution, Subsets
 from bench_plugins.min_fleet.time_sharing import SharedClock
 
 _FOR_DISTANCE = 0.1  # of the time, if the bounds do not meet
 _FOR_CERTIFICATE = 0.5  # of the time left, unless nothing else is to be done with it
 _FIRST_PATIENCE = 500  # steps that a route may resist elimination before the LP begins
-_MOST_FOR_BRANCHING = 250  # customers
 
 
 def solve(problem: Problem, run: Run, iterations: int | None, *, stop_at_proof: bool) -> None:
@@ -67,19 +66,20 @@ def _close_the_gap(setup: Setup, routing: Routing, bounds: FleetBounds, iteratio
 
     clock = Clock(run) if iterations else SharedClock(run, bounds, end)
     with suppress(OutOfTime), noting_label_shortage(run, "the lower bound"):
-        _bound_by_covering(setup, bounds, clock)
-        if len(setup.problem.customers) <= _MOST_FOR_BRANCHING:
-            cut_and_branch(setup, routing, bounds, clock)
+        covering = _bound_by_covering(setup, bounds, clock)
+        if is_worth_branching(routing, bounds.lower, covering):
+            cut_and_branch(setup, routing, bounds, clock, covering)
 
     if not iterations:
         bounds.lower_the_upper_bound(end)
 
 
-def _bound_by_covering(setup: Setup, bounds: FleetBounds, clock: Clock) -> None:
-    """Refute one fleet after another by the covering LP, for as long as it can."""
+def _bound_by_covering(setup: Setup, bounds: FleetBounds, clock: Clock) -> LpSolution:
+    """Refute one fleet after another by the covering LP, for as long as it can. Return its last solution."""
     subsets = Subsets(setup.problem, setup.prepared, clock, label_memory(setup.run))
     while bounds.lower < len(setup.problem.customers):
         witness = subsets.refute(bounds.lower)
         if witness is None:
-            return
+            break
         bounds.prove(witness)
+    return subsets.solution()

@@ -24,6 +24,8 @@ from bench_plugins.min_fleet.filling import room_for
 
 _FIRST_SIZE = 20  # customers in the first subset
 _GROWTH = 0.3  # the share by which the subset grows
+_STALL = 0.75  # tightening has stalled if it leaves so much of what the LP's value fell short by
+_SHORT_ROUTE = 20  # customers
 _ROOM_DECIMALS = 6  # customers whose room agrees this far count as tied
 _EXTRA_MARGIN = 1000 * LIMIT_MARGIN  # so that the routes which `check` tries are among ours, whatever its rounding
 
@@ -38,6 +40,14 @@ class _Persistence(NamedTuple):
 # A subset is given up sooner, since it can still grow.
 _ON_A_SUBSET = _Persistence(tolerance=1e-3, share=0.2)
 _ON_ALL_CUSTOMERS = _Persistence(tolerance=1e-4, share=0.0)
+
+
+class LpSolution(NamedTuple):
+    """The routes that a covering LP uses, their values, and its duals by node."""
+
+    routes: Routes
+    values: Floats
+    duals: Floats
 
 
 class Subsets:
@@ -62,8 +72,9 @@ class Subsets:
     def refute(self, vehicles: int) -> Witness | None:
         """Return a proof that so many vehicles are too few, or None if even the LP of all customers finds none.
 
-        Each time the LP falls short, its relaxation is tightened. If that changes nothing, the subset grows.
+        Each time the LP falls short, its relaxation is tightened. Once that gains little, the subset grows.
         """
+        last_shortfall = math.inf
         while True:
             has_all_customers = len(self._nodes) == self._routing.size
             persistence = _ON_ALL_CUSTOMERS if has_all_customers else _ON_A_SUBSET
@@ -72,21 +83,36 @@ class Subsets:
             if proof is not None:
                 return self._witness(proof)
 
-            if self._cover.tighten(persistence.share):
+            shortfall = max(vehicles - self._cover.duals.sum(), 0.0)
+            has_stalled = not has_all_customers and shortfall >= _STALL * last_shortfall
+            last_shortfall = shortfall
+
+            # On long routes the capacity multiplies the labels, so there it is the last resort.
+            may_add_capacity = has_all_customers or has_short_routes(self._routing, vehicles)
+            if not has_stalled and self._cover.tighten(persistence.share, may_add_capacity=may_add_capacity):
                 continue
             if has_all_customers:
                 return None
             self._grow()
+            last_shortfall = math.inf
+
+    def solution(self) -> LpSolution:
+        """Return the LP's approximate solution, with the nodes numbered as in the problem."""
+        routes, values = self._cover.support()
+        duals = np.zeros(self._routing.size)
+        duals[self._nodes] = self._cover.duals
+        return LpSolution(Routes(self._nodes[routes.nodes], routes.first), values, duals)
 
     def _grow(self) -> None:
         """Add the customers who fit least into the routes in use. Ties go to the tightest windows."""
-        routes, values = self._cover.support()
-        renumbered = Routes(self._nodes[routes.nodes], routes.first)
+        in_use = self.solution()
         outside = np.setdiff1d(np.arange(self._routing.size), self._nodes)
-        room = room_for(self._routing, renumbered, values, outside)
+        room = room_for(self._routing, in_use.routes, in_use.values, outside)
 
         least_room_first = outside[np.lexsort((self._widths[outside], room.round(_ROOM_DECIMALS)))]
         count = int(_GROWTH * len(self._nodes))
+        if 2 * len(outside) < 3 * count:  # the few who would be left are not worth another LP
+            count = len(outside)
         self._nodes = np.append(self._nodes, least_room_first[:count])
         self._cover = Cover(self._routing.among(self._nodes), self._clock, self._memory, earlier=self._cover)
 
@@ -105,6 +131,11 @@ class Subsets:
         }
         reason = f"the linear relaxation needs at least {proof.duals.sum():.4f} vehicles"
         return Witness(proof.vehicles, reason, certificate).with_caps(self._caps)
+
+
+def has_short_routes(routing: Routing, vehicles: int) -> bool:
+    """Return whether so many vehicles have few customers each, so that labels can bear more resources and cuts."""
+    return routing.size - 1 <= _SHORT_ROUTE * vehicles
 
 
 def _with_quickest_legs(problem: Problem, prepared: Prepared) -> Routing:
