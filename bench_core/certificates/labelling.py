@@ -85,7 +85,7 @@ class _Labelling:
 
         cuts = network.subset_rows
         self._member_of = as_words(cuts.is_member)
-        self._memory_of = as_words(cuts.is_memory)
+        self._memory_of = np.array([as_words(from_tail) for from_tail in cuts.is_memory])  # all at once would be large
         self._first_state = MEMORY + len(self._memories.only_itself)
         self._dominance = Dominance(self._first_state, cuts.penalties)
 

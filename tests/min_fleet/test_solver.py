@@ -45,6 +45,7 @@ def test_each_stage_of_the_proof_equals_brute_force(solved, stage, monkeypatch):
         monkeypatch.setattr(Subsets, "refute", solving_but_never_refuting)
         monkeypatch.setattr(branching, "_SMALL", 0)
         monkeypatch.setattr(branching, "_CLOSE", np.inf)
+        monkeypatch.setattr(solver, "certify", lambda *_: None)  # so each tree is that of the first search
     proofs = Counter()
     for problem, optimum in solved:
         found = solve_here(MinFleet(stop_at_proof=stage != "cheap bounds", iterations=50), problem)
@@ -107,6 +108,34 @@ def test_an_open_answer_gives_both_numbers(monkeypatch):
     found = solve_here(MinFleet(iterations=2000), benchmark("solomon100", "R101"))
     assert found["message"].startswith("between 18 and 19 vehicles are needed")
     assert not {"proof_seconds", "out_of_memory_for"} & set(found["metrics"])
+
+
+@pytest.mark.parametrize(
+    ("customers", "vehicles", "lp_value", "is_worth_it"),
+    [(250, 2, 1.0, True), (400, 36, 35.95, True), (400, 36, 35.8, False), (400, 11, 11, False), (1001, 99, 99, False)],
+)
+def test_a_large_problem_is_branched_on_only_with_short_routes_and_an_lp_that_is_close(
+    customers, vehicles, lp_value, is_worth_it
+):
+    routing = prepare(Problem(Instance(coordinates=np.zeros((customers + 1, 2))), Rules())).routing
+    covering = subsets.LpSolution(None, None, np.array([0, lp_value]))
+    assert branching.is_worth_branching(routing, vehicles, covering) == is_worth_it
+
+
+@pytest.mark.parametrize(("short_route", "is_on_a_subset"), [(20, True), (1, False)])
+def test_long_routes_get_the_capacity_only_with_all_customers(short_route, is_on_a_subset, monkeypatch):
+    monkeypatch.setattr(subsets, "_FIRST_SIZE", 7)
+    monkeypatch.setattr(subsets, "_SHORT_ROUTE", short_route)
+    instance = Instance(
+        coordinates=np.zeros((13, 2)),
+        demand=[0, *[35] * 12],
+        due=[12] * 13,
+        service=[0, *[1] * 12],
+        vehicle_types=[VehicleType(100, 12)],
+    )
+    problem = Problem(instance, Rules())
+    certificate = Subsets(problem, prepare(problem), Clock(Run(print, 1, 60)), 2**30).refute(3).certificate
+    assert (certificate["with_capacity"], len(certificate["customers"]) < 12) == (True, is_on_a_subset)
 
 
 def test_a_lower_bound_that_runs_out_of_memory_says_so(monkeypatch):

@@ -55,5 +55,5 @@ def test_deep_cuts_are_as_violated_as_plain_ones_and_give_the_papers_formulation
 
 
 def test_the_row_on_which_plain_cuts_stall_is_the_papers():
-    found = solve_here(Slp("paper", step=10), benchmark("solomon25", "C104", capacitated=False), time_limit=1800)
+    found = solve_here(Slp("paper", step=10), benchmark("solomon25", "C104", capacitated=False), time_limit=300)
     assert found["metrics"]["value"] == pytest.approx(2.1899, abs=5e-5)

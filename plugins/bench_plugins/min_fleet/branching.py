@@ -2,7 +2,7 @@
 
 On a small problem, a first search uses every means to be quick, and so leaves no certificate. A second one proves the
 same bound again without reduced-cost fixing and enumeration, and writes down its tree. On a large problem those means
-seldom apply, so only the second kind of search runs.
+seldom apply, so a single search writes down its tree from the start.
 """
 
 import math
@@ -37,8 +37,8 @@ _ROUNDING_MARGIN = 1e-3  # in vehicles: a bound this close above an integer is n
 _FOR_A_BOUND = Settings(rank_one_cuts=False)  # a certificate has no place for them, and must reach the same bound
 _FOR_A_CERTIFICATE = Settings(rank_one_cuts=False, eliminate_arcs=False, enumerate_routes=False)
 
-# The demand often needs just the fleet that is to be ruled out. A row that says so would make the objective flat, and
-# the LP would then not show which cuts help.
+# The demand often needs just the fleet that is to be ruled out. The capacity cut on all customers would then make the
+# objective flat, and the LP would not show which other cuts help.
 _FOR_A_LARGE_PROBLEM = replace(_FOR_A_CERTIFICATE, capacity_cuts=False)
 
 
@@ -69,7 +69,7 @@ def cut_and_branch(setup: Setup, routing: Routing, bounds: FleetBounds, clock: C
     search, incumbent = _search(setup, routing, bounds, clock, settings, prove)
     proof = None if is_small else search.keep_proof()
     if not is_small:
-        search.start_from(covering.routes, covering.duals)
+        search.start_from_covering(covering.routes, covering.duals)
     if isinstance(clock, SharedClock):
         clock.after_turn = lambda: incumbent.offer(bounds.routes)
 

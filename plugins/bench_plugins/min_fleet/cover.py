@@ -129,8 +129,8 @@ class Cover:
         """Tighten the relaxation where the routes in use exploit it, and return whether anything changed.
 
         First the ng-neighbourhoods grow to forbid the cycles of those routes whose value is above `share` of the mean.
-        If none grows, the capacity is enforced, provided that overloaded routes have more than `share` of the total
-        value.
+        If none grows and it `may_add_capacity`, the capacity is enforced, provided that overloaded routes have more
+        than `share` of the total value.
         """
         routes, values = self.support()
         share_of_total = share * values.sum()

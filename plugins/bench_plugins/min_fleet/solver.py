@@ -64,7 +64,12 @@ def _close_the_gap(setup: Setup, routing: Routing, bounds: FleetBounds, iteratio
         bounds.prove(witness)
     bounds.eliminate_routes(end, iterations or _FIRST_PATIENCE)
 
-    clock = Clock(run) if iterations else SharedClock(run, bounds, end)
+    if iterations:
+        clock = Clock(run)
+        clock.deadline = end
+    else:
+        clock = SharedClock(run, bounds, end)
+
     with suppress(OutOfTime), noting_label_shortage(run, "the lower bound"):
         covering = _bound_by_covering(setup, bounds, clock)
         if is_worth_branching(routing, bounds.lower, covering):

@@ -76,7 +76,7 @@ class _Writer:
 
     def _leaf(self, priced: PricedDuals, decisions: list[Row | None]) -> Facts:
         """Return a leaf. Its duals are scaled so that the total and the routes are both clear of their limits."""
-        self.remembered |= self._relaxation.remembered(priced.graph)
+        self.remembered |= self._relaxation.remembered_with(priced.light)
         scale = 2 / (priced.most_collected + priced.total / self._too_few)
         duals: dict[Row | None, float] = dict(zip(priced.rows, (scale * priced.duals).tolist(), strict=True))
 
@@ -85,7 +85,7 @@ class _Writer:
             "prizes": [duals[row] for row in priced.rows if row.kind == "customer"],
             "decisions": [abs(duals[row]) for row in decisions],
             "cuts": [[self.cuts.setdefault(row, len(self.cuts)), abs(duals[row])] for row in cuts],
-            "with_capacity": bool(np.isfinite(priced.graph.routing.capacity)),
+            "with_capacity": priced.with_capacity,
         }
 
     def _pairs(self, arcs: Ints) -> list[list[int]]:

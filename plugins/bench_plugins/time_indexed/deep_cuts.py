@@ -16,6 +16,7 @@ from bench_plugins.time_indexed.support import Support, support_of
 
 _NEWEST_WEIGHT = 0.04  # of a solution in the mixture
 _LEAST_VALUE = 1e-7  # a path leaves the mixture once it has less
+_MOST_VERTICES = 10_000  # a thousand widened cuts then take at most 80 MB
 
 
 class DeepCuts:
@@ -47,9 +48,9 @@ class DeepCuts:
 def widened(graph: Graph, support: Support, cuts: list[Cut]) -> list[Cut]:
     """Return the cuts, in which each vertex without flow has joined the side of its customer's nearest one with flow.
 
-    With loads they stay as they are, since a customer then has too many vertices to list.
+    With loads or on a large graph they stay as they are, since a customer then has too many vertices to list.
     """
-    if graph.has_loads:
+    if graph.has_loads or graph.size > _MOST_VERTICES:
         return cuts
 
     # A vertex of the support graph stands for those from its `begin` up to its `end`.

@@ -75,7 +75,11 @@ class Relaxation:
 
         The graph's light customers are in all of them.
         """
-        return self._neighbourhoods | graph.light
+        return self.remembered_with(graph.light)
+
+    def remembered_with(self, light: Flags) -> Flags:
+        """Return the ng-neighbourhoods on a graph that has these light customers."""
+        return self._neighbourhoods | light
 
     def allows(self, routes: Routes) -> Flags:
         """Return for each route whether the present neighbourhoods allow its cycles."""

@@ -76,7 +76,7 @@ class Search:
         self._root.proof = Proof()
         return self._root.proof
 
-    def start_from(self, routes: Routes, duals: Floats) -> None:
+    def start_from_covering(self, routes: Routes, duals: Floats) -> None:
         """Give the root more routes, and duals by node, from the LP that only covers the customers.
 
         That replaces dual ascent. As in that LP, the number of vehicles then has no lower limit.

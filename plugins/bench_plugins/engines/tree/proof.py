@@ -4,10 +4,11 @@ A dual solution stays a proof only if it was priced on all routes. So the search
 enumeration, whose arguments a certificate has no place for.
 """
 
+import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from bench_plugins.engines.base.jit import Floats
+from bench_plugins.engines.base.jit import Flags, Floats
 from bench_plugins.engines.pricing.graph import Graph
 from bench_plugins.engines.pricing.rows import Row, Rows
 from bench_plugins.engines.tree.master import FLEET_ROW
@@ -22,7 +23,10 @@ class PricedDuals(NamedTuple):
     duals: Floats
     total: float  # that the routes of any solution collect
     most_collected: float  # by any one route
-    graph: Graph
+
+    # All that a certificate needs of the graph. Keeping the graph of each node would fill the memory.
+    light: Flags
+    with_capacity: bool
 
     @property
     def vehicles(self) -> float:
@@ -44,6 +48,7 @@ class Proof:
         duals = duals.copy()
         duals[FLEET_ROW] = 0
 
-        priced = PricedDuals(rows.rows, duals, rows.value(duals), most_collected, graph)
+        with_capacity = math.isfinite(graph.routing.capacity)
+        priced = PricedDuals(rows.rows, duals, rows.value(duals), most_collected, graph.light, with_capacity)
         if self.best is None or priced.vehicles > self.best.vehicles:
             self.best = priced
