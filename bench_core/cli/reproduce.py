@@ -30,6 +30,7 @@ _TIME_INDEXED_TABLES: dict[str, _Sweep] = {
     "slp_tables1_3_uncapacitated": [],
     "slp_tables4_6_capacitated": ["problem.capacitated=true", "algorithm=vtlp,vtip,slp_rounding"],
 }
+_LONGER_LIMIT = "time_limit=1800"  # for the capacitated rows with 100 customers, where `vtip` may take over a minute
 
 
 def main(arguments: Sequence[str]) -> int:
@@ -102,7 +103,10 @@ def _time_indexed_sweeps(is_quick: bool) -> list[_Sweep]:
             instances = [row["instance"] for row in published_table(table) if row["customers"] == size]
             if is_quick:
                 instances = instances[::2]
-            sweeps.append([f"dataset=solomon{size}", f"dataset.only=[{','.join(instances)}]", *table_settings])
+            sweep = [f"dataset=solomon{size}", f"dataset.only=[{','.join(instances)}]", *table_settings]
+            if size == "100" and "problem.capacitated=true" in sweep:
+                sweep.append(_LONGER_LIMIT)
+            sweeps.append(sweep)
     return sweeps
 
 

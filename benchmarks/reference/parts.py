@@ -167,6 +167,15 @@ PARTS = {
         "algorithm=set_partitioning,two_index,two_commodity,vrpsolver dataset=cvrp_a,cvrp_b,cvrp_e,cvrp_f,cvrp_m,cvrp_p"
         " problem=distance time_limit=60",
     ),
+    "exact_solomon_longer": _sweep(
+        "set_partitioning for longer, on what it leaves open of Solomon 100",
+        "algorithm=set_partitioning dataset=solomon100 dataset.only=[R208] problem=distance time_limit=1800",
+    ),
+    "exact_limited_fleet": _sweep(
+        "set_partitioning on Lau's cases with too few vehicles",
+        "algorithm=set_partitioning algorithm.stop_at_proof=true dataset.only=[C1*] problem=limited_fleet"
+        " problem.vehicles=4,5,6,7,8,9,10 time_limit=300",
+    ),
     **{
         paper: Sweeps(f"The study of the paper {paper}, in full", [f"reproduce {paper}"])
         for paper in ("afifi2014", "lau2003", "hernandez2014", "baldacci2012", "time_indexed")

@@ -10,6 +10,7 @@ import pytest
 
 from bench_core import UsageError
 from bench_core.analysis.papers import baldacci_solved, lau_served
+from bench_core.analysis.proofs import proves_first_level
 from bench_core.evidence.archive import Archive
 from bench_core.evidence.findings import OTHER_BEST_KNOWN, UNDECIDED_CERTIFICATES, Findings, Trusted
 from benchmarks.reference import figures
@@ -94,7 +95,7 @@ def test_each_class_of_the_survey_is_compared_on_as_many_instances_as_it_has():
 
 
 def test_every_distance_that_an_exact_method_proves_is_the_published_one():
-    parts = ("baldacci2012", "exact_solomon", "exact_cvrp")
+    parts = ["baldacci2012", *(part for part in PARTS if part.startswith("exact_") and part != "exact_limited_fleet")]
     proofs = [record for part in parts for record in records_in(part) if record.status == "optimal"]
     unlike = {record.instance for record in proofs if record.gap_percent != 0}
     assert unlike == {"P-n55-k8"}  # it has no published value for at most 8 routes
@@ -112,6 +113,22 @@ def test_each_bound_in_the_best_known_table_is_that_of_the_archives_best_certifi
         rows = [row for row in csv.DictReader(file) if row["vehicles_bound"]]
     certified = {record.fingerprint: record.bounds.vehicles for record in best_fleet_records()}
     assert {row["fingerprint"]: int(row["vehicles_bound"]) for row in rows} == certified
+
+
+def test_each_limited_fleet_in_the_best_known_table_is_what_the_archive_serves_and_proves():
+    with (ROOT / "bench_core/catalog/best_known.csv").open(encoding="utf-8") as file:
+        rows = [row for row in csv.DictReader(file) if row["problem"] == "limited_fleet"]
+    listed = {(row["instance"], int(row["most_fleet"])): (int(row["served"]), row["optimal"] == "yes") for row in rows}
+    assert listed == {
+        (record.instance, record.fleet_limit): (record.score.served, proves_first_level(record))
+        for record in records_in("exact_limited_fleet")
+    }
+
+
+def test_a_longer_limit_goes_to_just_the_instances_that_the_survey_s_study_leaves_open():
+    of_solomon = [record for record in records_in("baldacci2012") if record.settings["dataset"] == "solomon100"]
+    left_open = {record.instance for record in of_solomon if record.status != "optimal"}
+    assert {record.instance for record in records_in("exact_solomon_longer")} == left_open
 
 
 def test_customers_per_vehicle_never_fall_as_laus_fleets_shrink():

@@ -2,6 +2,7 @@
 
 from benchmarks.reference.figures.boards import calibrated_parts, leaderboards, parts
 from benchmarks.reference.figures.exact import (
+    exact_for_longer,
     exact_on_cvrp,
     exact_on_solomon,
     proven_by_branch_and_cut_alone,
@@ -28,7 +29,14 @@ from benchmarks.reference.figures.heuristics import (
     sisr_by_half,
     sisr_on_ags,
 )
-from benchmarks.reference.figures.lau import limited_fleets, limited_fleets_proven, vehicles_of_lau_tabu
+from benchmarks.reference.figures.lau import (
+    limited_fleets,
+    limited_fleets_proven,
+    limited_fleets_solved,
+    open_limited_fleets,
+    served_by_set_partitioning,
+    vehicles_of_lau_tabu,
+)
 from benchmarks.reference.figures.papers import (
     fleet_bounds,
     fleets_by_bounds_alone,
@@ -42,6 +50,7 @@ from benchmarks.reference.figures.papers import (
 __all__ = [
     "calibrated_parts",
     "certified_fleets",
+    "exact_for_longer",
     "exact_on_cvrp",
     "exact_on_solomon",
     "fleet_bounds",
@@ -55,15 +64,18 @@ __all__ = [
     "leaderboards",
     "limited_fleets",
     "limited_fleets_proven",
+    "limited_fleets_solved",
     "longer_fleet_proofs",
     "marks_by_paper",
     "missed_fleets",
     "multi_trip",
     "multi_trips_closed",
     "open_fleets",
+    "open_limited_fleets",
     "parts",
     "proven_by_branch_and_cut_alone",
     "seconds_of_bounds_alone",
+    "served_by_set_partitioning",
     "sisr_beside_filo2",
     "sisr_by_half",
     "sisr_on_ags",

@@ -13,7 +13,14 @@ from benchmarks.reference.figures.common import peak_mib, records_in, runs_of, t
 
 _CVRP_METHODS = ("two_index", "two_commodity", "set_partitioning", "vrpsolver")
 _CLASSES = {"A": "A", "B": "B", "E-M": "EM", "F": "F", "P": "P", "All": "ABEFMP"}  # as in the survey's Table 1
-_TIMED_PARTS = ("pricing", "lp", "elimination", "enumeration", "separation", "heuristic")
+_TIMED_PARTS = {
+    "pricing": "Pricing",
+    "lp": "LP",
+    "elimination": "Fixing",
+    "enumeration": "Enumeration",
+    "separation": "Separation",
+    "heuristic": "SISR",
+}
 
 
 def exact_on_solomon() -> str:
@@ -57,12 +64,17 @@ def survey_cvrp_proofs() -> str:
 
 def survey_time_shares() -> str:
     """Where the time of those tasks goes."""
+    rows = [[title, *_time_shares(runs)] for title, runs in _survey_sets().items()]
+    return table(["Share of the time", *_TIMED_PARTS.values()], rows)
+
+
+def exact_for_longer() -> str:
+    """What `set_partitioning` makes of the instances that the study of the survey leaves open."""
     rows = []
-    for title, runs in _survey_sets().items():
-        in_all = sum(record.seconds for record in runs)
-        spent = [sum(record.metrics.get(f"{part}_seconds", 0) for record in runs) for part in _TIMED_PARTS]
-        rows.append([title, *(f"{seconds / in_all:.0%}" for seconds in spent)])
-    return table(["Share of the time", "Pricing", "LP", "Fixing", "Enumeration", "Separation", "SISR"], rows)
+    for record in records_in("exact_solomon_longer"):
+        result = f"proven in {record.seconds:,.0f} s" if is_proof(record) else _bounds_in_words(record)
+        rows.append([record.instance, result, record.metrics["nodes"], peak_mib([record]), *_time_shares([record])])
+    return table(["Instance", "Result", "Nodes", "Peak MiB", *_TIMED_PARTS.values()], rows)
 
 
 def exact_on_cvrp() -> str:
@@ -94,6 +106,16 @@ def _survey_sets() -> dict[str, list[Record]]:
         is_cvrp = record.settings["dataset"].startswith("cvrp")
         by_set["CVRP sets A to P" if is_cvrp else f"Solomon {record.customers}"].append(record)
     return {title: by_set[title] for title in sorted(by_set, key=natural_order)}
+
+
+def _time_shares(runs: list[Record]) -> list[str]:
+    in_all = sum(record.seconds for record in runs)
+    spent = [sum(record.metrics.get(f"{part}_seconds", 0) for record in runs) for part in _TIMED_PARTS]
+    return [f"{seconds / in_all:.0%}" for seconds in spent]
+
+
+def _bounds_in_words(record: Record) -> str:
+    return f"between {record.bounds.distance:,g} and {record.score.distance:,g}"
 
 
 def _cell_of_table_1(runs: list[Record]) -> str:

@@ -4,7 +4,9 @@ from statistics import fmean, median
 
 from bench_core import Record
 from bench_core.analysis import papers
+from bench_core.analysis.proofs import proves_first_level
 from bench_core.analysis.statistics import percent_above
+from bench_core.analysis.totals import count_proven
 from bench_core.analysis.versions import name_of
 from bench_core.catalog.published import published_table
 from benchmarks.reference.figures.common import records_in, table
@@ -34,6 +36,25 @@ def limited_fleets_proven() -> str:
     runs = records_in("lau2003")
     pairs = zip(papers.lau_served(runs), papers.lau_upper_bounds(runs), strict=True)
     return str(sum(served.ours == bound.ours for served, bound in pairs))
+
+
+def limited_fleets_solved() -> str:
+    """In how many of the paper's cases `set_partitioning` proves the number served."""
+    return str(count_proven(records_in("exact_limited_fleet")))
+
+
+def open_limited_fleets() -> str:
+    """The other cases, each with the customers that it serves and its bound."""
+    left_open = [record for record in records_in("exact_limited_fleet") if not proves_first_level(record)]
+    left_open.sort(key=lambda record: (record.instance, record.fleet_limit))
+    return ", ".join(
+        f"{record.instance} with {record.fleet_limit} vehicles ({record.score.served} to {record.bounds.served})"
+        for record in left_open
+    )
+
+
+def served_by_set_partitioning() -> str:
+    return f"{sum(record.score.served for record in records_in('exact_limited_fleet')):,}"
 
 
 def _row_of(method: str) -> list[object]:
