@@ -25,12 +25,16 @@ _QUICK_SWEEPS: dict[str, list[_Sweep]] = {
     "baldacci2012": [["dataset=cvrp_a"], ["dataset=solomon100", "dataset.only=C1*"]],
 }
 
-# The published tables of `time_indexed`, each with the settings that it needs.
-_TIME_INDEXED_TABLES: dict[str, _Sweep] = {
-    "slp_tables1_3_uncapacitated": [],
-    "slp_tables4_6_capacitated": ["problem.capacitated=true", "algorithm=vtlp,vtip,slp_rounding"],
+# The published tables of `time_indexed`: by the number of customers, the settings that their rows need.
+_CAPACITATED = ["problem.capacitated=true", "algorithm=vtlp,vtip,slp_rounding"]
+_TIME_INDEXED_TABLES: dict[str, dict[str, _Sweep]] = {
+    "slp_tables1_3_uncapacitated": {"25": [], "50": [], "100": []},
+    "slp_tables4_6_capacitated": {
+        "25": _CAPACITATED,
+        "50": _CAPACITATED,
+        "100": [*_CAPACITATED, "time_limit=1800"],  # `vtip` may take over a minute
+    },
 }
-_LONGER_LIMIT = "time_limit=1800"  # for the capacitated rows with 100 customers, where `vtip` may take over a minute
 
 
 def main(arguments: Sequence[str]) -> int:
@@ -98,15 +102,12 @@ def _time_indexed_sweeps(is_quick: bool) -> list[_Sweep]:
     """
     sizes = ["25"] if is_quick else ["25", "50", "100"]
     sweeps = []
-    for table, table_settings in _TIME_INDEXED_TABLES.items():
+    for table, settings_by_size in _TIME_INDEXED_TABLES.items():
         for size in sizes:
             instances = [row["instance"] for row in published_table(table) if row["customers"] == size]
             if is_quick:
                 instances = instances[::2]
-            sweep = [f"dataset=solomon{size}", f"dataset.only=[{','.join(instances)}]", *table_settings]
-            if size == "100" and "problem.capacitated=true" in sweep:
-                sweep.append(_LONGER_LIMIT)
-            sweeps.append(sweep)
+            sweeps.append([f"dataset=solomon{size}", f"dataset.only=[{','.join(instances)}]", *settings_by_size[size]])
     return sweeps
 
 

@@ -216,7 +216,7 @@ class Cover:
                 return None
 
         self._level = 0
-        remembered = self._pricer.relaxation.remembered(self._pricer.graph)
+        remembered = self._pricer.relaxation.remembered(self._pricer.graph.light)
         return DualSolution(duals / highest, remembered, self._pricer.with_capacity)
 
     def _filled(self, routes: Routes, duals: Floats) -> Routes:

@@ -76,7 +76,7 @@ class _Writer:
 
     def _leaf(self, priced: PricedDuals, decisions: list[Row | None]) -> Facts:
         """Return a leaf. Its duals are scaled so that the total and the routes are both clear of their limits."""
-        self.remembered |= self._relaxation.remembered_with(priced.light)
+        self.remembered |= self._relaxation.remembered(priced.light)
         scale = 2 / (priced.most_collected + priced.total / self._too_few)
         duals: dict[Row | None, float] = dict(zip(priced.rows, (scale * priced.duals).tolist(), strict=True))
 

@@ -92,6 +92,7 @@ class SlpRounding(_OnGrid):
     """Routes from the time-indexed LP: take its whole cycles and one more, and solve again."""
 
     name = "slp_rounding"
+    version = "3"
 
     grid: GridName = "safe"
     # The extra cycle has the most customers, the most flow, or the largest product of the two.

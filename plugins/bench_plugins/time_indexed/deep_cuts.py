@@ -26,17 +26,20 @@ class DeepCuts:
         self._graph = graph
         self._mixture: dict[tuple[int, ...], float] = {}  # the value of each path
 
-    def instead_of(self, cuts: list[Cut], paths: list[Ints], values: Floats, customers: Ints) -> list[Cut]:
-        """Return the cuts that a solution violates, widened, and those of the mixture once it has that solution too."""
-        self._mix_in(paths, values)
+    def instead_of(self, cuts: list[Cut], support: Support, customers: Ints) -> list[Cut]:
+        """Return the cuts that a solution's support violates, and those of these customers that the mixture does.
+
+        All are widened.
+        """
         mixed_paths = [np.array(path) for path in self._mixture]
         mixed = support_of(mixed_paths, np.array(list(self._mixture.values())))
 
-        of_solution = widened(self._graph, support_of(paths, values), cuts)
+        of_solution = widened(self._graph, support, cuts)
         of_mixture = widened(self._graph, mixed, violated_cuts(self._graph, mixed, customers))
         return of_solution + of_mixture
 
-    def _mix_in(self, paths: list[Ints], values: Floats) -> None:
+    def mix_in(self, paths: list[Ints], values: Floats) -> None:
+        """Add a solution to the mixture, in which the earlier ones then count for a little less."""
         weight = _NEWEST_WEIGHT if self._mixture else 1.0
         mixture = {path: (1 - weight) * value for path, value in self._mixture.items() if value > _LEAST_VALUE}
         for vertices, value in zip(paths, values.tolist(), strict=True):

@@ -80,7 +80,8 @@ class Flow:
                 revisited = np.flatnonzero(visits.max(axis=0) > 1)
                 cuts = violated_cuts(self.graph, self.support, revisited)
                 if cuts and rounds > _PLAIN_ROUNDS:
-                    cuts = self._deep_cuts.instead_of(cuts, paths, values, np.flatnonzero(self.waiting))
+                    self._deep_cuts.mix_in(paths, values)
+                    cuts = self._deep_cuts.instead_of(cuts, self.support, np.flatnonzero(self.waiting))
                     self._master.keep_small()
             if not cuts:
                 return True

@@ -51,7 +51,7 @@ class PricingCase:
 
 def ng_memory(relaxation, graph):
     """A function that gives the customers whom a path may not enter next."""
-    neighbourhoods = relaxation.remembered(graph)
+    neighbourhoods = relaxation.remembered(graph.light)
 
     def remembers(path):
         memory = set()

@@ -55,7 +55,7 @@ class Relaxation:
         sets = self.cycle_length
         itself = packed(np.eye(routing.size, dtype=bool))
         set_words = itself.shape[1]
-        remembered = self.remembered(graph)
+        remembered = self.remembered(graph.light)
         words_by_set = np.arange(sets * set_words).reshape(sets, set_words)
         return PathRules(
             horizon=graph.horizon,
@@ -70,15 +70,11 @@ class Relaxation:
             unshared=_unshared_bits(remembered) if sets == 1 else np.zeros(routing.size, dtype=np.uint32),
         )
 
-    def remembered(self, graph: Graph) -> Flags:
+    def remembered(self, light: Flags) -> Flags:
         """Return the ng-neighbourhoods: entry (i, j) says whether j stays in the ng-memory at node i.
 
-        The graph's light customers are in all of them.
+        The customers that are `light` in the graph are in all of them.
         """
-        return self.remembered_with(graph.light)
-
-    def remembered_with(self, light: Flags) -> Flags:
-        """Return the ng-neighbourhoods on a graph that has these light customers."""
         return self._neighbourhoods | light
 
     def allows(self, routes: Routes) -> Flags:

@@ -53,6 +53,16 @@ def arc_row(kind: str, key: Hashable, weights: Floats, lower: float = -math.inf,
     return Row(kind, key, lower, upper, arcs, weights.ravel()[arcs].astype(np.float64))
 
 
+def visit_row(kind: str, key: Hashable, node: int, size: int, lower: float = -math.inf, upper: float = math.inf) -> Row:
+    """Return the row that counts the visits to a node: 1/2 on each arc into it and out of it.
+
+    It is the `arc_row` of that node's `cut_set`, built in linear time.
+    """
+    others = np.delete(np.arange(size), node)
+    arcs = np.sort(np.concatenate([node * size + others, others * size + node]))
+    return Row(kind, key, lower, upper, arcs, weights=np.full(len(arcs), 0.5))
+
+
 def cut_set(inside: Flags) -> Floats:
     """Return the arc weights that count how often a route enters a set: 1/2 on each arc of its cut set.
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from bench_plugins.engines.base.jit import Floats
 from bench_plugins.engines.base.routing import DEPOT
-from bench_plugins.engines.pricing.rows import Row, Rows, arc_row, cut_set
+from bench_plugins.engines.pricing.rows import Row, Rows, arc_row, visit_row
 from bench_plugins.engines.tree.master import Master
 from bench_plugins.engines.tree.strong_branching import Candidate, StrongBranching
 
@@ -94,11 +94,10 @@ def branches_of(candidate: Candidate[Key], size: int) -> Branches:
 
 def row_of(key: Key, size: int) -> Row:
     """Return a free row that counts the vehicles, a customer's visits, an edge or arc, or the routes of a pair."""
-    nodes = np.arange(size)
     if key.kind in ("vehicles", "customer"):
-        return arc_row("branch", key, cut_set(nodes == key.head))
+        return visit_row("branch", key, key.head, size)
     if key.kind == "pair":
-        in_pair = np.isin(nodes, (key.tail, key.head))
+        in_pair = np.isin(np.arange(size), (key.tail, key.head))
         return Row("branch", key, family=in_pair[None])
 
     weights = np.zeros((size, size))

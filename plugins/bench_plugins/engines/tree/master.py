@@ -16,7 +16,7 @@ from bench_plugins.engines.base.jit import Flags, Floats
 from bench_plugins.engines.base.lp import Lp
 from bench_plugins.engines.base.routes import Routes, routes_from
 from bench_plugins.engines.base.routing import DEPOT, Routing
-from bench_plugins.engines.pricing.rows import Row, Rows, arc_row
+from bench_plugins.engines.pricing.rows import Row, Rows, arc_row, visit_row
 
 FLEET_ROW = 0
 ZERO = 1e-6  # a route with a smaller value is unused, and one with a smaller reduced cost may be in the basis
@@ -44,21 +44,14 @@ def first_rows(routing: Routing) -> list[Row]:
     If customers may be skipped, each is served at most once, and a last row asks for as many as must be served.
     """
     size = routing.size
-    fleet = _row_on_visits("vehicles", DEPOT, size, routing.least_vehicles, routing.vehicles)
+    fleet = visit_row("vehicles", DEPOT, DEPOT, size, routing.least_vehicles, routing.vehicles)
     least_visits = -math.inf if routing.may_skip else 1
-    customers = [_row_on_visits("customer", customer, size, least_visits, 1) for customer in range(1, size)]
+    customers = [visit_row("customer", customer, customer, size, least_visits, 1) for customer in range(1, size)]
     if not routing.may_skip:
         return [fleet, *customers]
 
     served = arc_row("served", "served", -routing.counting_served().cost, lower=routing.least_served)
     return [fleet, *customers, served]
-
-
-def _row_on_visits(kind: str, node: int, size: int, lower: float, upper: float) -> Row:
-    """Return the row that counts the visits to a node: 1/2 on each arc into it and out of it."""
-    others = np.delete(np.arange(size), node)
-    arcs = np.sort(np.concatenate([node * size + others, others * size + node]))
-    return Row(kind, node, lower, upper, arcs, weights=np.full(len(arcs), 0.5))
 
 
 class Master:
