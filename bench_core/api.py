@@ -203,6 +203,11 @@ def _as_dataset(instances: str | Instance | Mapping[str, Instance]) -> tuple[Dat
         return make_dataset(instances, {})
     if isinstance(instances, Instance):
         instances = {"instance": instances}
+    if not hasattr(instances, "items"):
+        raise UsageError(
+            "instances= takes a dataset's name, one instance, or a dict of instances by name, "
+            f"not an object of type {type(instances).__name__}"
+        )
     return _GivenInstances(instances), Filter()
 
 

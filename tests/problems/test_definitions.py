@@ -163,6 +163,11 @@ def test_a_class_in_place_of_its_name_is_refused():
         run_algorithm(Fixed(), INSTANCE, Orienteering)
 
 
+def test_instances_without_names_are_refused():
+    with pytest.raises(UsageError, match="a dict of instances by name, not an object of type list"):
+        run_algorithm(Fixed(), [INSTANCE])
+
+
 def test_check_tells_a_fault_of_the_problem_from_a_broken_rule(tmp_path, capsys):
     instance = tmp_path / "a.vrp"
     instance.write_text(format_instance(Problem(INSTANCE, Rules("orienteering")), "vrplib"))
