@@ -171,6 +171,10 @@ PARTS = {
         "set_partitioning for longer, on what it leaves open of Solomon 100",
         "algorithm=set_partitioning dataset=solomon100 dataset.only=[R208] problem=distance time_limit=1800",
     ),
+    "exact_homberger200": _sweep(
+        "set_partitioning on Homberger 200",
+        "algorithm=set_partitioning dataset=homberger200 problem=distance time_limit=300",
+    ),
     "exact_limited_fleet": _sweep(
         "set_partitioning on Lau's cases with too few vehicles",
         "algorithm=set_partitioning algorithm.stop_at_proof=true dataset.only=[C1*] problem=limited_fleet"

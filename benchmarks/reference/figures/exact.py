@@ -1,4 +1,4 @@
-"""What the exact methods prove on Solomon's instances and on the CVRP sets A to P."""
+"""What the exact methods prove on Solomon's and Homberger's instances, and on the CVRP sets A to P."""
 
 from collections import defaultdict
 from statistics import fmean
@@ -50,11 +50,7 @@ def solomon_proofs_of_vrpsolver() -> str:
 
 def survey_by_set() -> str:
     """`set_partitioning` in the study of the survey, with the instances that it leaves open."""
-    rows = []
-    for title, runs in _survey_sets().items():
-        left_open = sorted((record.instance for record in runs if not is_proof(record)), key=natural_order)
-        proven = f"{len(runs) - len(left_open)} of {len(runs)}"
-        rows.append([title, proven, f"{_mean_root_bound(runs):.2f}%", peak_mib(runs), ", ".join(left_open)])
+    rows = [[title, *_proofs_and_root_bound(runs), _left_open(runs)] for title, runs in _survey_sets().items()]
     return table(["Instances", "Proven", "Mean root bound", "Peak MiB", "Open"], rows)
 
 
@@ -75,6 +71,23 @@ def exact_for_longer() -> str:
         result = f"proven in {record.seconds:,.0f} s" if is_proof(record) else _bounds_in_words(record)
         rows.append([record.instance, result, record.metrics["nodes"], peak_mib([record]), *_time_shares([record])])
     return table(["Instance", "Result", "Nodes", "Peak MiB", *_TIMED_PARTS.values()], rows)
+
+
+def exact_on_homberger() -> str:
+    """`set_partitioning` on Homberger 200 by class, with the instances that it leaves open."""
+    by_class = defaultdict(list)
+    for record in records_in("exact_homberger200"):
+        by_class[instance_class(record.instance)].append(record)
+
+    rows = [
+        [title, *_proofs_and_root_bound(runs), *_time_shares(runs)[:2], _left_open(runs)]
+        for title, runs in sorted(by_class.items())
+    ]
+    return table(["Class", "Proven", "Mean root bound", "Peak MiB", "Pricing", "LP", "Open"], rows)
+
+
+def homberger_proofs() -> str:
+    return str(sum(map(is_proof, records_in("exact_homberger200"))))
 
 
 def exact_on_cvrp() -> str:
@@ -106,6 +119,15 @@ def _survey_sets() -> dict[str, list[Record]]:
         is_cvrp = record.settings["dataset"].startswith("cvrp")
         by_set["CVRP sets A to P" if is_cvrp else f"Solomon {record.customers}"].append(record)
     return {title: by_set[title] for title in sorted(by_set, key=natural_order)}
+
+
+def _proofs_and_root_bound(runs: list[Record]) -> list[object]:
+    """Return the cells for the number proven, the mean root bound and the peak memory."""
+    return [f"{sum(map(is_proof, runs))} of {len(runs)}", f"{_mean_root_bound(runs):.2f}%", peak_mib(runs)]
+
+
+def _left_open(runs: list[Record]) -> str:
+    return ", ".join(sorted((record.instance for record in runs if not is_proof(record)), key=natural_order))
 
 
 def _time_shares(runs: list[Record]) -> list[str]:
