@@ -102,13 +102,6 @@ def exact_on_cvrp() -> str:
     return table(["Class", "NP", *(f"`{method}`" for method in _CVRP_METHODS)], rows)
 
 
-def proven_by_branch_and_cut_alone() -> str:
-    """The CVRP instances that `two_index` proves and neither method with column generation does."""
-    by_columns = proven_instances("set_partitioning", "exact_cvrp") | proven_instances("vrpsolver", "exact_cvrp")
-    only = proven_instances("two_index", "exact_cvrp") - by_columns
-    return ", ".join(sorted(only, key=natural_order)) or "none"
-
-
 def proven_instances(method: str, part: str) -> set[str]:
     return {record.instance for record in runs_of(method, part) if is_proof(record)}
 
